@@ -1,0 +1,158 @@
+// Package model holds a stochastic differential equation as the language hands it to
+// the schemes and the theory: dX = b(X, t) dt + σ(X, t) dW, in Itô form, with
+// independent Brownian motions. State i is expr.Var(i) and parameter i is expr.Param(i).
+package model
+
+import (
+	"ergolab/engine/internal/diag"
+	"ergolab/engine/internal/expr"
+)
+
+// Model is a parsed model.
+type Model struct {
+	Graph       *expr.Graph
+	Title       string
+	States      []State
+	Noises      int // m, the number of independent Brownian motions
+	Params      []Param
+	Observables []Observable // never empty: low moments stand in when none is declared
+	Lyapunov    *expr.Node   // V, or nil
+	Cap         *expr.Node   // χ, with V and drift2 filled in, or nil
+	Hamiltonian *Hamiltonian // nil unless the equations were derived from one
+	Guards      []Guard
+	// Stratonovich records how the text was read. The drift already holds the correction.
+	Stratonovich bool
+	// Sources says where the operations that can be undefined (roots, logarithms,
+	// powers, divisions and the like) were written.
+	Sources map[*expr.Node]diag.Span
+}
+
+// State is one coordinate and its equation.
+type State struct {
+	Name  string
+	Start *expr.Node // of parameters alone
+	Drift *expr.Node
+	Noise []Term // the entries of this row of σ that are not zero, by increasing source
+	Angle bool   // kept in [−π, π)
+	// Positive asks whoever evaluates coefficients and observables to pass max(u, 0).
+	// The expressions themselves do not contain the truncation.
+	Positive  bool
+	Low, High *expr.Node // reflecting walls, of parameters alone; nil where there is none
+}
+
+// Term is an entry of σ.
+type Term struct {
+	Source      int
+	Coefficient *expr.Node
+}
+
+// Param is a number that the user can change without recompiling.
+type Param struct {
+	Name     string
+	Value    float64
+	Min, Max float64 // the slider's range, declared or suggested by Value
+	// Structural marks a parameter that sizes an indexed family, so that changing it
+	// changes the equations. Expressions hold its value, not a Param leaf.
+	Structural bool
+}
+
+// Observable is a function f whose mean is estimated.
+type Observable struct {
+	Name  string
+	Value *expr.Node
+	Exact *expr.Node // of parameters alone, or nil; never used to compute an estimate
+}
+
+// Hamiltonian describes dq = ∂H/∂p dt, dp = −(∂H/∂q + F ∂H/∂p) dt + c dW.
+type Hamiltonian struct {
+	Energy   *expr.Node
+	Q, P     []int // indices of states
+	Friction [][]*expr.Node
+}
+
+// Guard is a matrix that must stay positive definite for the model to make sense.
+type Guard struct {
+	Subject string // for instance "the mass matrix M"
+	Span    diag.Span
+	// Margins are all positive exactly where the matrix is positive definite. Each is a
+	// pivot divided by the size of its diagonal entry, so it is at most 1 and has no unit.
+	Margins []*expr.Node
+}
+
+// Values returns the parameters' values, in order.
+func (m *Model) Values() []float64 {
+	values := make([]float64, len(m.Params))
+	for i, p := range m.Params {
+		values[i] = p.Value
+	}
+	return values
+}
+
+// Drift returns b.
+func (m *Model) Drift() []*expr.Node {
+	drift := make([]*expr.Node, len(m.States))
+	for i, s := range m.States {
+		drift[i] = s.Drift
+	}
+	return drift
+}
+
+// Coefficients returns the entries of σ that are not zero, row by row.
+func (m *Model) Coefficients() []*expr.Node {
+	var entries []*expr.Node
+	for _, s := range m.States {
+		for _, term := range s.Noise {
+			entries = append(entries, term.Coefficient)
+		}
+	}
+	return entries
+}
+
+// Entry is an entry of σ, seen from its column.
+type Entry struct {
+	State       int
+	Coefficient *expr.Node
+}
+
+// Columns returns σ column by column.
+func (m *Model) Columns() [][]Entry {
+	columns := make([][]Entry, m.Noises)
+	for i, s := range m.States {
+		for _, term := range s.Noise {
+			columns[term.Source] = append(columns[term.Source], Entry{i, term.Coefficient})
+		}
+	}
+	return columns
+}
+
+// Generator returns 𝒜f = ⟨∇f, b⟩ + ½ Tr(σᵀ D²f σ).
+func (m *Model) Generator(f *expr.Node) *expr.Node {
+	g := m.Graph
+	var terms []*expr.Node
+	for _, first := range g.Gradient(f) {
+		row := m.States[first.Var]
+		terms = append(terms, g.Mul(first.Value, row.Drift))
+		if len(row.Noise) == 0 {
+			continue
+		}
+		for _, second := range g.Gradient(first.Value) {
+			terms = append(terms, g.Scale(0.5, g.Mul(second.Value, m.Covariance(first.Var, second.Var))))
+		}
+	}
+	return g.Sum(terms...)
+}
+
+// Covariance returns entry (i, j) of σσᵀ.
+func (m *Model) Covariance(i, j int) *expr.Node {
+	var terms []*expr.Node
+	other := m.States[j].Noise
+	for _, a := range m.States[i].Noise {
+		for len(other) > 0 && other[0].Source < a.Source {
+			other = other[1:]
+		}
+		if len(other) > 0 && other[0].Source == a.Source {
+			terms = append(terms, m.Graph.Mul(a.Coefficient, other[0].Coefficient))
+		}
+	}
+	return m.Graph.Sum(terms...)
+}
