@@ -1,0 +1,56 @@
+// Builds static/build/. Usage: node web/build.mjs [--keep-core] [--out DIR]
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { bundler } from "./build/bundle.mjs";
+import { buildCore } from "./build/core.mjs";
+import { declarations } from "./build/declarations.mjs";
+import { publish, ROOT, takeLock } from "./build/files.mjs";
+
+const { values: flags } = parseArgs({ options: { "keep-core": { type: "boolean" }, out: { type: "string" } } });
+const source = (path) => join(ROOT, "web/src", path);
+
+async function build() {
+  const { packed, runtime } = buildCore({ keep: flags["keep-core"] });
+  const { script, modules, packages } = bundler();
+  const worker = await script(source("core/worker/main.ts"), { prelude: runtime });
+  const BUILD = createHash("sha256").update(packed).update(worker).digest("hex").slice(0, 10);
+
+  // One classic script with everything in it, for where modules and fetch are refused: file://, and
+  // other origins or sandboxed frames on a server that sends no CORS header.
+  const standalone = await script(source("embed/runtime.ts"), {
+    constants: { BUILD, WORKER_SOURCE: worker, CORE_BASE64: packed.toString("base64") },
+    inlineAssets: true,
+  });
+  const page = { main: source("main.ts"), runtime: source("embed/runtime.ts"), lesson: source("embed/lesson.ts") };
+  return {
+    "core.bin": packed,
+    "worker.js": worker,
+    "standalone.js": standalone,
+    "export.html": exportTemplate(standalone),
+    "ergo-lab.js": await script(source("embed/loader.ts"), { constants: { BUILD } }),
+    ...(await modules({ ...page, element: source("embed/module.ts") }, { BUILD })),
+    ...(await modules({ ergolab: source("core/ergolab.ts") }, { BUILD })),
+    ...declarations({ ergolab: "core/ergolab", element: "embed/module" }),
+    "packages.json": `${JSON.stringify([...packages].sort())}\n`,
+  };
+}
+
+/** The page that `ergolab export` and the Embed dialog fill in. Its policy admits this one script alone. */
+function exportTemplate(script) {
+  if (/<\/script|<!--/i.test(script)) throw new Error("standalone.js holds text that would end an inline script");
+  const hash = (text) => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+  const template = readFileSync(source("embed/export.html"), "utf8");
+  const style = template.match(/<style>(.*?)<\/style>/s)[1];
+  return template.replace("{{script-hash}}", hash(script)).replace("{{style-hash}}", hash(style));
+}
+
+try {
+  await takeLock();
+  publish(resolve(flags.out ?? join(ROOT, "static/build")), await build());
+} catch (error) {
+  // esbuild has printed its own errors.
+  if (!error.errors) console.error(`web/build.mjs: ${error.message}`);
+  process.exit(1);
+}

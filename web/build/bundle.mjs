@@ -1,0 +1,81 @@
+// The esbuild settings of the site's bundles.
+import { basename, join } from "node:path";
+import * as esbuild from "esbuild";
+import { ROOT } from "./files.mjs";
+
+const TARGET = ["chrome116", "firefox124", "safari17.4"];
+
+/** An imported style sheet is its text, minified and with its own imports resolved. */
+const stylesAsText = {
+  name: "styles as text",
+  setup(build) {
+    build.onLoad({ filter: /\.css$/ }, async ({ path }) => {
+      const sheet = await esbuild.build({
+        entryPoints: [path],
+        bundle: true,
+        minify: true,
+        write: false,
+        target: TARGET,
+      });
+      return { contents: sheet.outputFiles[0].text, loader: "text" };
+    });
+  },
+};
+
+const assetsInline = {
+  name: "assets inline",
+  setup(build) {
+    build.onResolve({ filter: /^\.\/assets\.js$/ }, () => ({ path: join(ROOT, "web/src/core/assets-inline.ts") }));
+  },
+};
+
+/** Makes bundles, and notes in `packages` the npm packages that go into them. */
+export function bundler() {
+  const packages = new Set();
+
+  async function bundle(options, constants, plugins = []) {
+    const { outputFiles, metafile } = await esbuild.build({
+      absWorkingDir: ROOT,
+      outdir: "static/build",
+      bundle: true,
+      minify: true,
+      write: false,
+      metafile: true,
+      logLevel: "warning",
+      legalComments: "none",
+      target: TARGET,
+      loader: { ".woff2": "binary" },
+      define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
+      plugins: [stylesAsText, ...plugins],
+      ...options,
+    });
+    for (const input of Object.keys(metafile.inputs)) {
+      const name = input.match(/.*node_modules\/((?:@[^/]+\/)?[^/]+)/)?.[1];
+      if (name) packages.add(name);
+    }
+    return outputFiles;
+  }
+
+  return {
+    packages,
+
+    /** One classic script, as text. */
+    async script(entry, { constants = {}, prelude = "", inlineAssets = false }) {
+      const [file] = await bundle(
+        { entryPoints: [entry], format: "iife" },
+        constants,
+        inlineAssets ? [assetsInline] : [],
+      );
+      return (await esbuild.transform(prelude, { minify: true, legalComments: "none" })).code + file.text;
+    },
+
+    /** ES modules that share their chunks, by file name. */
+    async modules(entryPoints, constants) {
+      const files = await bundle(
+        { entryPoints, format: "esm", splitting: true, chunkNames: "chunk-[hash]" },
+        constants,
+      );
+      return Object.fromEntries(files.map((file) => [basename(file.path), file.text]));
+    },
+  };
+}

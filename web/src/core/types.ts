@@ -1,0 +1,258 @@
+/** The engine's data as JavaScript sees it. Each type mirrors the Go type of the same name. */
+
+/** A number, or null where it is not finite. */
+export type Finite = number | null;
+
+/** A column of numbers. NaN stands for a gap. */
+export type Series = Float64Array;
+
+/** What to run. Only `model` is required: the rest default to the built-in model's or the scheme's choice. */
+export interface Experiment {
+  /** The name of a built-in model, or model text. */
+  model: string;
+  /** Parameter values, by name. */
+  set?: Record<string, number>;
+  /** Starting values, by name. */
+  start?: Record<string, number>;
+  /** Replaces the model's Lyapunov function. */
+  lyapunov?: string;
+  /** The default for model text is "auto". */
+  scheme?: string;
+  /** The length of each chain. With a tolerance it is the budget. */
+  steps?: number;
+  chains?: number;
+  /** A whole number from 0 to 2⁵³. The default is 1. */
+  seed?: number;
+  /** "gaussian" (the default), "sign" or "three-point". */
+  noise?: string;
+  /** The decreasing schedule is γ_n = gamma0 · n^(−p). */
+  gamma0?: number;
+  p?: number;
+  /** "schedule", for η_n = n^(−q), or "step", for the step actually taken. */
+  weights?: string;
+  q?: number;
+  /** "model", "natural", "monotone", "hamiltonian", "scaled", "none", or an expression as on a cap line. */
+  cap?: string;
+  /** The δ of the monotone, Hamiltonian and scaled caps. */
+  delta?: number;
+  /** The step and the horizon of a constant-step scheme. */
+  h?: number;
+  time?: number;
+  /** "average" over time (the default), or "ensemble", across the chains at the last step. */
+  estimator?: string;
+  /** The number of first steps left out of averages and histograms. */
+  burn?: number;
+  /** Ends the run once each interval's half-width is this fraction of its mean. */
+  tolerance?: number;
+  /** "apart" (the default of "auto") or "same". */
+  starts?: string;
+  /** Overrides the spread that "auto" finds for a state, by name. */
+  scale?: Record<string, number>;
+  /** Overrides the range of a histogram, by the name of a state or an observable. */
+  range?: Record<string, [number, number]>;
+  /** Up to three states whose joint histograms are kept. */
+  axes?: string[];
+  /** Adds the observables V and 𝒜f, which check a run without its answer. */
+  residuals?: boolean;
+  /** How many threads may step at once. It never changes a result. */
+  workers?: number;
+}
+
+/** One run of a comparison: the settings in which it differs from the base experiment. */
+export type Variant = Partial<Experiment> & { label?: string };
+
+/** Everything that a link or an experiment file holds. */
+export interface LabDocument {
+  experiment: Experiment;
+  compare?: Variant[];
+  view?: Record<string, string>;
+}
+
+/** An edit that would mend a problem: `text` replaces the range from `from` to `to`. */
+export interface Fix {
+  label: string;
+  from: number;
+  to: number;
+  text: string;
+}
+
+/** One fault in a model or a setting. `from` and `to` count UTF-16 units of the model's text. */
+export interface Problem {
+  line?: number;
+  column?: number;
+  from: number;
+  to: number;
+  code: string;
+  /** The setting at fault, if the model's text is not. */
+  setting?: string;
+  message: string;
+  remedy: string;
+  /** The line of text that holds the fault. */
+  source?: string;
+  fixes?: Fix[];
+}
+
+export interface Scheme {
+  name: string;
+  title: string;
+  summary: string;
+  /** The weak order. */
+  order: number;
+  /** The step settings that it reads. */
+  settings: string[];
+}
+
+/** A built-in model. */
+export interface CatalogueEntry {
+  name: string;
+  title: string;
+  blurb: string;
+  note?: string;
+  text: string;
+  settings?: Partial<Experiment>;
+}
+
+export type Status = "running" | "done" | "diverged" | "failed";
+
+/** The state of a run. Every field but `seconds` depends on the experiment and the number of steps alone. */
+export interface Snapshot {
+  status: Status;
+  observables: Observable[];
+  chains: Chain[];
+  warnings: Warning[];
+  /** The time spent stepping, pilot runs included. */
+  seconds: number;
+  /** How far each chain has come, out of at most `settings.steps`. */
+  steps: number;
+  /** The simulated time of the first chain. */
+  time: Finite;
+  /** What the intervals account for. */
+  interval: "sampling" | "sampling+bias";
+  /** The experiment with the defaults and the choices of "auto" filled in. Its `model` is empty. */
+  settings: Experiment;
+}
+
+/** The estimate of one mean. `low` and `high` bound a 95% interval. */
+export interface Observable {
+  name: string;
+  mean: Finite;
+  low: Finite;
+  high: Finite;
+  /** False when a warning says why the interval cannot be trusted. */
+  reliable: boolean;
+  sd: Finite;
+  rhat: Finite;
+  ess: Finite;
+  /** At 2.5, 25, 50, 75 and 97.5 per cent. */
+  quantiles?: Finite[];
+  exact?: Finite;
+  residual?: boolean;
+}
+
+export interface Chain {
+  capped: number;
+  /** 0 if no step was capped. */
+  last_capped: number;
+  diverged: boolean;
+  lost_step?: number;
+  lost_time?: Finite;
+}
+
+/** A plain sentence about why a result may be wrong. */
+export interface Warning {
+  code: string;
+  message: string;
+  observable?: string;
+  line?: number;
+}
+
+/** What a run has to draw. Its size does not depend on the number of steps. */
+export interface Plots {
+  path: Path;
+  steps: StepSeries;
+  curves: Curves;
+  histograms: Histogram[];
+  planes: Plane[];
+  /** The whole current state of the first chain. */
+  state: Series;
+}
+
+/** The latest stretch of the first chain, and where the first 2,000 chains are now. */
+export interface Path {
+  names: string[];
+  step: Series;
+  time: Series;
+  values: Series[];
+  cloud: Series[];
+}
+
+/** The first chain's step sequence. A late row covers all the steps since the row before. */
+export interface StepSeries {
+  step: Series;
+  schedule: Series;
+  taken: Series;
+  capped: Series;
+}
+
+export interface Curves {
+  step: Series;
+  time: Series;
+  seconds: Series;
+  lost: Series;
+  observables: Curve[];
+  /** The theoretical slope of log error against log n. */
+  slope: Finite;
+}
+
+export interface Curve {
+  name: string;
+  average: Band;
+  ensemble: Band;
+}
+
+export interface Band {
+  mean: Series;
+  low: Series;
+  high: Series;
+}
+
+export interface Axis {
+  name: string;
+  low: number;
+  high: number;
+  bins: number;
+}
+
+export interface Histogram {
+  x: Axis;
+  observable: boolean;
+  density: Series;
+  outside: Finite;
+  since: number;
+}
+
+/** The density of two states. `x` varies fastest. */
+export interface Plane {
+  x: Axis;
+  y: Axis;
+  density: Series;
+  outside: Finite;
+  since: number;
+}
+
+/** The stationary law as far as it can be derived from the model. `basis` is empty if nothing could be. */
+export interface Reference {
+  basis: string;
+  means: Record<string, Finite>;
+  histograms: Histogram[];
+  planes: Plane[];
+}
+
+export interface Autocorrelation {
+  lag: Series;
+  names: string[];
+  values: Series[];
+}
+
+export type Description = Record<string, unknown>;
+export type Report = Record<string, unknown>;

@@ -1,0 +1,79 @@
+// What the browser tests share: one Chromium for each test file, servers on loopback, and the binary.
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { after } from "node:test";
+import { promisify } from "node:util";
+import axe from "axe-core";
+import { launchChromium } from "./browsers.mjs";
+import { ROOT, STATIC, startServer } from "./server.mjs";
+
+export { ROOT, STATIC };
+
+const servers = [];
+let launched;
+
+after(async () => {
+  await (await launched)?.close();
+  await Promise.all(servers.map((server) => server.close()));
+});
+
+/** This test file's Chromium. It is closed when the file's tests end. */
+export function browser() {
+  launched ??= launchChromium();
+  return launched;
+}
+
+/** A plain static server (see startServer), closed when the file's tests end. */
+export async function serve(options) {
+  const server = await startServer(options);
+  servers.push(server);
+  return server;
+}
+
+/**
+ * Opens an address in a fresh browser context, which is closed when the test `t` ends. An uncaught
+ * error in the page fails the test. `options` are Playwright's, for the context; `before(page)` runs
+ * ahead of the navigation.
+ */
+export async function openPage(t, url, { before, ...options } = {}) {
+  const context = await (await browser()).newContext({ viewport: { width: 1440, height: 900 }, ...options });
+  context.setDefaultTimeout(60_000);
+  const page = await context.newPage();
+  const uncaught = [];
+  page.on("pageerror", (error) => uncaught.push(error.stack ?? error.message));
+  t.after(async () => {
+    await context.close();
+    assert.deepEqual(uncaught, [], "uncaught errors in the page");
+  });
+  await before?.(page);
+  await page.goto(url);
+  return page;
+}
+
+/**
+ * Waits until `data-state` is `state`: on <html> for a page or a frame, else on the locator's element.
+ * It fails at once, with the text on show, if the state is "error" instead.
+ */
+export async function waitForState(target, state) {
+  const element = "goto" in target ? target.locator("html") : target;
+  await element.locator(`xpath=self::*[@data-state="${state}" or @data-state="error"]`).waitFor({ state: "attached" });
+  if (state !== "error" && (await element.getAttribute("data-state")) === "error") {
+    assert.fail(`the lab failed: ${(await element.getByRole("alert").allInnerTexts()).join(" ")}`);
+  }
+}
+
+/** What axe-core finds wrong with a page, one line for each element at fault. */
+export async function axeViolations(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => globalThis.axe.run({ iframes: false, preload: false }));
+  return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.target} (${node.failureSummary})`));
+}
+
+/** Runs the binary ($ERGOLAB, or dist/ergolab) and returns what it prints. */
+export async function cli(...words) {
+  const binary = process.env.ERGOLAB ?? join(ROOT, "dist", process.platform === "win32" ? "ergolab.exe" : "ergolab");
+  assert.ok(existsSync(binary), `${binary} is missing: run ./build.sh first`);
+  return (await promisify(execFile)(binary, words, { maxBuffer: 1 << 26 })).stdout;
+}
