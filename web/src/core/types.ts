@@ -254,5 +254,62 @@ export interface Autocorrelation {
   values: Series[];
 }
 
-export type Description = Record<string, unknown>;
+/** A model as the lab read it. `tex`, `equations`, `definitions` and `conditions` hold LaTeX; the rest is plain text. */
+export interface Description {
+  /** `name`, `blurb` and `note` are those of a built-in model. */
+  name?: string;
+  blurb?: string;
+  note?: string;
+  title: string;
+  states: StateInfo[];
+  parameters: ParameterInfo[];
+  observables: ObservableInfo[];
+  /** The number of independent Brownian motions. */
+  noises: number;
+  equations: string[];
+  definitions: string[];
+  conditions: string[];
+  reading: "ito" | "stratonovich";
+  /** The drift in Itô form, and the entries of σσᵀ that are not zero. */
+  drift: Formula[];
+  covariance: Formula[];
+  has_lyapunov: boolean;
+  has_cap: boolean;
+  has_hamiltonian: boolean;
+}
+
+export interface Formula {
+  tex: string;
+  text: string;
+}
+
+export interface StateInfo {
+  name: string;
+  tex: string;
+  start: number;
+  angle?: boolean;
+  positive?: boolean;
+  /** Reflecting walls. */
+  low?: number;
+  high?: number;
+}
+
+export interface ParameterInfo {
+  name: string;
+  tex: string;
+  value: number;
+  /** The value in the model's text. */
+  default: number;
+  min: number;
+  max: number;
+  /** Marks a size or an index. */
+  integer?: boolean;
+}
+
+export interface ObservableInfo {
+  name: string;
+  tex: string;
+  exact?: number;
+}
+
 export type Report = Record<string, unknown>;
