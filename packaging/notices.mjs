@@ -1,0 +1,54 @@
+// Writes static/build/NOTICES.txt: the licence of everything that ships in the site or the
+// binary. It asks the bundler and the Go linker what that is, and fails if a licence is missing.
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const read = (...path) => readFileSync(join(...path), "utf8").trim();
+const go = (args, env) =>
+  execFileSync("go", args, { cwd: root, env: { ...process.env, ...env }, encoding: "utf8" }).trim();
+
+function licenceFiles(directory) {
+  return readdirSync(directory)
+    .filter((name) => /^(licen[cs]e|copying|notice|patents|third_party_licenses)/i.test(name))
+    .flatMap((name) => {
+      const path = join(directory, name);
+      return statSync(path).isDirectory() ? readdirSync(path).map((inner) => join(path, inner)) : [path];
+    });
+}
+
+function notice(title, files) {
+  if (files.length === 0) throw new Error(`${title} ships with Ergolab, but its licence could not be found.`);
+  return [`${"=".repeat(78)}\n${title}`, ...files.map((file) => read(file))].join("\n\n");
+}
+
+function goItself() {
+  const [version, home] = go(["env", "GOVERSION", "GOROOT"]).split(/\r?\n/);
+  // Some distributions move Go's licence out of GOROOT. Its x/ modules carry the same one.
+  const places = [home, join(home, ".."), go(["list", "-m", "-f", "{{.Dir}}", "golang.org/x/term"])];
+  const place = places.find((directory) => existsSync(join(directory, "LICENSE")));
+  return notice(`Go ${version}: its runtime, its standard library and wasm_exec.js`, licenceFiles(place));
+}
+
+function goModules() {
+  const format = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}";
+  const list = (target, env) => go(["list", "-e", "-deps", "-f", format, target], env).split(/\r?\n/);
+  const lines = new Set([...list("."), ...list("./wasm", { GOOS: "js", GOARCH: "wasm" })].filter(Boolean));
+  return [...lines].sort().map((line) => {
+    const [title, directory] = line.split("\t");
+    return notice(title, licenceFiles(directory));
+  });
+}
+
+function npmPackages() {
+  return JSON.parse(read(root, "static/build/packages.json")).map((name) => {
+    const directory = join(root, "node_modules", name);
+    return notice(`${name} ${JSON.parse(read(directory, "package.json")).version}`, licenceFiles(directory));
+  });
+}
+
+const modules = goModules(); // first, since listing them downloads them
+const sections = [notice("Ergolab", [join(root, "LICENSE")]), goItself(), ...modules, ...npmPackages()];
+writeFileSync(join(root, "static/build/NOTICES.txt"), `${sections.join("\n\n")}\n`);
