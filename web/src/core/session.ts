@@ -31,9 +31,8 @@ export class Session {
 
   /** Runs to the end. After an abort, the steps made so far are kept. */
   run({ signal, progress }: CallOptions<Snapshot> = {}): Promise<Snapshot> {
-    return this.ask<Snapshot>("run", null, { signal, progress: progress && ((now) => progress(this.note(now))) }).then(
-      this.note,
-    );
+    const report = progress && ((now: Snapshot) => progress(this.note(now)));
+    return this.ask("run", Boolean(report), { signal, progress: report }).then(this.note);
   }
 
   snapshot(): Promise<Snapshot> {

@@ -312,4 +312,34 @@ export interface ObservableInfo {
   exact?: number;
 }
 
-export type Report = Record<string, unknown>;
+export type Verdict = "holds" | "fails" | "open";
+
+/** Whether the paper's theorems cover an experiment. A witness has the shape of `Experiment.start`. */
+export interface Report {
+  verdict: Verdict;
+  summary: string;
+  lyapunov: { holds: boolean; guess?: string; witness?: Record<string, number> };
+  conditions: Condition[];
+  constants: Constant[];
+  notes: string[];
+}
+
+/** One hypothesis, and what the search found. */
+export interface Condition {
+  key: string;
+  title: string;
+  text: string;
+  tex: string;
+  status: Verdict;
+  message: string;
+  witness?: Record<string, number>;
+}
+
+/** An estimate of one of the paper's constants. */
+export interface Constant {
+  key: string;
+  symbol: string;
+  tex: string;
+  value: number;
+  meaning: string;
+}

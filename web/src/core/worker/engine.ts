@@ -54,7 +54,14 @@ function reply(id: number, kind: Reply["kind"], text: string, { buffer }: Uint8A
   tell({ type: "reply", id, reply }, [buffer]);
 }
 
-/** Resolves once the messages that are waiting have been handled. */
+/** Resolves once the messages that are waiting have been handled. A timer would be throttled in a hidden tab. */
 function pause(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve));
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
+  });
 }
