@@ -1,0 +1,322 @@
+package kernel
+
+import (
+	"maps"
+	"math"
+
+	"ergolab/engine/internal/expr"
+	w "ergolab/engine/internal/wasmgen"
+)
+
+// region is where a value is kept. Each region of memory has a base address in a local.
+type region uint8
+
+const (
+	inLocal region = iota
+	inStatics
+	inRecord
+	inScratch
+	inNoise
+	inTable
+	regions
+)
+
+// place is a local's index, or an offset into a region.
+type place struct {
+	region region
+	at     int
+}
+
+// move is an assignment whose target has been placed.
+type move struct {
+	to    place
+	value *expr.Node
+}
+
+func values(moves []move) []*expr.Node {
+	nodes := make([]*expr.Node, len(moves))
+	for i, m := range moves {
+		nodes[i] = m.value
+	}
+	return nodes
+}
+
+// frequency is how often a function's expressions are computed. An expression that
+// could be computed less often is hoisted into the function that is.
+type frequency uint8
+
+const (
+	perCall frequency = iota
+	perStep
+	perChain
+)
+
+func frequencyOf(n *expr.Node) frequency {
+	switch {
+	case n.Uniform():
+		return perCall
+	case hoistable(n):
+		return perStep
+	}
+	return perChain
+}
+
+// emitter writes the statements of one function.
+type emitter struct {
+	*compiler
+	f         *w.Func
+	frequency frequency
+	bases     [regions]w.Local
+	count     w.Local // n, in the table's function
+	known     map[*expr.Node]place
+	temporary map[int]place // the scratch variables
+	spare     []w.Local     // locals that templates have finished with
+
+	rolled  bool
+	uses    map[*expr.Node]int
+	scratch int
+}
+
+func (c *compiler) newEmitter(f *w.Func, freq frequency, all []*expr.Node, limit int) *emitter {
+	e := &emitter{compiler: c, f: f, frequency: freq, known: map[*expr.Node]place{}, temporary: map[int]place{}}
+	e.bases[inStatics] = field(f, atZero).Let(w.I32)
+	touch(f, e.bases[inStatics], reach)
+	if e.rolled = totalCost(all, e.external) > limit; e.rolled {
+		e.bases[inScratch] = field(f, atScratch).Let(w.I32)
+		e.countUses(all)
+	}
+	return e
+}
+
+// external reports whether a node's value comes from outside this function.
+func (e *emitter) external(n *expr.Node) bool { return n.IsLeaf() || frequencyOf(n) < e.frequency }
+
+func (e *emitter) available(n *expr.Node) bool {
+	_, known := e.known[n]
+	return known || e.external(n)
+}
+
+// fresh returns a new place for an intermediate value.
+func (e *emitter) fresh() place {
+	if !e.rolled {
+		return place{inLocal, int(e.f.Local(w.V128))}
+	}
+	e.scratch += vectorSize
+	e.scratchSize = max(e.scratchSize, e.scratch)
+	return place{inScratch, e.scratch - vectorSize}
+}
+
+func (e *emitter) variable(v int) place {
+	if v < e.program.Saved {
+		return place{inRecord, v * vectorSize}
+	}
+	if _, placed := e.temporary[v]; !placed {
+		e.temporary[v] = e.fresh()
+	}
+	return e.temporary[v]
+}
+
+// placeOf says where an available node is.
+func (e *emitter) placeOf(n *expr.Node) place {
+	if p, known := e.known[n]; known {
+		return p
+	}
+	switch {
+	case n.Op == expr.Const:
+		return place{inStatics, e.constant(math.Float64bits(n.Value))}
+	case n.Op == expr.Param:
+		return place{inStatics, headerSize + n.Index*vectorSize}
+	case n.Op == expr.Var:
+		return e.variable(n.Index)
+	case n.Op == expr.Noise:
+		return place{inNoise, 8 * n.Index}
+	case n.Op == expr.Count && e.frequency == perStep:
+		return place{inLocal, int(e.count)}
+	case n.Op == expr.Time:
+		panic("kernel: the scheme left t in its program")
+	}
+	if _, placed := e.hoisted[n]; !placed {
+		if n.Uniform() {
+			e.hoisted[n] = place{inStatics, e.statics.vector(0)}
+			e.uniforms = append(e.uniforms, move{e.hoisted[n], n})
+		} else {
+			e.hoisted[n] = place{inTable, e.tableSize}
+			e.tableSize += e.columnSize()
+			e.columns = append(e.columns, move{e.hoisted[n], n})
+		}
+	}
+	return e.hoisted[n]
+}
+
+// fetch replaces the address on the stack by the value at an offset from it.
+func (e *emitter) fetch(r region, offset int) {
+	switch {
+	case r == inNoise:
+		e.f.Mem(w.Load64Zero, offset).Op(w.PromoteLow)
+	case r == inTable && e.frequency == perChain:
+		e.f.Mem(w.Load64Splat, offset)
+	default:
+		e.f.Mem(w.Load, offset)
+	}
+}
+
+func (e *emitter) load(p place) *w.Func {
+	if p.region == inLocal {
+		return e.f.Get(w.Local(p.at))
+	}
+	e.f.Get(e.bases[p.region])
+	e.fetch(p.region, p.at)
+	return e.f
+}
+
+// store puts what value pushes into a place; with a mask, only in the lanes it selects.
+func (e *emitter) store(p place, mask *place, value func()) {
+	if p.region != inLocal {
+		e.f.Get(e.bases[p.region])
+	}
+	value()
+	if mask != nil {
+		e.load(p)
+		e.load(*mask).Op(w.BitSelect)
+	}
+	if p.region == inLocal {
+		e.f.Set(w.Local(p.at))
+	} else {
+		e.f.Mem(w.Store, p.at)
+	}
+}
+
+func (e *emitter) bits(v uint64) *w.Func { return e.load(place{inStatics, e.constant(v)}) }
+
+func (e *emitter) number(v float64) *w.Func { return e.bits(math.Float64bits(v)) }
+
+func (e *emitter) push(n *expr.Node) { e.load(e.placeOf(n)) }
+
+// compute makes the nodes available.
+func (e *emitter) compute(nodes ...*expr.Node) {
+	if e.rolled {
+		e.roll(nodes, nil)
+		return
+	}
+	expr.Walk(nodes, e.available, e.define)
+}
+
+func (e *emitter) define(n *expr.Node) {
+	p := e.fresh()
+	e.store(p, nil, func() { e.operate(n, e.push) })
+	e.known[n] = p
+}
+
+func (e *emitter) statements(list []Statement, mask *place) {
+	for _, s := range list {
+		if s.When != nil {
+			e.conditional(s, mask)
+			continue
+		}
+		moves := make([]move, len(s.Set))
+		for i, a := range s.Set {
+			moves[i] = move{e.variable(a.Var), a.Value}
+		}
+		e.assign(moves, mask)
+		e.forget([]Statement{s})
+	}
+}
+
+// assign performs simultaneous moves. A value is stored as soon as nothing needs what it
+// replaces, which keeps few values alive.
+func (e *emitter) assign(moves []move, mask *place) {
+	if e.rolled {
+		e.assignRolled(moves, mask)
+		return
+	}
+	var order []*expr.Node
+	lastRead, ready := map[place]int{}, map[*expr.Node]int{}
+	sources := make([]place, len(moves))
+	expr.Walk(values(moves), e.available, func(n *expr.Node) {
+		order = append(order, n)
+		ready[n] = len(order)
+		for _, operand := range n.Operands() {
+			if operand != nil && operand.Op == expr.Var {
+				lastRead[e.variable(operand.Index)] = len(order)
+			}
+		}
+	})
+	due := make([][]int, len(order)+1)
+	for i, m := range moves {
+		if m.value.Op == expr.Var {
+			sources[i] = e.fresh()
+			e.store(sources[i], nil, func() { e.push(m.value) })
+		}
+		at := max(ready[m.value], lastRead[m.to])
+		due[at] = append(due[at], i)
+	}
+	for at, list := range due {
+		if at > 0 {
+			e.define(order[at-1])
+		}
+		for _, i := range list {
+			if moves[i].value.Op != expr.Var {
+				sources[i] = e.placeOf(moves[i].value)
+			}
+			e.store(moves[i].to, mask, func() { e.load(sources[i]) })
+		}
+	}
+}
+
+func (e *emitter) conditional(s Statement, outer *place) {
+	mask := place{inLocal, int(e.f.Local(w.V128))}
+	test := func() {
+		e.compute(s.When)
+		e.push(s.When)
+		if outer != nil {
+			e.load(*outer).Op(w.And)
+		}
+		e.f.Tee(w.Local(mask.at)).Op(w.AnyTrue)
+	}
+	body := func() {
+		before := maps.Clone(e.known)
+		e.statements(s.Body, &mask)
+		e.known = before
+		e.forget(s.Body)
+	}
+	if s.Repeat == 0 {
+		test()
+		e.f.If(body)
+		return
+	}
+	left := e.f.I32(s.Repeat).Let(w.I32)
+	e.forget(s.Body)
+	e.f.While(func() {
+		test()
+		e.f.I32(0).Get(left).Op(w.Choose)
+	}, func() {
+		body()
+		e.f.Advance(left, -1)
+	})
+}
+
+// forget drops the known values that depend on a variable that the statements set.
+func (e *emitter) forget(list []Statement) {
+	set := map[int]bool{}
+	var collect func([]Statement)
+	collect = func(list []Statement) {
+		for _, s := range list {
+			for _, a := range s.Set {
+				set[a.Var] = true
+			}
+			collect(s.Body)
+		}
+	}
+	collect(list)
+	nodes := make([]*expr.Node, 0, len(e.known))
+	for n := range e.known {
+		nodes = append(nodes, n)
+	}
+	stale := map[*expr.Node]bool{}
+	expr.Walk(nodes, hoistable, func(n *expr.Node) {
+		if n.Op == expr.Var && set[n.Index] || stale[n.A] || stale[n.B] || stale[n.C] {
+			stale[n] = true
+			delete(e.known, n)
+		}
+	})
+}
