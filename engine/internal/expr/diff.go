@@ -1,5 +1,7 @@
 package expr
 
+import "slices"
+
 // partials returns ∂n/∂A and ∂n/∂B for an arithmetic node; nil stands for zero.
 func (g *Graph) partials(n *Node) (da, db *Node) {
 	one := g.Const(1)
@@ -106,53 +108,84 @@ type Partial struct {
 // variable. It works backwards, so all of them together cost a few times f.
 func (g *Graph) Gradient(f *Node) []Partial {
 	var order []*Node
-	branching := false
 	Walk([]*Node{f}, func(n *Node) bool { return n.IsCondition() || n.Depends&OnVar == 0 }, func(n *Node) {
 		order = append(order, n)
-		branching = branching || n.Op == Select
 	})
-	// Going backwards would multiply an undefined slope in a branch not taken by
-	// zero, and get NaN; going forwards selects it away.
-	derivative := func(v *Node) *Node { return g.Diff(f, v) }
-	if !branching {
-		shares := g.adjoints(order)
-		derivative = func(v *Node) *Node { return g.Sum(shares[v.ID]...) }
-	}
+	slices.Reverse(order)
+	when := g.relevance(order)
+	shares := map[*Node][]*Node{f: {g.Const(1)}} // the terms of ∂f/∂node
 	var gradient []Partial
-	for _, i := range Vars(f) {
-		if d := derivative(g.Var(i)); !d.Is(0) {
-			gradient = append(gradient, Partial{i, d})
+	for _, n := range order {
+		adjoint := g.Sum(shares[n]...)
+		if adjoint.Is(0) {
+			continue
 		}
+		if n.IsLeaf() {
+			gradient = append(gradient, Partial{n.Index, adjoint})
+			continue
+		}
+		slopes := [2]*Node{g.Const(1), g.Const(1)}
+		if condition, _, _ := g.branches(n); condition == nil {
+			slopes[0], slopes[1] = g.partials(n)
+		}
+		g.eachSource(n, when[n], func(i int, source, via *Node) {
+			if slopes[i] == nil {
+				return
+			}
+			// A slope may be undefined in a branch not taken, so it is selected away
+			// where it leaves the branch, and never multiplied by zero.
+			share := g.Mul(adjoint, slopes[i])
+			if via != when[source] {
+				share = g.Select(via, share, g.Const(0))
+			}
+			shares[source] = append(shares[source], share)
+		})
 	}
+	slices.SortFunc(gradient, func(a, b Partial) int { return a.Var - b.Var })
 	return gradient
 }
 
-// adjoints returns, by node ID, the terms of ∂f/∂node, where f is the last of order.
-func (g *Graph) adjoints(order []*Node) map[int][]*Node {
-	shares := map[int][]*Node{}
-	if len(order) == 0 {
-		return shares
+// relevance returns, for each node, the condition under which the first node of order
+// uses its value, or nil for always. Users come before their operands in order.
+func (g *Graph) relevance(order []*Node) map[*Node]*Node {
+	when := map[*Node]*Node{}
+	for _, n := range order {
+		g.eachSource(n, when[n], func(_ int, source, via *Node) {
+			before, seen := when[source]
+			switch {
+			case via == nil || source.IsLeaf():
+				when[source] = nil
+			case !seen:
+				when[source] = via
+			case before != nil:
+				when[source] = g.Or(before, via)
+			}
+		})
 	}
-	zero := g.Const(0)
-	shares[order[len(order)-1].ID] = []*Node{g.Const(1)}
-	for i := len(order) - 1; i >= 0; i-- {
-		n := order[i]
-		if n.IsLeaf() {
+	return when
+}
+
+// eachSource visits the operands, or the branches, through which n depends on a variable.
+// via is the condition under which that one is used, given that n is used under when.
+func (g *Graph) eachSource(n, when *Node, visit func(i int, source, via *Node)) {
+	condition, yes, no := g.branches(n)
+	sources := [2]*Node{n.A, n.B}
+	if condition != nil {
+		sources = [2]*Node{yes, no}
+	}
+	for i, source := range sources {
+		if source == nil || source.Depends&OnVar == 0 {
 			continue
 		}
-		adjoint := g.Sum(shares[n.ID]...)
-		if condition, yes, no := g.branches(n); condition != nil {
-			shares[yes.ID] = append(shares[yes.ID], g.Select(condition, adjoint, zero))
-			shares[no.ID] = append(shares[no.ID], g.Select(condition, zero, adjoint))
-			continue
+		via := when
+		if condition != nil {
+			if via = condition; i == 1 {
+				via = g.Not(condition)
+			}
+			if when != nil {
+				via = g.And(when, via)
+			}
 		}
-		da, db := g.partials(n)
-		if da != nil && n.A.Depends&OnVar != 0 {
-			shares[n.A.ID] = append(shares[n.A.ID], g.Mul(adjoint, da))
-		}
-		if db != nil && n.B.Depends&OnVar != 0 {
-			shares[n.B.ID] = append(shares[n.B.ID], g.Mul(adjoint, db))
-		}
+		visit(i, source, via)
 	}
-	return shares
 }
