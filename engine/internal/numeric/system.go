@@ -1,0 +1,165 @@
+// Package numeric holds what the theory and the exact laws share: a model with its
+// parameters fixed, its natural units, a minimiser and a little dense linear algebra.
+package numeric
+
+import (
+	"math"
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/model"
+)
+
+// Interval is the range of a state. Either end may be infinite.
+type Interval struct{ Low, High float64 }
+
+// Bounded reports whether both ends are finite.
+func (in Interval) Bounded() bool { return !math.IsInf(in.High-in.Low, 0) }
+
+// Whole reports whether both ends are infinite.
+func (in Interval) Whole() bool { return math.IsInf(in.Low, 0) && math.IsInf(in.High, 0) }
+
+// Clamp returns the nearest point of the interval.
+func (in Interval) Clamp(x float64) float64 { return min(max(x, in.Low), in.High) }
+
+// System is a copy of a model, in a graph of its own, with numbers for its parameters.
+type System struct {
+	*model.Model
+	Domain []Interval
+}
+
+// Freeze copies a model at its parameters' values. Call it inside expr.Bounded.
+func Freeze(m *model.Model) *System {
+	frozen := *m
+	frozen.Graph, frozen.Sources = expr.New(), nil
+	var places []**expr.Node
+	keep := func(nodes ...**expr.Node) {
+		for _, place := range nodes {
+			if *place != nil {
+				places = append(places, place)
+			}
+		}
+	}
+	keep(&frozen.Lyapunov, &frozen.Cap)
+	frozen.States = slices.Clone(m.States)
+	for i := range frozen.States {
+		s := &frozen.States[i]
+		keep(&s.Start, &s.Drift, &s.Low, &s.High)
+		s.Noise = slices.Clone(s.Noise)
+		for j := range s.Noise {
+			keep(&s.Noise[j].Coefficient)
+		}
+	}
+	frozen.Observables = slices.Clone(m.Observables)
+	for i := range frozen.Observables {
+		frozen.Observables[i].Exact = nil
+		keep(&frozen.Observables[i].Value)
+	}
+	frozen.Guards = slices.Clone(m.Guards)
+	for i := range frozen.Guards {
+		margins := slices.Clone(frozen.Guards[i].Margins)
+		frozen.Guards[i].Margins = margins
+		for j := range margins {
+			keep(&margins[j])
+		}
+	}
+	if h := m.Hamiltonian; h != nil {
+		frozen.Hamiltonian = &model.Hamiltonian{Energy: h.Energy, Q: h.Q, P: h.P}
+		keep(&frozen.Hamiltonian.Energy)
+	}
+
+	s := &System{Model: &frozen}
+	originals := make([]*expr.Node, len(places))
+	for i, place := range places {
+		originals[i] = *place
+	}
+	for i, node := range s.Import(originals...) {
+		*places[i] = node
+	}
+	for i := range s.States {
+		state := &s.States[i]
+		state.Noise = slices.DeleteFunc(state.Noise, func(term model.Term) bool { return term.Coefficient.Is(0) })
+		s.Domain = append(s.Domain, domainOf(state))
+	}
+	return s
+}
+
+// Import copies nodes of the original model's graph into the system's.
+func (s *System) Import(nodes ...*expr.Node) []*expr.Node {
+	g := s.Graph
+	return g.Rewrite(nodes, func(original, rebuilt *expr.Node) *expr.Node {
+		if original.Op == expr.Param {
+			return g.Const(s.Params[original.Index].Value)
+		}
+		if rebuilt.Op == expr.Call && rebuilt.Func.Name == "pow" {
+			return g.Pow(rebuilt.A, rebuilt.B) // the exponent may have become a small whole number
+		}
+		return rebuilt
+	})
+}
+
+func domainOf(s *model.State) Interval {
+	in := Interval{math.Inf(-1), math.Inf(1)}
+	if s.Angle {
+		return Interval{-math.Pi, math.Pi}
+	}
+	if s.Low != nil {
+		in.Low = s.Low.Value
+	}
+	if s.High != nil {
+		in.High = s.High.Value
+	}
+	if s.Positive {
+		in.Low = max(in.Low, 0)
+	}
+	return in
+}
+
+// Autonomous reports whether the drift and the noise are free of t.
+func (s *System) Autonomous() bool {
+	return !slices.ContainsFunc(append(s.Drift(), s.Coefficients()...), func(n *expr.Node) bool {
+		return n.Depends&expr.OnTime != 0
+	})
+}
+
+// Slopes returns ∇f as a dense vector of the given length.
+func Slopes(g *expr.Graph, f *expr.Node, length int) []*expr.Node {
+	slopes := slices.Repeat([]*expr.Node{g.Const(0)}, length)
+	for _, partial := range g.Gradient(f) {
+		if partial.Var < length {
+			slopes[partial.Var] = partial.Value
+		}
+	}
+	return slopes
+}
+
+// Magnitudes returns what each root would be if no sum in it cancelled. The rounding
+// error of the root is a small multiple of 2⁻⁵³ of that.
+func Magnitudes(g *expr.Graph, roots ...*expr.Node) []*expr.Node {
+	sizes := map[*expr.Node]*expr.Node{}
+	expr.Walk(roots, (*expr.Node).IsCondition, func(n *expr.Node) {
+		a, b := sizes[n.A], sizes[n.B]
+		switch n.Op {
+		case expr.Add, expr.Sub:
+			sizes[n] = g.Add(a, b)
+		case expr.Mul:
+			sizes[n] = g.Mul(a, b)
+		case expr.Div:
+			sizes[n] = g.Div(a, g.Abs(n.B))
+		case expr.Neg, expr.Abs:
+			sizes[n] = a
+		case expr.Select:
+			sizes[n] = g.Select(n.A, b, sizes[n.C])
+		default:
+			sizes[n] = g.Abs(n)
+		}
+	})
+	results := make([]*expr.Node, len(roots))
+	for i, root := range roots {
+		results[i] = sizes[root]
+	}
+	return results
+}
+
+// Finite reports whether x is neither infinite nor NaN.
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
