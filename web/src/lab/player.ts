@@ -1,0 +1,188 @@
+/** Steps a set of runs at the chosen speed, and keeps their plots fresh. */
+import type { Autocorrelation, Reference } from "../core/types";
+import { prefersReducedMotion } from "./dom";
+import { RAMP, rate, type Speed } from "./pace";
+import type { Run } from "./runs";
+
+export interface Audience {
+  speed(): Speed;
+  wantsAutocorrelation(): boolean;
+  /** There is something new to draw. */
+  progressed(): void;
+  failed(error: unknown): void;
+}
+
+/** Milliseconds of stepping between frames when flat out. */
+const ROUND = 90;
+/** Deriving the exact law can take a while, so it waits until the user has stopped typing or sliding. */
+const SETTLING = 200;
+
+/** Waits for the next frame, or a little while in a background tab, which has none. */
+function nextFrame(): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, 100);
+    requestAnimationFrame(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
+export class Player {
+  /** The exact law and the autocorrelation are those of the main run. */
+  reference?: Reference;
+  autocorrelation?: Autocorrelation;
+  /** True once every run has ended and its last plots are in. */
+  finished = false;
+  /** When the call now in progress was made. */
+  waitingSince?: number;
+
+  private moving = false;
+  private looping = false;
+  private closed = false;
+  private queue: Promise<void> = Promise.resolve();
+  private age: number;
+  private owed = 1;
+  private nextRefresh = 0;
+  private referenceFor = "";
+  private correlatedAt = 0;
+  private readonly opened = performance.now();
+
+  /** With `ramp`, the speed "auto" starts slowly. */
+  constructor(
+    readonly runs: Run[],
+    private readonly audience: Audience,
+    ramp: boolean,
+  ) {
+    this.age = ramp && !prefersReducedMotion() ? 0 : RAMP;
+    setTimeout(() => this.complete(), SETTLING);
+  }
+
+  /** Gets the first plots. If the run is to go flat out, they already hold a first block. */
+  async prepare(playing: boolean): Promise<void> {
+    const flatOut = playing && rate(this.audience.speed(), this.age) === Infinity;
+    for (const run of this.runs) {
+      if (flatOut) await run.advance(Infinity, ROUND / 3);
+      await run.refresh();
+    }
+  }
+
+  setMoving(moving: boolean): void {
+    const stopping = this.moving && !moving;
+    this.moving = moving;
+    if (moving && !this.looping) this.loop();
+    if (stopping) this.complete();
+  }
+
+  /** Advances every run by exactly `count` steps. */
+  step(count: number): Promise<void> {
+    return this.enqueue(async () => {
+      for (const run of this.runs) if (!run.finished) run.snapshot = await run.session.step(count);
+      await this.refresh();
+    });
+  }
+
+  setAxes(names: string[]): Promise<void> {
+    return this.enqueue(async () => {
+      for (const run of this.runs.filter(({ experiment }) => experiment.model === this.runs[0].experiment.model)) {
+        await run.session.setAxes(names);
+        await run.refresh(true);
+      }
+      await this.refresh();
+    });
+  }
+
+  /** Fetches whatever the plots still lack. */
+  complete(): Promise<void> {
+    return this.enqueue(() => this.refresh());
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const run of this.runs) run.session.close();
+  }
+
+  /** Does one piece of work at a time. After a failure the player does nothing more. */
+  private enqueue(work: () => Promise<void>): Promise<void> {
+    this.queue = this.queue.then(async () => {
+      if (this.closed) return;
+      this.waitingSince = performance.now();
+      try {
+        await work();
+      } catch (error) {
+        if (!this.closed) this.audience.failed(error);
+        this.close();
+      }
+      this.waitingSince = undefined;
+    });
+    return this.queue;
+  }
+
+  private async loop(): Promise<void> {
+    this.looping = true;
+    let last = performance.now();
+    while (this.moving && !this.finished && !this.closed) {
+      const seconds = (performance.now() - last) / 1000;
+      last = performance.now();
+      this.age += seconds;
+      const perSecond = rate(this.audience.speed(), this.age);
+      const flatOut = perSecond === Infinity;
+      if (!flatOut) this.owed += perSecond * Math.min(seconds, 0.25);
+      const steps = flatOut ? Infinity : Math.floor(this.owed);
+      this.owed %= 1;
+      if (steps > 0) await this.enqueue(() => this.round(steps));
+      if (!flatOut) await nextFrame();
+    }
+    this.looping = false;
+  }
+
+  /** Runs take turns, so that the wall time of each is its own. */
+  private async round(steps: number): Promise<void> {
+    const going = this.runs.filter((run) => !run.finished);
+    for (const run of going) {
+      this.waitingSince = performance.now();
+      await run.advance(steps, Math.max(ROUND / going.length, 40));
+    }
+    const due = steps < Infinity || (performance.now() >= this.nextRefresh && !document.hidden);
+    if (due || this.runs.every((run) => run.finished)) await this.refresh();
+  }
+
+  private async refresh(): Promise<void> {
+    const started = performance.now();
+    for (const run of this.runs) await run.refresh();
+    const now = performance.now();
+    // Flat out, fetching plots may take a sixth of the time at most.
+    this.nextRefresh = now + Math.max(prefersReducedMotion() ? 1000 : 16, 5 * (now - started));
+    this.audience.progressed();
+
+    const ended = this.runs.every((run) => run.finished);
+    const settled = ended || now - this.opened >= SETTLING - 10;
+    const gained = [settled && (await this.fetchReference()), settled && (await this.fetchAutocorrelation(ended))];
+    if (ended !== this.finished || gained.includes(true)) {
+      this.finished = ended;
+      this.audience.progressed();
+    }
+  }
+
+  /** The exact law is tabulated on the histograms' own bins, so it follows them. */
+  private async fetchReference(): Promise<boolean> {
+    const { plots, session } = this.runs[0];
+    const bins = JSON.stringify([plots?.histograms.map(({ x }) => x), plots?.planes.map(({ x, y }) => [x, y])]);
+    if (bins === this.referenceFor || this.reference?.basis === "") return false;
+    this.reference = await session.reference();
+    this.referenceFor = bins;
+    return true;
+  }
+
+  /** It costs a side run, so it is taken once the chains have had time to settle, and again at each halt. */
+  private async fetchAutocorrelation(ended: boolean): Promise<boolean> {
+    const { snapshot, session } = this.runs[0];
+    const due =
+      ended || !this.moving || (!this.autocorrelation && snapshot.steps > (snapshot.settings.steps ?? 0) / 10);
+    const sound = snapshot.chains.every((chain) => !chain.lost_step) && snapshot.status !== "failed";
+    if (!due || !sound || snapshot.steps === this.correlatedAt || !this.audience.wantsAutocorrelation()) return false;
+    this.autocorrelation = await session.autocorrelation();
+    this.correlatedAt = snapshot.steps;
+    return true;
+  }
+}

@@ -1,0 +1,104 @@
+/** The runs of a document: one, or one for each variant of a comparison. */
+import { openSession, type Session } from "../core/client";
+import type { Experiment, LabDocument, Plots, Series, Snapshot, Variant } from "../core/types";
+import { stepSize, symbol } from "../plots/format";
+import { firstBlock, nextBlock } from "./pace";
+import { choice, compact } from "./view";
+
+/** Earlier states that the profile view keeps. */
+const PROFILES = 8;
+
+export class Run {
+  /** Undefined until the first `refresh`. */
+  plots?: Plots;
+  /** The first chain's whole state at the latest refreshes, oldest first. */
+  profiles: Series[] = [];
+  private plotted = -1;
+  private block: number;
+
+  constructor(
+    /** Empty unless the run is part of a comparison. */
+    readonly label: string,
+    readonly colour: number,
+    readonly experiment: Experiment,
+    readonly session: Session,
+    public snapshot: Snapshot,
+    states: number,
+  ) {
+    this.block = firstBlock(snapshot.chains.length, states);
+  }
+
+  get finished(): boolean {
+    return this.snapshot.status !== "running";
+  }
+
+  /** Takes `wanted` steps, or as many as fit in about `budget` milliseconds. */
+  async advance(wanted: number, budget: number): Promise<void> {
+    const before = this.snapshot;
+    const steps = Math.min(wanted, this.block);
+    const started = performance.now();
+    this.snapshot = await this.session.step(steps);
+    const stepping = 1000 * (this.snapshot.seconds - before.seconds);
+    this.block = nextBlock(this.block, { steps, elapsed: performance.now() - started, stepping }, budget);
+  }
+
+  /** Fetches the plots, unless the run has not moved since the last time. */
+  async refresh(force = false): Promise<void> {
+    const { steps } = this.snapshot;
+    if (steps === this.plotted && !force) return;
+    this.plots = await this.session.plots();
+    this.plotted = steps;
+    this.profiles = [...this.profiles.slice(-PROFILES), this.plots.state];
+  }
+}
+
+/** A variant's settings replace the base's, and its maps do so name by name, as on the command line. */
+function override(base: Experiment, { label: _, ...variant }: Variant): Experiment {
+  const merged = { ...base, ...compact(variant), model: variant.model || base.model };
+  for (const key of ["set", "start", "scale"] as const) merged[key] = { ...base[key], ...variant[key] };
+  return compact({ ...merged, range: { ...base.range, ...variant.range } });
+}
+
+export function labelOf({ label, model: _, set, ...settings }: Variant, index: number): string {
+  const words = Object.entries({ ...settings, ...set }).map(([key, value]) => {
+    if (key === "scheme") return String(value);
+    return `${symbol(key)} = ${typeof value === "number" ? stepSize(value) : typeof value === "string" ? value : "…"}`;
+  });
+  return label || words.join(", ") || `run ${index + 1}`;
+}
+
+/** The experiment whose model is shown: the first of a comparison. */
+export function mainExperiment({ experiment, compare }: LabDocument): Experiment {
+  return override(experiment, compare?.[0] ?? {});
+}
+
+/** Up to three distinct states: those that the view asks for, then the experiment's, then the first. */
+export function axesOf(document: LabDocument, states: string[], usual: string[] = []): string[] {
+  const asked = document.view?.axes?.split(",") ?? document.experiment.axes ?? usual;
+  const names = [...asked.map((name) => choice(name, states)), ...states.slice(0, 3)];
+  return [...new Set(names)].slice(0, 3);
+}
+
+/** Opens every run of a document, or none. */
+export async function openRuns(document: LabDocument, states: string[], signal: AbortSignal): Promise<Run[]> {
+  const variants = document.compare?.length ? document.compare : undefined;
+  const { model } = mainExperiment(document);
+  const sessions: Session[] = [];
+  const runs: Run[] = [];
+  try {
+    for (const [index, variant] of (variants ?? [{}]).entries()) {
+      const experiment = override(document.experiment, variant);
+      if (document.view?.axes && states.length > 3 && experiment.model === model) {
+        experiment.axes = axesOf(document, states);
+      }
+      const session = await openSession(experiment, signal);
+      sessions.push(session);
+      const label = variants ? labelOf(variant, index) : "";
+      runs.push(new Run(label, index, experiment, session, await session.snapshot(), states.length));
+    }
+    return runs;
+  } catch (error) {
+    for (const session of sessions) session.close();
+    throw error;
+  }
+}

@@ -1,0 +1,322 @@
+/** The state of one lab. Panels read it and call its methods; it knows nothing of them. */
+import { catalogue, describe, InputError, restart, schemes } from "../core/client";
+import { reason } from "../core/errors";
+import type { CatalogueEntry, Description, LabDocument, Problem, Scheme } from "../core/types";
+import type { LabEvents, LabState } from "./api";
+import { withoutStale, withText } from "./edits";
+import { Emitter } from "./emitter";
+import { SPEED_NAMES, type Speed } from "./pace";
+import { type Audience, Player } from "./player";
+import { axesOf, mainExperiment, openRuns, type Run } from "./runs";
+import { choice, type View, withView } from "./view";
+
+interface Events extends LabEvents {
+  /** Anything that a panel might show has changed. */
+  change: undefined;
+}
+
+/** A document waiting to become the running one. */
+interface Request {
+  document: LabDocument;
+  /** "again" is the same document from the start. */
+  cause: "load" | "open" | "edit" | "again";
+  ramp: boolean;
+  /** The typed text that it came from. */
+  text?: string;
+}
+
+/** An opening that has lasted this many milliseconds gives way to a newer request. */
+const PATIENCE = 250;
+
+export class Store extends Emitter<Events> implements Audience {
+  /** The last good document: the one that is running. If nothing is, the last one asked for. */
+  document: LabDocument = { experiment: { model: "" } };
+  description?: Description;
+  player?: Player;
+  catalogue: CatalogueEntry[] = [];
+  schemes: Scheme[] = [];
+  state: LabState = "loading";
+  playing = false;
+  visible = true;
+  /** Typed text that is not the running model's. */
+  draft?: string;
+  /** What is wrong with a text, and with the settings last asked for. */
+  textProblems?: { text: string; problems: Problem[] };
+  settingProblems: Problem[] = [];
+  /** A failure that is not a problem with the input. If it is fatal, the runs cannot go on. */
+  failure?: { message: string; fatal: boolean };
+  /** Counts the experiments opened, as opposed to edited. */
+  generation = 0;
+  wantsAutocorrelation = () => false;
+
+  private next?: Request;
+  private opening?: { request: Request; abort: AbortController; since: number };
+  private working?: Promise<void>;
+  private halted = false;
+
+  constructor(private readonly autoplay: boolean) {
+    super();
+  }
+
+  get runs(): Run[] {
+    return this.player?.runs ?? [];
+  }
+
+  get main(): Run | undefined {
+    return this.runs[0];
+  }
+
+  /** The document with every change so far, including those that are still opening. */
+  get wanted(): LabDocument {
+    return (this.next ?? this.opening?.request)?.document ?? this.document;
+  }
+
+  get view(): View {
+    return this.document.view ?? {};
+  }
+
+  get text(): string {
+    const { model } = this.document.experiment;
+    return this.draft ?? this.catalogue.find(({ name }) => name === model)?.text ?? model;
+  }
+
+  get states(): string[] {
+    return this.description?.states.map(({ name }) => name) ?? [];
+  }
+
+  get axes(): string[] {
+    return axesOf(this.document, this.states, this.main?.snapshot.settings.axes);
+  }
+
+  /** When the lab began to wait for the core, if it is waiting. */
+  get waitingSince(): number | undefined {
+    return this.opening?.since ?? this.player?.waitingSince;
+  }
+
+  speed(): Speed {
+    return choice(this.wanted.view?.speed, SPEED_NAMES, "auto");
+  }
+
+  /** Opens another experiment. */
+  open(document: LabDocument, cause: "load" | "open" = "open"): Promise<void> {
+    this.playing = this.autoplay || cause === "open";
+    this.textProblems = undefined;
+    this.setDraft(undefined);
+    return this.request({ document, cause, ramp: true });
+  }
+
+  /** Changes the experiment, and starts again. With `ramp` the start is slow enough to watch. */
+  change(edit: (document: LabDocument) => LabDocument, ramp = false): Promise<void> {
+    const pending = this.next ?? this.opening?.request;
+    const cause = pending?.cause === "load" || pending?.cause === "open" ? pending.cause : "edit";
+    return this.request({ document: edit(this.wanted), cause, ramp, text: pending?.text });
+  }
+
+  type(text: string): Promise<void> {
+    this.setDraft(text);
+    return this.request({ document: withText(this.wanted, text, this.catalogue), cause: "edit", ramp: false, text });
+  }
+
+  reset(ramp = true): Promise<void> {
+    return this.working ?? this.request({ document: this.document, cause: "again", ramp });
+  }
+
+  setView(changes: View): void {
+    this.document = withView(this.document, changes);
+    for (const request of [this.next, this.opening?.request]) {
+      if (request) request.document = withView(request.document, changes);
+    }
+    if (this.document.experiment.model) this.emit("document", { document: this.document, cause: "view" });
+    this.sync();
+  }
+
+  /** A finished run has no steps left to count in new histograms, so it is repeated: the numbers are the same. */
+  setAxes(names: string[]): void {
+    const kept = this.axes;
+    this.setView({ axes: names.join(",") });
+    if (names.every((name) => kept.includes(name))) return;
+    if (this.player?.finished) this.reset(false);
+    else this.player?.setAxes(this.axes);
+  }
+
+  play(): void {
+    this.playing = true;
+    if (this.state === "done" || (this.state === "error" && this.document.experiment.model)) this.reset();
+    else this.sync();
+  }
+
+  pause(): void {
+    this.playing = false;
+    this.sync();
+  }
+
+  async step(count: number): Promise<void> {
+    this.pause();
+    await this.working;
+    await this.player?.step(count);
+  }
+
+  /** Ends a wait. A core that is too busy to answer is replaced. */
+  stop(): void {
+    this.next = undefined;
+    const timer = setTimeout(restart, this.opening ? 1000 : 0);
+    const answered = () => this.player?.waitingSince === undefined && clearTimeout(timer);
+    if (this.opening) {
+      this.opening.abort.abort();
+      this.failure = {
+        message: "Stopped before the run began.",
+        fatal: !this.player || this.opening.request.cause !== "edit",
+      };
+      schemes().then(answered, answered);
+    }
+    this.pause();
+  }
+
+  setVisible(visible: boolean): void {
+    this.visible = visible;
+    this.sync();
+  }
+
+  progressed(): void {
+    if (this.main) this.emit("snapshot", this.main.snapshot);
+    this.sync();
+  }
+
+  failed(error: unknown, fatal = true): void {
+    this.failure = { message: reason(error), fatal };
+    this.emit("error", { message: reason(error), problems: error instanceof InputError ? error.problems : [] });
+    this.sync();
+  }
+
+  dismiss(): void {
+    this.failure = undefined;
+    this.settingProblems = [];
+    this.sync();
+  }
+
+  close(): void {
+    this.next = undefined;
+    this.opening?.abort.abort();
+    this.player?.close();
+  }
+
+  private setDraft(draft: string | undefined): void {
+    if (draft === this.draft) return;
+    this.draft = draft;
+    if (draft === undefined) this.emit("draft", undefined);
+  }
+
+  private request(request: Request): Promise<void> {
+    this.next = request;
+    const { opening } = this;
+    if (opening) setTimeout(() => this.next && opening.abort.abort(), opening.since + PATIENCE - performance.now());
+    this.working ??= this.work();
+    this.sync();
+    return this.working;
+  }
+
+  /** Opens the newest request, again and again until none is left. Those in between are skipped. */
+  private async work(): Promise<void> {
+    for (let request = this.next; request; request = this.next) {
+      const abort = new AbortController();
+      this.next = undefined;
+      this.opening = { request, abort, since: performance.now() };
+      const stopped = new Promise((resolve) => abort.signal.addEventListener("abort", resolve));
+      await Promise.race([this.attempt(request, abort.signal), stopped]);
+      if (abort.signal.aborted && !this.next && request.cause !== "edit") this.commit(request, undefined, undefined);
+      this.opening = undefined;
+    }
+    this.working = undefined;
+    this.halted = false;
+    this.sync();
+  }
+
+  private async attempt(request: Request, signal: AbortSignal): Promise<void> {
+    let description: Description | undefined;
+    let player: Player | undefined;
+    try {
+      if (this.schemes.length === 0) [this.catalogue, this.schemes] = await Promise.all([catalogue(), schemes()]);
+      description = await this.describe(request);
+      signal.throwIfAborted();
+      this.halted = true;
+      this.sync();
+      const states = description.states.map(({ name }) => name);
+      player = new Player(await openRuns(request.document, states, signal), this, request.ramp);
+      await player.prepare(this.playing && this.visible);
+      signal.throwIfAborted();
+      this.accept(request, description, player);
+    } catch (error) {
+      player?.close();
+      if (!signal.aborted) this.refuse(request, description, error);
+    }
+  }
+
+  private async describe(request: Request): Promise<Description> {
+    const { model, set, start, scale, range, axes, cap } = request.document.experiment;
+    if (request.text !== undefined && (set || start || scale || range || axes || cap)) {
+      const after = await describe({ model });
+      const before = await describe({ model: this.document.experiment.model }).catch(() => undefined);
+      request.document = withoutStale(request.document, before, after);
+    }
+    return describe(mainExperiment(request.document));
+  }
+
+  private accept(request: Request, description: Description, player: Player): void {
+    const textWasSound = this.textProblems === undefined;
+    this.failure = undefined;
+    this.settingProblems = [];
+    if (request.text !== undefined || this.draft === undefined) this.textProblems = undefined;
+    if (request.text === this.draft) this.setDraft(undefined);
+    this.commit(request, description, player);
+    this.progressed();
+    // Text that was held back only by a setting gets another try.
+    if (this.draft !== undefined && textWasSound && !this.next) this.type(this.draft);
+  }
+
+  private refuse(request: Request, description: Description | undefined, error: unknown): void {
+    const keepsRun = this.player && (request.cause === "edit" || request.cause === "again");
+    if (!keepsRun) {
+      if (request.text === this.draft) this.setDraft(undefined);
+      this.commit(request, description, undefined);
+    } else if (request.text !== undefined) this.emit("draft", request.text);
+    if (!(error instanceof InputError)) {
+      this.failed(error);
+      return;
+    }
+    const inText = error.problems.filter(({ setting }) => !setting || setting === "model");
+    const ofText = request.text !== undefined || !keepsRun;
+    if (ofText)
+      this.textProblems = inText.length > 0 ? { text: request.text ?? this.text, problems: inText } : undefined;
+    this.settingProblems = ofText ? error.problems.filter((problem) => !inText.includes(problem)) : error.problems;
+    if (!keepsRun) this.failure = undefined;
+    this.emit("error", { message: error.message, problems: error.problems });
+  }
+
+  private commit({ document, cause }: Request, description: Description | undefined, player: Player | undefined): void {
+    this.player?.close();
+    this.player = player;
+    this.document = document;
+    this.description = description;
+    if (cause === "load" || cause === "open") this.generation++;
+    if (cause !== "again") this.emit("document", { document, cause });
+  }
+
+  /** Brings the player and the state into line with everything else, and tells the panels. */
+  private sync(): void {
+    this.player?.setMoving(this.playing && this.visible && !this.halted);
+    const state = this.currentState();
+    if (state !== this.state) {
+      this.state = state;
+      this.emit("state", state);
+    }
+    this.emit("change", undefined);
+  }
+
+  private currentState(): LabState {
+    if (this.next || this.opening) return "loading";
+    if (this.failure?.fatal) return "error";
+    if (!this.player) return this.failure || this.generation > 0 ? "error" : "loading";
+    if (!this.player.finished) return this.playing ? "running" : "paused";
+    return this.runs.every(({ snapshot }) => snapshot.status === "failed") ? "error" : "done";
+  }
+}

@@ -1,0 +1,120 @@
+/** What a plot panel is, and what several of them share. */
+import type { Curves, Plots, Series } from "../../core/types";
+import type { Run } from "../../lab/runs";
+import type { Store } from "../../lab/store";
+import { choice } from "../../lab/view";
+import type { Chart, EventMark } from "../../plots/chart";
+import { count, number } from "../../plots/format";
+
+/** A drop-down list above a plot. */
+export interface Choice {
+  label: string;
+  value: string;
+  options: readonly (readonly [value: string, text: string])[];
+  set(value: string): void;
+  /** Keeps it in the plot's menu. */
+  folded?: boolean;
+}
+
+/** Says why there is nothing to draw. */
+export interface Blank {
+  reason: string;
+  action?: { label: string; run(): void };
+}
+
+export interface PlotSpec {
+  name: string;
+  title: string;
+  choices(store: Store): Choice[];
+  chart(store: Store, runs: Plotted[]): Chart | Blank;
+  /** What a click at a point does, if anything. */
+  picker?(store: Store): ((x: number, y: number) => void) | undefined;
+}
+
+export type Plotted = Run & { plots: Plots };
+
+export function viewChoice(
+  store: Store,
+  key: string,
+  label: string,
+  value: string,
+  options: Choice["options"],
+): Choice {
+  return { label, value, options, set: (chosen) => store.setView({ [key]: chosen }) };
+}
+
+function observableNames(store: Store): string[] {
+  return store.main?.snapshot.observables.filter(({ residual }) => !residual).map(({ name }) => name) ?? [];
+}
+
+export function observableOf(store: Store): string {
+  return choice(store.view.observable, observableNames(store));
+}
+
+export function observableChoice(store: Store): Choice {
+  const options = observableNames(store).map((name) => [name, name] as const);
+  return viewChoice(store, "observable", "Observable", observableOf(store), options);
+}
+
+/** The exact mean: from the model's own line, or else derived from its equations. */
+export function targetOf(store: Store, name: string, run = store.main): number | undefined {
+  const stated = run?.snapshot.observables.find((observable) => observable.name === name)?.exact;
+  const law = (of?: Run) => JSON.stringify([of?.experiment.model, of?.experiment.set]);
+  const derived = law(run) === law(store.main) ? store.player?.reference?.means[name] : undefined;
+  return [stated, derived].find((value): value is number => Number.isFinite(value));
+}
+
+const AGAINST = { steps: "step n", time: "simulated time t", seconds: "wall time (s)" };
+export type Against = keyof typeof AGAINST;
+
+export function againstOf(store: Store, usual: Against = "steps"): Against {
+  return choice(store.view.against, Object.keys(AGAINST) as Against[], usual);
+}
+
+export function againstChoice(store: Store, usual?: Against): Choice {
+  return viewChoice(store, "against", "Horizontal axis", againstOf(store, usual), [
+    ["steps", "against steps"],
+    ["time", "against time"],
+    ["seconds", "against wall time"],
+  ]);
+}
+
+export const againstLabel = (against: Against) => AGAINST[against];
+
+export function clockOf(curves: Curves, against: Against): Series {
+  return against === "steps" ? curves.step : curves[against];
+}
+
+/** Applies the view's choice of log scales to a plot's own defaults. */
+export function logsOf(store: Store, name: string, x: boolean, y: boolean): [boolean, boolean] {
+  const scale = store.view[`${name}-log`];
+  return scale === undefined ? [x, y] : [scale.includes("x"), scale.includes("y")];
+}
+
+export const lostChains = (run: Run) => run.snapshot.chains.filter((chain) => chain.lost_step || chain.diverged);
+
+/** The loss of a run's chains, as an event at the first loss. */
+export function lossEvents(run: Plotted, against?: Against): EventMark[] {
+  const lost = lostChains(run);
+  if (lost.length === 0) return [];
+  const first = lost.reduce((a, b) => ((b.lost_step ?? 0) < (a.lost_step ?? 0) ? b : a));
+  const { curves } = run.plots;
+  const moments = {
+    steps: first.lost_step,
+    time: first.lost_time ?? undefined,
+    seconds: curves.seconds[curves.lost.findIndex((chains) => chains > 0)],
+  };
+  const total = run.snapshot.chains.length;
+  const who =
+    total === 1
+      ? ""
+      : lost.length === total
+        ? `all ${count(total)} paths `
+        : `${count(lost.length)} of ${count(total)} paths `;
+  const when = against === "steps" ? `step ${count(first.lost_step ?? 0)}` : `t = ${number(first.lost_time ?? 0, 3)}`;
+  const what = `${who}${first.diverged ? "exploded" : "failed"}${lost.length > 1 ? ", from" : " at"} ${when}`;
+  const label = run.label ? `${run.label}: ${what}` : what;
+  return [{ kind: "event", label, colour: run.label ? run.colour : "danger", x: against && moments[against] }];
+}
+
+export const sentences = (events: EventMark[]) => events.map(({ label }) => ` Event: ${label}.`).join("");

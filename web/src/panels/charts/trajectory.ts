@@ -1,0 +1,205 @@
+import type { Histogram, Series } from "../../core/types";
+import { withEntries } from "../../lab/edits";
+import type { Store } from "../../lab/store";
+import { choice } from "../../lab/view";
+import { type AxisSpec, type Chart, extent, latest, type Mark, type Range } from "../../plots/chart";
+import { count, number, symbol } from "../../plots/format";
+import { pad } from "../../plots/scale";
+import { occupied } from "./measure";
+import { type Choice, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
+
+const FORMS = { time: "time series", plane: "phase plane", space: "3-D", profile: "profile" };
+type Form = keyof typeof FORMS;
+
+/** From this many states on, a model is taken to be a lattice. */
+const LATTICE = 10;
+/** A time series of more steps than this is a solid block of ink. */
+const RECENT = 2000;
+
+function formsOf(store: Store): Form[] {
+  return (Object.keys(FORMS) as Form[]).slice(0, store.states.length);
+}
+
+function formOf(store: Store): Form {
+  const forms = formsOf(store);
+  return choice(
+    store.view.path,
+    forms,
+    store.states.length >= LATTICE ? "profile" : forms[Math.min(2, forms.length - 1)],
+  );
+}
+
+const isLost = ({ snapshot }: Plotted) => Boolean(snapshot.chains[0]?.lost_step);
+
+/** A state's values along the path. An angle's line is broken where it wraps round. */
+function column(store: Store, run: Plotted, name: string): Series {
+  const { names, values } = run.plots.path;
+  const series = values[names.indexOf(name)] ?? new Float64Array();
+  if (!store.description?.states.some((state) => state.name === name && state.angle)) return series;
+  return series.map((value, i) => (Math.abs(value - series[i + 1]) > Math.PI ? NaN : value));
+}
+
+/** Where the paths are and where the measure lives. A path on its way to infinity is left to fly off the plot. */
+function rangeOf(store: Store, runs: Plotted[], name: string): Range | undefined {
+  const histograms = runs.filter((run) => !isLost(run)).flatMap((run) => run.plots.histograms);
+  const home = histograms.find(({ x, observable }: Histogram) => x.name === name && !observable);
+  const columns = runs.map((run) => {
+    const series = column(store, run, name);
+    if (!isLost(run)) return series;
+    const sizes = series.map(Math.abs).sort();
+    const fence = 6 * sizes[Math.floor(sizes.length / (sizes.length < 30 ? 4 : 2))];
+    return series.filter((value) => Math.abs(value) <= fence);
+  });
+  const range = extent([...columns, home && occupied(home)]);
+  return range && runs.some(isLost) ? pad(range, 0.15) : range;
+}
+
+function timeSeries(store: Store, runs: Plotted[]): Chart {
+  const alone = runs.length === 1;
+  const names = alone && store.states.length <= 3 ? store.states : store.axes.slice(0, alone ? 3 : 1);
+  const marks = runs.flatMap((run) =>
+    names.map((name, i): Mark => {
+      const [x, y] = [run.plots.path.time, column(store, run, name)].map((series) => series.slice(-RECENT));
+      const [label, colour] = alone ? [symbol(name), i] : [run.label, run.colour];
+      return {
+        kind: "curve",
+        label,
+        colour,
+        x,
+        y,
+        width: x.length > 400 ? 1 : 1.5,
+        points: true,
+        unlisted: alone && names.length === 1,
+      };
+    }),
+  );
+  // Runs drift apart in time. They share the axis while all still show their start.
+  const times = runs.map((run) => run.plots.path.time.slice(-RECENT));
+  const shown = times.every((time) => time[0] === 0)
+    ? times
+    : [
+        times[
+          Math.max(
+            0,
+            runs.findIndex((run) => !isLost(run)),
+          )
+        ],
+      ];
+  const [logX, logY] = logsOf(store, "trajectory", false, false);
+  return {
+    x: { label: "simulated time t", range: extent(shown, logX), tight: true, log: logX },
+    y: {
+      label: names.map(symbol).join(", "),
+      range: extent(names.map((name) => rangeOf(store, runs, name))),
+      log: logY,
+    },
+    marks,
+    summary: "",
+  };
+}
+
+function portrait(store: Store, runs: Plotted[], names: string[]): Chart {
+  const marks = runs.flatMap((run): Mark[] => {
+    const { path } = run.plots;
+    const [x, y, z] = names.map((name) => column(store, run, name));
+    const line: Mark = { kind: "path", label: run.label || "first chain", colour: run.colour, x, y, z };
+    const [cx, cy, cz] = names.map((name) => path.cloud[path.names.indexOf(name)]?.slice(1));
+    if (runs.length > 1 || !cx?.length || !cy) return [line];
+    const [radius, opacity] = cx.length > 100 ? [1.6, 0.5] : [2.6, 0.9];
+    return [line, { kind: "dots", label: "the other chains now", colour: 1, x: cx, y: cy, z: cz, radius, opacity }];
+  });
+  const logs = names.length === 2 ? logsOf(store, "trajectory", false, false) : [];
+  const [x, y, z] = names.map(
+    (name, i): AxisSpec => ({ label: symbol(name), range: rangeOf(store, runs, name), log: logs[i] }),
+  );
+  return { x, y, z, marks, remark: z ? "drag to turn" : "click to start there", summary: "" };
+}
+
+/** The whole state against its index, with a line for each family of states. */
+function profile(store: Store, runs: Plotted[]): Chart {
+  const families = new Map<string, number[]>();
+  for (const [i, name] of store.states.entries()) {
+    const family = name.replace(/[\d_]+$/, "");
+    families
+      .set(family, families.get(family) ?? [])
+      .get(family)
+      ?.push(i);
+  }
+  const groups: [string, number[]][] =
+    families.size <= 4 && families.size < store.states.length ? [...families] : [["state", [...store.states.keys()]]];
+  const line = (state: Series, members: number[]) =>
+    ({ kind: "curve", x: members.map((_, i) => i + 1), y: members.map((i) => state[i]) }) as const;
+  const alone = runs.length === 1;
+  const earlier = (alone ? runs[0].profiles.slice(0, -1) : []).map(
+    (state, i): Mark => ({
+      ...line(state, groups[0][1]),
+      label: "earlier",
+      colour: "faint",
+      width: 1,
+      unlisted: i > 0,
+    }),
+  );
+  const now = runs.flatMap((run) =>
+    groups.slice(0, alone ? undefined : 1).map(([family, members], i): Mark => {
+      const [label, colour] = alone ? [`${symbol(family)} now`, i] : [run.label, run.colour];
+      return { ...line(run.plots.state, members), label, colour, points: true };
+    }),
+  );
+  const sound = runs.filter((run) => !isLost(run)).flatMap((run) => run.profiles);
+  return {
+    x: { label: "index", tight: true },
+    y: {
+      label: groups.map(([family]) => symbol(family)).join(", "),
+      range: extent([...sound, rangeOf(store, runs, store.axes[0])]),
+    },
+    marks: [...earlier, ...now],
+    summary: "",
+  };
+}
+
+export function axisChoices(store: Store, shown: number): Choice[] {
+  const { axes, states } = store;
+  const options = states.map((name) => [name, symbol(name)] as const);
+  return axes.slice(0, shown).map((value, i) => ({
+    label: `${["First", "Second", "Third"][i]} axis`,
+    value,
+    options,
+    folded: states.length <= shown,
+    // Choosing a state that another axis has swaps the two.
+    set: (name) => store.setAxes(axes.map((old, j) => (j === i ? name : old === name ? value : old))),
+  }));
+}
+
+export const trajectory: PlotSpec = {
+  name: "trajectory",
+  title: "Trajectory",
+
+  choices(store) {
+    const form = formOf(store);
+    const forms = formsOf(store).map((name) => [name, FORMS[name]] as const);
+    const shown = { time: store.runs.length > 1 ? 1 : store.states.length > 3 ? 3 : 0, plane: 2, space: 3, profile: 0 };
+    return [...axisChoices(store, shown[form]), viewChoice(store, "path", "Kind of plot", form, forms)];
+  },
+
+  chart(store, runs) {
+    const form = formOf(store);
+    const names = store.axes.slice(0, form === "plane" ? 2 : 3);
+    const draw = { time: timeSeries, profile, plane: portrait, space: portrait }[form];
+    const chart = draw(store, runs, names);
+    const events = runs.flatMap((run) => lossEvents(run, form === "time" ? "time" : undefined));
+    const [main] = runs;
+    const place = names.map((name) => `${name} = ${number(latest(column(store, main, name)))}`).join(", ");
+    const moment = `step ${count(main.snapshot.steps)}, t = ${number(main.snapshot.time)}`;
+    const summary = `The first chain as a ${FORMS[form]} plot. At ${moment}, it is at ${place}.${sentences(events)}`;
+    return { ...chart, marks: [...chart.marks, ...events], summary };
+  },
+
+  picker(store) {
+    if (formOf(store) !== "plane") return undefined;
+    const [first, second] = store.axes;
+    return (x, y) => {
+      const start = { [first]: Number(x.toPrecision(4)), [second]: Number(y.toPrecision(4)) };
+      store.change((document) => withEntries(document, "start", start), true);
+    };
+  },
+};

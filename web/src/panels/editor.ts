@@ -1,0 +1,116 @@
+/** The model's text in CodeMirror. This module is fetched when the user first edits. */
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { Annotation, EditorState } from "@codemirror/state";
+import {
+  Decoration,
+  EditorView,
+  keymap,
+  lineNumbers,
+  MatchDecorator,
+  ViewPlugin,
+  type ViewUpdate,
+} from "@codemirror/view";
+import type { Fix, Problem } from "../core/types";
+import { adopt, el } from "../lab/dom";
+import css from "../style/editor.css";
+
+export interface Editor {
+  /** Shows a text, and the problems found in it. */
+  show(text: string, problems: readonly Problem[] | undefined): void;
+  apply(fix: Fix): void;
+  /** Takes the focus, and selects a range if one is given. */
+  focus(range?: { from: number; to: number }): void;
+  destroy(): void;
+}
+
+/** Colours only. What the text means is for the engine to say. */
+const TOKENS = {
+  comment: /#.*/,
+  title: /(?<=^\s*title\s).*/,
+  keyword:
+    /^\s*(?:title|lyapunov|cap|observe|exact|stratonovich|ito|angle|positive|reflect|periodic|corr|hamiltonian|friction|noise)\b|\b(?:for|in|if|then|else|and|or|not)\b/,
+  differential: /\b(?:dt|d[WB]\w*)\b/,
+  number: /(?<![\w.])(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?/,
+};
+
+const matcher = new MatchDecorator({
+  regexp: new RegExp(
+    Object.values(TOKENS)
+      .map(({ source }) => `(${source})`)
+      .join("|"),
+    "g",
+  ),
+  decoration: (match) =>
+    Decoration.mark({ class: `token-${Object.keys(TOKENS)[match.slice(1).findIndex((text) => text !== undefined)]}` }),
+});
+
+const highlighting = ViewPlugin.define(
+  (view) => ({
+    marks: matcher.createDeco(view),
+    update(update: ViewUpdate) {
+      this.marks = matcher.updateDeco(update, this.marks);
+    },
+  }),
+  { decorations: ({ marks }) => marks },
+);
+
+/** Marks a change that came from the lab, not from the user. */
+const echo = Annotation.define<boolean>();
+
+export function createEditor(host: HTMLElement, onEdit: (text: string) => void): Editor {
+  // Only in a shadow root does CodeMirror adopt its styles instead of writing a <style>, which a strict CSP refuses.
+  const root = host.appendChild(el("div")).attachShadow({ mode: "open" });
+  const view = new EditorView({
+    root,
+    parent: root,
+    state: EditorState.create({
+      extensions: [
+        history(),
+        lineNumbers(),
+        highlighting,
+        EditorView.lineWrapping,
+        keymap.of([...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+        EditorView.contentAttributes.of({ "aria-label": "Model text", tabindex: "0" }),
+        EditorView.updateListener.of(({ docChanged, transactions, state }) => {
+          if (docChanged && !transactions.some((change) => change.annotation(echo))) onEdit(state.doc.toString());
+        }),
+      ],
+    }),
+  });
+  adopt(view.dom, css);
+
+  const within = ({ from, to }: { from: number; to: number }) => {
+    const { length } = view.state.doc;
+    return { from: Math.min(from, length), to: Math.min(Math.max(from, to), length) };
+  };
+  const apply = (fix: Fix) => {
+    view.dispatch({ changes: { ...within(fix), insert: fix.text }, userEvent: "input.fix" });
+    view.focus();
+  };
+  const diagnose = (problem: Problem): Diagnostic => ({
+    ...within(problem),
+    severity: "error",
+    message: `${problem.message} ${problem.remedy}`,
+  });
+  let shownText: string | undefined;
+  let shownProblems: readonly Problem[] | undefined;
+
+  return {
+    show(text, problems) {
+      if (text !== shownText && text !== view.state.doc.toString()) {
+        const changes = { from: 0, to: view.state.doc.length, insert: text };
+        view.dispatch({ changes, annotations: echo.of(true) });
+      }
+      if (problems !== shownProblems) view.dispatch(setDiagnostics(view.state, problems?.map(diagnose) ?? []));
+      [shownText, shownProblems] = [text, problems];
+    },
+    apply,
+    focus(range) {
+      const { from, to } = within(range ?? { from: 0, to: 0 });
+      if (range) view.dispatch({ selection: { anchor: from, head: to }, scrollIntoView: true });
+      view.focus();
+    },
+    destroy: () => view.destroy(),
+  };
+}

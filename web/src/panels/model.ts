@@ -1,0 +1,205 @@
+/** The model: its name, its equations, its text and what is wrong with it. */
+import type { Problem } from "../core/types";
+import { el, setText, uniqueId } from "../lab/dom";
+import { choseScheme, withSettings } from "../lab/edits";
+import { icon } from "../lab/icons";
+import type { Store } from "../lab/store";
+import type { Editor } from "./editor";
+import { equations } from "./equations";
+import { dropDown, group, rebuilt, when } from "./fields";
+import type { Part } from "./part";
+
+/** What "Write your own" starts from. */
+const STARTER = `# Replace these lines. The run follows as you type.
+a = 1 in [0, 3]
+dx = (a*x - x^3) dt + dW
+observe m2 = x^2
+`;
+const [OWN, NEW] = ["(own)", "(new)"];
+
+export interface ModelOptions {
+  picker: boolean;
+  equations: boolean;
+  editor: boolean;
+}
+
+export interface ModelPanel extends Part {
+  destroy(): void;
+}
+
+function picker(store: Store, startEditing: () => void): Part {
+  const [select, show] = dropDown((name) => {
+    if (name === OWN) return;
+    store.open({ experiment: { model: name === NEW ? STARTER : name } });
+    if (name === NEW) startEditing();
+  });
+  select.setAttribute("aria-label", "Model");
+  select.className = "model-picker";
+  return {
+    element: select,
+    update() {
+      const { model } = store.wanted.experiment;
+      const builtIn = store.catalogue.some(({ name }) => name === model);
+      const title = store.description?.title;
+      const edited = store.catalogue.some((entry) => entry.title === title);
+      const own = [
+        OWN,
+        store.catalogue.length === 0 ? "Model" : edited ? `${title} (edited)` : title || "Your model",
+      ] as const;
+      const names = store.catalogue.map((entry) => [entry.name, entry.title] as const);
+      show([...(builtIn ? [] : [own]), ...names, [NEW, "Write your own…"]], builtIn ? model : OWN);
+    },
+  };
+}
+
+function heading(store: Store): Part {
+  const element = el("p", { class: "model-title" });
+  return { element, update: () => setText(element, store.description?.title || "Model") };
+}
+
+function problemList(store: Store, editor: () => Editor | undefined): Part {
+  // A fix holds offsets, which mean nothing once the text has moved on.
+  const current = () => store.textProblems?.text === store.text;
+  const item = (problem: Problem) => {
+    const place = el(
+      "button",
+      { type: "button", class: "link", onclick: () => editor()?.focus(problem) },
+      `Line ${problem.line}`,
+    );
+    const fixes = (problem.fixes ?? []).map((fix) =>
+      el(
+        "button",
+        { type: "button", class: "button small", onclick: () => current() && editor()?.apply(fix) },
+        fix.label,
+      ),
+    );
+    return el(
+      "li",
+      {},
+      el(
+        "p",
+        {},
+        problem.line ? place : undefined,
+        " ",
+        problem.message,
+        " ",
+        el("span", { class: "hint" }, problem.remedy),
+      ),
+      fixes.length > 0 && el("div", { class: "row" }, ...fixes),
+    );
+  };
+  const list = rebuilt(
+    () => [store.textProblems?.problems, Boolean(store.player)],
+    () =>
+      store.textProblems &&
+      el(
+        "div",
+        { class: "problems" },
+        el("ul", {}, ...store.textProblems.problems.slice(0, 20).map(item)),
+        store.player && el("p", { class: "hint" }, "The plots still show the last model that ran."),
+      ),
+  );
+  const live = group("live", list);
+  live.element.setAttribute("aria-live", "polite");
+  return live;
+}
+
+/** Says so when an edit has moved a built-in model from its own scheme to auto, and offers the way back. */
+function schemeNotice(store: Store): Part {
+  let origin: { generation: number; settings: Store["catalogue"][number]["settings"] } | undefined;
+  const restore = () => store.change((document) => withSettings(document, origin?.settings ?? {}));
+  const button = el("button", { type: "button", class: "link", onclick: restore });
+  const element = el("p", { class: "hint" }, "The edited model runs with the automatic scheme. ", button);
+  const left = () => {
+    const entry = store.catalogue.find(({ name }) => name === store.document.experiment.model);
+    if (entry) origin = { generation: store.generation, settings: entry.settings };
+    return (
+      !entry &&
+      origin?.generation === store.generation &&
+      Boolean(origin.settings?.scheme) &&
+      !choseScheme(store.document)
+    );
+  };
+  return when(left, { element, update: () => setText(button, `Go back to ${origin?.settings?.scheme}`) });
+}
+
+export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
+  const host = el("div", { class: "editor", id: uniqueId() });
+  const label = el("span", {}, "Edit");
+  const toggle = el(
+    "button",
+    { type: "button", class: "button", "aria-controls": host.id, onclick: () => setEditing(!editing, true) },
+    icon("edit"),
+    label,
+  );
+  let editing = options.editor && !options.equations;
+  let editor: Editor | undefined;
+  let loading: Promise<void> | undefined;
+  let seenProblems: Store["textProblems"];
+
+  const load = () => {
+    loading ??= import("./editor").then(
+      ({ createEditor }) => {
+        editor = createEditor(host, (text) => store.type(text));
+        update();
+      },
+      (error) => {
+        [loading, editing] = [undefined, false];
+        store.failed(new Error(`The editor could not be loaded. Check the connection. (${error})`), false);
+      },
+    );
+    return loading;
+  };
+  const setEditing = (wanted: boolean, focus: boolean) => {
+    editing = wanted;
+    update();
+    if (wanted && focus) load().then(() => editor?.focus());
+  };
+
+  const shown = options.equations ? equations(store) : undefined;
+  if (options.editor)
+    shown?.element.addEventListener("click", () => getSelection()?.isCollapsed !== false && setEditing(true, true));
+  const panel = group(
+    "model",
+    group(
+      "model-head",
+      options.picker ? picker(store, () => setEditing(true, true)) : heading(store),
+      options.editor && options.equations && toggle,
+    ),
+    shown,
+    options.editor && host,
+    options.editor && problemList(store, () => editor),
+    schemeNotice(store),
+  );
+
+  function update(): void {
+    // Text with a fault is never hidden, whether it came from a link, a file or a saved draft.
+    if (options.editor && store.textProblems && store.textProblems !== seenProblems) editing = true;
+    seenProblems = store.textProblems;
+    host.hidden = !editing;
+    toggle.setAttribute("aria-expanded", String(editing));
+    setText(label, editing ? "Done" : "Edit");
+    panel.element.classList.toggle("editing", editing);
+    panel.update();
+    if (!editing) return;
+    load();
+    editor?.show(store.text, store.textProblems?.problems);
+  }
+
+  return { element: panel.element, update, destroy: () => editor?.destroy() };
+}
+
+/** What to look for in a built-in model, and its caveat. */
+export function about(store: Store, blurb: boolean): Part {
+  return rebuilt(
+    () => [store.description?.blurb, store.description?.note],
+    () => {
+      const { note } = store.description ?? {};
+      const text = blurb && store.description?.blurb;
+      return (
+        (text || note) &&
+        el("div", { class: "about" }, text && el("p", {}, text), note && el("p", { class: "note" }, note))
+      );
+    },
+  );
+}

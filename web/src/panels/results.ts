@@ -1,0 +1,188 @@
+/** The estimates, what their intervals cover, and why they may be wrong. */
+import type { Observable } from "../core/types";
+import { el, setText } from "../lab/dom";
+import type { Run } from "../lab/runs";
+import type { Store } from "../lab/store";
+import { count, estimate, number, plural } from "../plots/format";
+import { LIGHT } from "../plots/palette";
+import { lostChains, observableOf, targetOf } from "./charts/spec";
+import { fold, group, rebuilt, typed } from "./fields";
+import type { Part } from "./part";
+import { type Cell, table } from "./table";
+
+const MOST_ROWS = 40;
+const COVERS = { sampling: "sampling error only", "sampling+bias": "sampling error and bias" };
+
+interface Row {
+  run: Run;
+  observable: Observable;
+  name: Cell;
+}
+
+/** Every observable of a single run, or the chosen observable of every run of a comparison. */
+function rowsOf(store: Store): Row[] {
+  const chosen = observableOf(store);
+  const rows = store.runs.flatMap((run) =>
+    run.snapshot.observables
+      .filter(({ name, residual }) => (run.label ? name === chosen : !residual || store.view.tab === "theorems"))
+      .map((observable) => {
+        const name = run.label
+          ? { text: run.label, look: "swatch", colour: `var(--series-${run.colour % LIGHT.series.length})` }
+          : observable.name;
+        return { run, observable, name };
+      }),
+  );
+  return rows.slice(0, MOST_ROWS);
+}
+
+const firstColumn = (store: Store) => (store.main?.label ? `Mean of ${observableOf(store)}` : "Mean of");
+
+function verdictOf({ run, observable }: Row): Cell {
+  const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
+  if (lost > 0) return { text: `${count(lost)} of ${plural(chains.length, "path")} lost`, look: "badge bad" };
+  if (status === "failed") return { text: "failed", look: "badge bad" };
+  if (!run.finished) return { text: "still running", look: "badge" };
+  if (!observable.reliable) return { text: "unreliable", look: "badge warn" };
+  // Without an account of the bias, a settled run can be settled on the wrong value.
+  return interval === "sampling"
+    ? { text: "settled, bias unknown", look: "badge" }
+    : { text: "reliable", look: "badge good" };
+}
+
+function estimates(store: Store): Part {
+  const [element, show] = table("Estimates");
+  element.classList.add("estimates");
+  const update = () => {
+    const rows = rowsOf(store);
+    const targets = rows.map(({ run, observable }) => targetOf(store, observable.name, run));
+    const exact = targets.some((target) => target !== undefined);
+    const compared = store.runs.length > 1;
+    const head = [
+      firstColumn(store),
+      "Estimate",
+      "95% interval",
+      "It covers",
+      ...(exact ? ["Exact"] : []),
+      ...(compared ? ["Steps", "Wall time"] : []),
+      "Verdict",
+    ];
+    const cells = rows.map((row, i): Cell[] => {
+      const { snapshot } = row.run;
+      const [mean, interval] = estimate(row.observable.mean, row.observable.low, row.observable.high);
+      return [
+        row.name,
+        { text: mean, look: "estimate" },
+        interval,
+        { text: interval === "–" ? "" : COVERS[snapshot.interval], look: "hint" },
+        ...(exact ? [number(targets[i], 6)] : []),
+        ...(compared ? [count(snapshot.steps), `${number(snapshot.seconds, 2)} s`] : []),
+        verdictOf(row),
+      ];
+    });
+    show(head, cells);
+  };
+  return { element, update };
+}
+
+/** Early in a run everything is unsettled, so warnings wait until it halts, loses a chain, or has had some time. */
+function warnings(store: Store): Part {
+  const messages = () =>
+    store.runs
+      .filter((run) => run.finished || !store.playing || run.snapshot.seconds > 3 || lostChains(run).length > 0)
+      .flatMap(({ label, snapshot }) => snapshot.warnings.map(({ message }) => `${label && `${label}: `}${message}`))
+      .slice(0, MOST_ROWS);
+  return rebuilt(
+    messages,
+    () =>
+      messages().length > 0 &&
+      el("ul", { class: "warnings", "aria-label": "Warnings" }, ...messages().map((message) => el("li", {}, message))),
+  );
+}
+
+/** What the main run used, in a sentence. */
+function choicesOf({ snapshot: { settings } }: Run): string {
+  const {
+    scheme,
+    gamma0,
+    p,
+    h,
+    time,
+    cap,
+    delta,
+    weights,
+    burn,
+    starts,
+    tolerance,
+    steps,
+    chains = 0,
+    seed,
+  } = settings;
+  return [
+    `Scheme ${scheme}`,
+    gamma0 && `γ₀ = ${number(gamma0)}`,
+    p !== undefined && `p = ${typed(p, 3)}`,
+    h && `h = ${number(h)}`,
+    time && `T = ${number(time)}`,
+    cap && `cap ${cap}`,
+    delta && `δ = ${number(delta)}`,
+    weights && `weights by ${weights}`,
+    `${plural(chains, "chain")}${starts === "apart" ? " started apart" : ""}`,
+    steps && `${tolerance ? "a budget of " : ""}${plural(steps, "step")}`,
+    burn && `the first ${count(burn)} left out`,
+    tolerance && `tolerance ${number(tolerance)}`,
+    `seed ${seed}.`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+function diagnostics(store: Store): Part {
+  const [element, show] = table("Diagnostics and quantiles");
+  const [choices, basis] = [el("p", { class: "hint" }), el("p", { class: "hint" })];
+  const legend =
+    "Split R̂ is near 1 when the chains agree. The effective sample size is how many independent draws the run is worth.";
+  const update = () => {
+    const head = [
+      firstColumn(store),
+      "Split R̂",
+      "Effective size",
+      "Std deviation",
+      "2.5%",
+      "25%",
+      "Median",
+      "75%",
+      "97.5%",
+    ];
+    const cells = rowsOf(store).map(({ name, observable: { rhat, ess, sd, quantiles } }) => [
+      name,
+      rhat === null ? "–" : rhat.toFixed(3),
+      number(ess, 2),
+      number(sd),
+      ...[0, 1, 2, 3, 4].map((i) => number(quantiles?.[i], 3)),
+    ]);
+    show(head, cells);
+    setText(choices, store.main ? `${store.main.label && `${store.main.label}: `}${choicesOf(store.main)}` : "");
+    setText(basis, store.player?.reference?.basis ? `The exact law: ${store.player.reference.basis}` : "");
+  };
+  return group("stack", { element, update }, el("p", { class: "hint" }, legend), choices, basis);
+}
+
+export function results(store: Store): Part {
+  const details = fold("Diagnostics and quantiles", diagnostics(store));
+  const panel = group(
+    "card results",
+    el("h2", { class: "unseen" }, "Results"),
+    estimates(store),
+    warnings(store),
+    details,
+  );
+  let tab: string | undefined;
+  return {
+    element: panel.element,
+    update() {
+      if (store.view.tab !== tab) details.element.toggleAttribute("open", store.view.tab === "accuracy");
+      tab = store.view.tab;
+      panel.update();
+    },
+  };
+}

@@ -1,0 +1,62 @@
+import type { ParameterInfo } from "../core/types";
+import { el } from "../lab/dom";
+import { withEntries } from "../lab/edits";
+import type { Store } from "../lab/store";
+import { symbol } from "../plots/format";
+import { group, numberField, rebuilt } from "./fields";
+import type { Part } from "./part";
+
+/** More sliders than this would take longer to lay out than to read. */
+const MOST = 60;
+
+function slider(store: Store, { name, min, max, integer, default: declared }: ParameterInfo): Part {
+  const set = (value: number | undefined) =>
+    store.change((document) => withEntries(document, "set", { [name]: value === declared ? undefined : value }));
+  const value = () => new Map(Object.entries(store.wanted.experiment.set ?? {})).get(name) ?? declared;
+  // A round step, with a hundred to a thousand of them in the range.
+  const step = integer ? 1 : Number(`1e${Math.floor(Math.log10((max - min) / 100 || 1) + 1e-9)}`);
+  const range = el("input", {
+    type: "range",
+    min,
+    max,
+    step,
+    "aria-label": name,
+    oninput: () => set(Number(range.valueAsNumber.toPrecision(12))),
+  });
+  const field = numberField({
+    label: symbol(name),
+    help: `The value of ${name}. Clear it to go back to ${declared}.`,
+    value,
+    set,
+  });
+  field.element.classList.add("slider");
+  field.element.firstElementChild?.after(range);
+  return {
+    element: field.element,
+    update() {
+      field.update();
+      range.value = String(value());
+      range.style.setProperty("--filled", `${(100 * (range.valueAsNumber - min)) / (max - min)}%`);
+    },
+  };
+}
+
+/** A slider for each parameter, or for those named. */
+export function sliders(store: Store, names?: readonly string[]): Part {
+  const shown = () => (store.description?.parameters ?? []).filter(({ name }) => names?.includes(name) ?? true);
+  return rebuilt(
+    () =>
+      shown()
+        .slice(0, MOST)
+        .map(({ value: _, ...declaration }) => declaration),
+    () =>
+      shown().length > 0 &&
+      group(
+        "sliders",
+        ...shown()
+          .slice(0, MOST)
+          .map((parameter) => slider(store, parameter)),
+        shown().length > MOST && el("p", { class: "hint" }, "Change the other parameters in the model's text."),
+      ),
+  );
+}

@@ -1,0 +1,37 @@
+import { type Child, changes, el, fill } from "../lab/dom";
+
+/** Text, or text with a class for its look. */
+export type Cell = string | { text: string; look: string; colour?: string };
+
+/** A table whose first column names its rows. Only the cells that change are touched. */
+export function table(label: string): [HTMLElement, (head: string[], rows: Cell[][]) => void] {
+  const [thead, tbody] = [el("thead"), el("tbody")];
+  const scroller = el(
+    "div",
+    { class: "scroller", tabindex: 0, role: "group", "aria-label": label },
+    el("table", {}, thead, tbody),
+  );
+  const shapeChanged = changes();
+  let cells: { element: HTMLElement; changed: ReturnType<typeof changes> }[][] = [];
+  const content = (cell: Cell): Child => {
+    if (typeof cell === "string") return cell;
+    const span = el("span", { class: cell.look }, cell.text);
+    if (cell.colour) span.style.setProperty("--swatch", cell.colour);
+    return span;
+  };
+
+  const show = (head: string[], rows: Cell[][]) => {
+    if (shapeChanged([head, rows.length])) {
+      fill(thead, el("tr", {}, ...head.map((title) => el("th", { scope: "col" }, title))));
+      cells = rows.map(() =>
+        head.map((_, i) => ({ element: i === 0 ? el("th", { scope: "row" }) : el("td"), changed: changes() })),
+      );
+      fill(tbody, ...cells.map((row) => el("tr", {}, ...row.map(({ element }) => element))));
+    }
+    for (const [i, row] of cells.entries()) {
+      for (const [j, { element, changed }] of row.entries())
+        if (changed(rows[i][j])) fill(element, content(rows[i][j]));
+    }
+  };
+  return [scroller, show];
+}

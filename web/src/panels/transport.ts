@@ -1,0 +1,110 @@
+/** Play, step, reset, new seed, speed and progress. */
+import { el, setText } from "../lab/dom";
+import { withSettings } from "../lab/edits";
+import { iconButton, setIcon } from "../lab/icons";
+import type { Store } from "../lab/store";
+import { count, number } from "../plots/format";
+import { dropDown } from "./fields";
+import type { Part } from "./part";
+
+const SPEEDS = [
+  ["step", "Watch each step"],
+  ["slow", "Slow"],
+  ["medium", "Medium"],
+  ["fast", "Fast"],
+  ["auto", "Speed up"],
+  ["max", "Flat out"],
+] as const;
+
+/** After this many milliseconds of waiting for the core, the user is offered a way out. */
+const LONG_WAIT = 1200;
+
+/** How far the runs have come, from 0 to 1. */
+function progressOf({ runs }: Store): number {
+  const shares = runs.map(({ finished, snapshot }) =>
+    finished ? 1 : snapshot.steps / (snapshot.settings.steps || Infinity),
+  );
+  return shares.reduce((sum, share) => sum + share, 0) / (runs.length || 1);
+}
+
+function describeProgress(store: Store): string {
+  const { main, state, runs } = store;
+  if (!main) return state === "loading" ? "Loading…" : "";
+  const seconds = `${number(
+    runs.reduce((sum, run) => sum + run.snapshot.seconds, 0),
+    2,
+  )} s`;
+  if (runs.length > 1)
+    return `${runs.length} runs · ${state === "done" ? `done in ${seconds}` : `${Math.floor(100 * progressOf(store))}%`}`;
+  const { steps, time, status, chains } = main.snapshot;
+  const ending = {
+    running: "",
+    done: ` · ${count(chains.length)} ${chains.length > 1 ? "chains" : "chain"} in ${seconds}`,
+    diverged: " · exploded",
+    failed: " · failed",
+  };
+  return `n = ${count(steps)} · t = ${number(time, 3)}${ending[status]}`;
+}
+
+/** Offers Stop while the core is slow to answer. It is there even when the controls are hidden. */
+export function stopButton(store: Store): Part {
+  const element = el(
+    "button",
+    { type: "button", class: "button small", hidden: true, onclick: () => store.stop() },
+    "Stop",
+  );
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const update = () => {
+    const since = store.waitingSince;
+    element.hidden = since === undefined || performance.now() - since < LONG_WAIT;
+    // A core that is stuck sends no news, so this has to look again by itself.
+    clearTimeout(timer);
+    if (element.isConnected && (since !== undefined || store.state === "running"))
+      timer = setTimeout(update, LONG_WAIT / 4);
+  };
+  return { element, update };
+}
+
+export function transport(store: Store): Part {
+  const moving = () => store.playing && (store.state === "running" || store.state === "loading");
+  const play = iconButton("pause", "Pause", () => (moving() ? store.pause() : store.play()));
+  play.className = "button primary square";
+  const step = iconButton("step", "Single step", () => store.state !== "done" && store.step(1));
+  const reseed = () => {
+    const seed = 1 + Math.floor(Math.random() * 999_999);
+    store.change((document) => withSettings(document, { seed }));
+  };
+  const [speed, showSpeed] = dropDown((value) => store.setView({ speed: value === "auto" ? undefined : value }));
+  speed.setAttribute("aria-label", "Speed");
+  speed.className = "quiet";
+  const progress = el("progress", { max: 1, value: 0, "aria-label": "Progress" });
+  const text = el("span");
+  const stop = stopButton(store);
+  const element = el(
+    "div",
+    { class: "transport" },
+    el(
+      "div",
+      { class: "row buttons", role: "group", "aria-label": "Run" },
+      play,
+      step,
+      iconButton("reset", "Reset", () => store.reset()),
+      iconButton("seed", "New seed", reseed),
+      speed,
+    ),
+    el("div", { class: "progress" }, text, progress),
+    stop.element,
+  );
+  return {
+    element,
+    update() {
+      if (moving()) setIcon(play, "pause", "Pause");
+      else setIcon(play, "play", store.state === "done" ? "Play again" : "Play");
+      step.setAttribute("aria-disabled", String(store.state === "done"));
+      showSpeed(SPEEDS, store.speed());
+      progress.value = progressOf(store);
+      setText(text, describeProgress(store));
+      stop.update();
+    },
+  };
+}

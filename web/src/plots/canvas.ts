@@ -1,0 +1,73 @@
+import { canvasOf, context2d, FONT, follow, type Paint, type Surface, type Trace } from "./surface";
+
+/** Sizes and clears a canvas, and draws on it with `density` device pixels to a CSS pixel. */
+export function canvasSurface(canvas: HTMLCanvasElement, width: number, height: number, density: number): Surface {
+  const [across, down] = [Math.round(width * density), Math.round(height * density)];
+  if (canvas.width !== across) canvas.width = across;
+  if (canvas.height !== down) canvas.height = down;
+  const pen = context2d(canvas);
+  pen.setTransform(density, 0, 0, density, 0, 0);
+  pen.clearRect(0, 0, width, height);
+
+  const use = (paint: Paint) => {
+    pen.fillStyle = pen.strokeStyle = paint.colour;
+    pen.globalAlpha = paint.opacity ?? 1;
+    pen.beginPath();
+  };
+  const outline = (trace: Trace) => follow(trace, (x, y, lifted) => (lifted ? pen.moveTo(x, y) : pen.lineTo(x, y)));
+
+  return {
+    line(trace, stroke) {
+      use(stroke);
+      outline(trace);
+      pen.lineWidth = stroke.width;
+      pen.lineJoin = "bevel";
+      pen.setLineDash(stroke.dashed ? [6, 4] : []);
+      pen.stroke();
+    },
+    area(trace, paint) {
+      use(paint);
+      outline(trace);
+      pen.fill();
+    },
+    dots(trace, radius, paint) {
+      use(paint);
+      // One small path a dot fills much faster than one path of thousands.
+      follow(trace, (x, y) => {
+        pen.beginPath();
+        pen.arc(x, y, radius, 0, 2 * Math.PI);
+        pen.fill();
+      });
+    },
+    text(text, x, y, lettering) {
+      pen.save();
+      use(lettering);
+      pen.translate(x, y);
+      if (lettering.upright) pen.rotate(-Math.PI / 2);
+      pen.font = `${lettering.size}px ${FONT}`;
+      pen.textAlign = lettering.align === "middle" ? "center" : (lettering.align ?? "start");
+      const baseline = 0.35 * lettering.size;
+      if (lettering.halo) {
+        pen.strokeStyle = lettering.halo;
+        pen.lineWidth = 4;
+        pen.lineJoin = "round";
+        pen.setLineDash([]);
+        pen.strokeText(text, 0, baseline);
+      }
+      pen.fillText(text, 0, baseline);
+      pen.restore();
+    },
+    image(pixels, box) {
+      pen.globalAlpha = 1;
+      pen.drawImage(canvasOf(pixels), box.x, box.y, box.width, box.height);
+    },
+    clip(box, draw) {
+      pen.save();
+      pen.beginPath();
+      pen.rect(box.x, box.y, box.width, box.height);
+      pen.clip();
+      draw();
+      pen.restore();
+    },
+  };
+}

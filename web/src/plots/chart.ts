@@ -1,0 +1,145 @@
+/** A chart is plain data. The same value is drawn on screen, written as SVG and listed as CSV. */
+
+export type Numbers = ArrayLike<number>;
+export type Range = readonly [low: number, high: number];
+
+/** A series colour by its place in the palette, or a colour with a role. */
+export type Colour = number | "ink" | "muted" | "faint" | "danger";
+
+export interface AxisSpec {
+  label: string;
+  /** The range to show. The default fits the marks. */
+  range?: Range;
+  log?: boolean;
+  /** Show exactly `range`, with no margin and no memory of earlier frames. */
+  tight?: boolean;
+  /** Leave no margin below `range`. */
+  grounded?: boolean;
+}
+
+interface Base {
+  /** Names the mark in the legend, in hover values and in CSV. */
+  label: string;
+  colour: Colour;
+  /** Leaves the mark out of the legend. */
+  unlisted?: boolean;
+}
+
+/** A curve whose x never decreases, with an optional band around it. */
+export interface CurveMark extends Base {
+  kind: "curve";
+  x: Numbers;
+  y: Numbers;
+  low?: Numbers;
+  high?: Numbers;
+  dashed?: boolean;
+  width?: number;
+  /** Marks each point, while they are few. */
+  points?: boolean;
+}
+
+/** A path that may go anywhere. Its older part fades, and its end is marked. */
+export interface PathMark extends Base {
+  kind: "path";
+  x: Numbers;
+  y: Numbers;
+  z?: Numbers;
+}
+
+export interface DotsMark extends Base {
+  kind: "dots";
+  x: Numbers;
+  y: Numbers;
+  z?: Numbers;
+  radius: number;
+  opacity?: number;
+}
+
+/** A histogram over equal bins. */
+export interface BarsMark extends Base {
+  kind: "bars";
+  over: Range;
+  y: Numbers;
+  outline?: boolean;
+}
+
+/** A density on a grid, x varying fastest, drawn as a heat map or as contours. */
+export interface GridMark extends Base {
+  kind: "heat" | "contours";
+  overX: Range;
+  overY: Range;
+  columns: number;
+  values: Numbers;
+}
+
+/** A horizontal line, such as a target. */
+export interface LevelMark extends Base {
+  kind: "level";
+  y: number;
+}
+
+/** Something that happened at x, such as an explosion. Without x it is only a caption. */
+export interface EventMark extends Base {
+  kind: "event";
+  x?: number;
+}
+
+export type Mark = CurveMark | PathMark | DotsMark | BarsMark | GridMark | LevelMark | EventMark;
+
+export interface Chart {
+  x: AxisSpec;
+  y: AxisSpec;
+  /** A third axis makes the chart a box that can be turned. */
+  z?: AxisSpec;
+  marks: Mark[];
+  /** A remark shown beside the legend. */
+  remark?: string;
+  /** What the chart shows, in words, for screen readers. */
+  summary: string;
+}
+
+/** The middles of equal bins. */
+export function centres([low, high]: Range, bins: number): Float64Array {
+  return Float64Array.from({ length: bins }, (_, i) => low + ((i + 0.5) * (high - low)) / bins);
+}
+
+/** The smallest range that holds every finite value (every positive one, for a log axis). */
+export function extent(columns: readonly (Numbers | undefined)[], positive = false): Range | undefined {
+  let low = Infinity;
+  let high = -Infinity;
+  for (const column of columns) {
+    for (let i = 0; column && i < column.length; i++) {
+      const value = column[i];
+      if (!Number.isFinite(value) || (positive && value <= 0)) continue;
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+  }
+  return low <= high ? [low, high] : undefined;
+}
+
+/** The last finite value of a column, or NaN. */
+export function latest(column: Numbers): number {
+  for (let i = column.length - 1; i >= 0; i--) if (Number.isFinite(column[i])) return column[i];
+  return NaN;
+}
+
+/** The columns of a mark that lie along an axis. */
+export function along(mark: Mark, axis: "x" | "y" | "z"): Numbers | undefined {
+  switch (mark.kind) {
+    case "curve":
+      return axis === "z" ? undefined : mark[axis];
+    case "path":
+    case "dots":
+      return mark[axis];
+    case "bars":
+      return axis === "x" ? mark.over : mark.y;
+    case "heat":
+    case "contours":
+      return axis === "x" ? mark.overX : mark.overY;
+    case "level":
+      return axis === "y" ? [mark.y] : undefined;
+    case "event":
+      return axis === "x" && mark.x !== undefined ? [mark.x] : undefined;
+  }
+}

@@ -1,0 +1,173 @@
+/** Draws the marks of a flat chart. */
+import type { BarsMark, CurveMark, GridMark, Mark, Numbers } from "./chart";
+import { extent } from "./chart";
+import { contours } from "./contours";
+import { colourOf, type Palette, rampTable } from "./palette";
+import type { Scale } from "./scale";
+import { follow, type Surface, type Trace } from "./surface";
+
+export interface Stage {
+  surface: Surface;
+  palette: Palette;
+  x: Scale;
+  y: Scale;
+}
+
+/** Keeps the first, lowest, highest and last point of each pixel column, so that one spike in a million shows. */
+function thinned({ x, y }: Stage, xs: Numbers, ys: Numbers): Trace {
+  const trace: Trace = [];
+  let [start, end, first, low, high, last, held] = [0, 0, 0, 0, 0, 0, 0];
+  const flush = () => {
+    if (held > 0) trace.push(start, first);
+    if (held > 2) trace.push(start, low, end, high);
+    if (held > 1) trace.push(end, last);
+    held = 0;
+  };
+  for (let i = 0; i < xs.length; i++) {
+    const px = x.pixel(xs[i]);
+    const py = y.pixel(ys[i]);
+    if (Number.isNaN(px + py)) {
+      if (held > 0) {
+        flush();
+        trace.push(NaN, NaN);
+      }
+      continue;
+    }
+    if (held > 0 && Math.floor(px) !== Math.floor(start)) flush();
+    if (held++ === 0) [start, first, low, high] = [px, py, py, py];
+    end = px;
+    last = py;
+    low = Math.min(low, py);
+    high = Math.max(high, py);
+  }
+  flush();
+  return trace;
+}
+
+function band({ x, y }: Stage, xs: Numbers, lows: Numbers, highs: Numbers): Trace {
+  const trace: Trace = [];
+  let back: Trace = [];
+  for (let i = 0; i <= xs.length; i++) {
+    const px = x.pixel(xs[i]);
+    const bottom = y.log && lows[i] <= 0 ? y.from : y.pixel(lows[i]);
+    const top = y.pixel(highs[i]);
+    if (!Number.isNaN(px + bottom + top)) {
+      trace.push(px, top);
+      back.push(bottom, px);
+    } else if (back.length > 0) {
+      trace.push(...back.reverse(), NaN, NaN);
+      back = [];
+    }
+  }
+  return trace;
+}
+
+function drawCurve(stage: Stage, mark: CurveMark, colour: string): void {
+  const trace = thinned(stage, mark.x, mark.y);
+  const width = mark.width ?? 2;
+  if (mark.dashed || mark.x.length < 400) stage.surface.line(trace, { colour, width, dashed: mark.dashed });
+  else {
+    // A long jagged line is stroked several times faster in pieces.
+    for (let i = 0; i < trace.length; i += 128) stage.surface.line(trace.slice(i, i + 130), { colour, width });
+  }
+  if (trace.length === 2 || (mark.points && mark.x.length <= 120)) stage.surface.dots(trace, 2.5, { colour });
+}
+
+/** Draws a path in pieces that grow stronger towards its end, and marks the end. */
+export function drawPath(surface: Surface, palette: Palette, trace: Trace, colour: string): void {
+  const points = trace.length / 2;
+  const piece = 2 * Math.max(4, Math.ceil(points / 100));
+  const faintest = points > 1500 ? 0.22 : points > 200 ? 0.35 : 0.7;
+  for (let i = 0; i < trace.length - 2; i += piece) {
+    const age = Math.min(1, (i + piece) / trace.length);
+    const opacity = faintest + (0.9 - faintest) * age ** 3;
+    surface.line(trace.slice(i, i + piece + 2), { colour, opacity, width: points > 200 ? 1 : 1.5 });
+  }
+  if (points <= 120) surface.dots(trace, 2, { colour });
+  surface.dots(trace.slice(-2), 5.5, { colour: palette.surface });
+  surface.dots(trace.slice(-2), 4, { colour });
+}
+
+/** The pixels of points, leaving out those that fall on a pixel already taken. */
+function scatter({ x, y }: Stage, xs: Numbers, ys: Numbers, sparse: boolean): Trace {
+  const trace: Trace = [];
+  const taken = new Set<number>();
+  for (let i = 0; i < xs.length; i++) {
+    const px = x.pixel(xs[i]);
+    const py = y.pixel(ys[i]);
+    const cell = Math.round(px / 1.5) * 65536 + Math.round(py / 1.5);
+    if (sparse && taken.has(cell)) continue;
+    if (sparse) taken.add(cell);
+    trace.push(px, py);
+  }
+  return trace;
+}
+
+function drawBars({ surface, x, y }: Stage, mark: BarsMark, colour: string): void {
+  const [low, high] = mark.over;
+  const edge = (i: number) => x.pixel(low + (i * (high - low)) / mark.y.length);
+  const floor = y.log ? y.from + 2 : y.pixel(0);
+  const tops: Trace = [];
+  for (let i = 0; i < mark.y.length; i++) {
+    const top = mark.y[i] > 0 ? y.pixel(mark.y[i]) : floor;
+    if (!Number.isNaN(edge(i))) tops.push(edge(i), top, edge(i + 1), top);
+  }
+  const trace = [tops[0], floor, ...tops, tops[tops.length - 2], floor];
+  if (!mark.outline) surface.area(trace, { colour, opacity: 0.25 });
+  surface.line(trace, { colour, width: 1.25 });
+}
+
+/** The colour of a density goes with its square root, which shows thin regions as well as peaks. */
+function drawHeat({ surface, palette, x, y }: Stage, mark: GridMark): void {
+  const rows = mark.values.length / mark.columns;
+  const peak = extent([mark.values])?.[1];
+  if (!peak) return;
+  const colours = new Uint32Array(rampTable(palette).buffer);
+  const pixels = new ImageData(mark.columns, rows);
+  const cells = new Uint32Array(pixels.data.buffer);
+  for (let i = 0; i < mark.values.length; i++) {
+    const row = rows - 1 - Math.floor(i / mark.columns);
+    cells[row * mark.columns + (i % mark.columns)] = colours[Math.round(255 * Math.sqrt(mark.values[i] / peak)) || 0];
+  }
+  const [left, right] = mark.overX.map((value) => x.pixel(value));
+  const [bottom, top] = mark.overY.map((value) => y.pixel(value));
+  surface.image(pixels, { x: left, y: top, width: right - left, height: bottom - top });
+}
+
+function drawContours({ surface, palette, x, y }: Stage, mark: GridMark): void {
+  const rows = mark.values.length / mark.columns;
+  const peak = extent([mark.values])?.[1] ?? 0;
+  for (const share of [0.05, 0.25, 0.5, 0.8]) {
+    const trace: Trace = [];
+    follow(contours(mark.values, mark.columns, share * peak), (column, row, lifted) => {
+      if (lifted) trace.push(NaN, NaN);
+      trace.push(
+        x.pixel(mark.overX[0] + ((column + 0.5) / mark.columns) * (mark.overX[1] - mark.overX[0])),
+        y.pixel(mark.overY[0] + ((row + 0.5) / rows) * (mark.overY[1] - mark.overY[0])),
+      );
+    });
+    surface.line(trace, { colour: palette.contour, width: 1.25 });
+  }
+}
+
+/** Draws what lies behind every line: bands and heat maps. */
+export function drawBackdrop(stage: Stage, mark: Mark): void {
+  if (mark.kind === "heat") drawHeat(stage, mark);
+  if (mark.kind !== "curve" || !mark.low || !mark.high) return;
+  const colour = colourOf(stage.palette, mark.colour);
+  stage.surface.area(band(stage, mark.x, mark.low, mark.high), { colour, opacity: 0.18 });
+}
+
+export function drawMark(stage: Stage, mark: Mark): void {
+  const { surface, palette, x, y } = stage;
+  const colour = colourOf(palette, mark.colour);
+  if (mark.kind === "curve") drawCurve(stage, mark, colour);
+  else if (mark.kind === "bars") drawBars(stage, mark, colour);
+  else if (mark.kind === "contours") drawContours(stage, mark);
+  else if (mark.kind === "path") drawPath(surface, palette, scatter(stage, mark.x, mark.y, false), colour);
+  else if (mark.kind === "dots") {
+    surface.dots(scatter(stage, mark.x, mark.y, true), mark.radius, { colour, opacity: mark.opacity });
+  } else if (mark.kind === "level") {
+    surface.line([x.from, y.pixel(mark.y), x.to, y.pixel(mark.y)], { colour, width: 1.5, dashed: true });
+  }
+}
