@@ -32,7 +32,10 @@ func Is(text string) bool {
 	}
 	first, _, _ := strings.Cut(text, "\n")
 	at := strings.IndexAny(first, "#?")
-	return at >= 0 && !strings.ContainsAny(first[:at], " =") && (first[at+1:] == "v" || hasKey(split(first[at+1:]), "v", "model", "text"))
+	if at < 0 || strings.ContainsAny(first[:at], " =") || strings.ContainsAny(keyOf(first[at+1:]), " /") {
+		return false // an equation, or a comment
+	}
+	return hasKey(split(first[at+1:]), "v", "model", "text")
 }
 
 func (h history) decode(address string) (Document, error) {
@@ -101,7 +104,7 @@ func partsOf(address string) []string {
 func split(text string) []string {
 	return slices.DeleteFunc(strings.Split(strings.ReplaceAll(text, "&amp;", "&"), "&"), func(part string) bool {
 		key := keyOf(part)
-		return part == "" || strings.HasPrefix(key, "utm_") || strings.HasSuffix(key, "clid")
+		return part == "" || strings.HasPrefix(key, "utm_") || slices.Contains([]string{"fbclid", "gclid", "msclkid"}, key)
 	})
 }
 

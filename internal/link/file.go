@@ -68,10 +68,7 @@ func (h history) decodeFile(data []byte) (Document, error) {
 // isSavedLink is stricter than Is, since a model may begin with "v=1" or with a comment.
 func isSavedLink(text string) bool {
 	first, _, more := strings.Cut(text, "\n")
-	if more && (first[0] == '#' || strings.HasPrefix(first, "v=")) {
-		return Is(first) && strings.Contains(first, "&")
-	}
-	return Is(first)
+	return Is(first) && (strings.ContainsAny(first, "&:") || !more && !strings.HasPrefix(first, "v="))
 }
 
 func (h history) decodeJSON(data []byte) (Document, error) {
