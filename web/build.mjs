@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { bundler } from "./build/bundle.mjs";
+import { bundler, styleSheet } from "./build/bundle.mjs";
 import { buildCore } from "./build/core.mjs";
 import { declarations } from "./build/declarations.mjs";
 import { publish, ROOT, takeLock } from "./build/files.mjs";
@@ -19,18 +19,21 @@ async function build() {
 
   // One classic script with everything in it, for where modules and fetch are refused: file://, and
   // other origins or sandboxed frames on a server that sends no CORS header.
-  const standalone = await script(source("embed/runtime.ts"), {
+  const standalone = await script(source("embed/standalone.ts"), {
     constants: { BUILD, WORKER_SOURCE: worker, CORE_BASE64: packed.toString("base64") },
     inlineAssets: true,
   });
-  const page = { main: source("main.ts"), runtime: source("embed/runtime.ts"), lesson: source("embed/lesson.ts") };
+  const page = { main: source("main.ts"), runtime: source("embed/runtime.ts"), element: source("embed/module.ts") };
   return {
     "core.bin": packed,
     "worker.js": worker,
     "standalone.js": standalone,
     "export.html": exportTemplate(standalone),
     "ergo-lab.js": await script(source("embed/loader.ts"), { constants: { BUILD } }),
-    ...(await modules({ ...page, element: source("embed/module.ts") }, { BUILD })),
+    "lesson-theme.js": await script(source("embed/lesson-theme.ts")),
+    "lesson.css": await styleSheet(source("embed/lesson.css")),
+    "frame.js": await script(source("embed/frame.ts"), { constants: { BUILD } }),
+    ...(await modules({ ...page, lesson: source("embed/lesson.ts") }, { BUILD })),
     ...(await modules({ ergolab: source("core/ergolab.ts") }, { BUILD })),
     ...declarations({ ergolab: "core/ergolab", element: "embed/module" }),
     "packages.json": `${JSON.stringify([...packages].sort())}\n`,
@@ -42,8 +45,9 @@ function exportTemplate(script) {
   if (/<\/script|<!--/i.test(script)) throw new Error("standalone.js holds text that would end an inline script");
   const hash = (text) => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
   const template = readFileSync(source("embed/export.html"), "utf8");
-  const style = template.match(/<style>(.*?)<\/style>/s)[1];
-  return template.replace("{{script-hash}}", hash(script)).replace("{{style-hash}}", hash(style));
+  const style = readFileSync(join(ROOT, "static/embed.css"), "utf8").replaceAll("\r", "");
+  const parts = { style, "style-hash": hash(style), "script-hash": hash(script) };
+  return template.replace(/\{\{([\w-]+)\}\}/g, (_, name) => parts[name]);
 }
 
 try {

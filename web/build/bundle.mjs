@@ -5,20 +5,17 @@ import { ROOT } from "./files.mjs";
 
 const TARGET = ["chrome116", "firefox124", "safari17.4"];
 
-/** An imported style sheet is its text, minified and with its own imports resolved. */
+/** A style sheet, minified and with its imports resolved. */
+export async function styleSheet(path) {
+  const sheet = await esbuild.build({ entryPoints: [path], bundle: true, minify: true, write: false, target: TARGET });
+  return sheet.outputFiles[0].text;
+}
+
+/** An imported style sheet is its text. */
 const stylesAsText = {
   name: "styles as text",
   setup(build) {
-    build.onLoad({ filter: /\.css$/ }, async ({ path }) => {
-      const sheet = await esbuild.build({
-        entryPoints: [path],
-        bundle: true,
-        minify: true,
-        write: false,
-        target: TARGET,
-      });
-      return { contents: sheet.outputFiles[0].text, loader: "text" };
-    });
+    build.onLoad({ filter: /\.css$/ }, async ({ path }) => ({ contents: await styleSheet(path), loader: "text" }));
   },
 };
 
@@ -60,7 +57,7 @@ export function bundler() {
     packages,
 
     /** One classic script, as text. */
-    async script(entry, { constants = {}, prelude = "", inlineAssets = false }) {
+    async script(entry, { constants = {}, prelude = "", inlineAssets = false } = {}) {
       const [file] = await bundle(
         { entryPoints: [entry], format: "iife" },
         constants,

@@ -1,14 +1,11 @@
 // What the browser tests share: one Chromium for each test file, servers on loopback, and the binary.
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { after } from "node:test";
-import { promisify } from "node:util";
 import axe from "axe-core";
 import { launchChromium } from "./browsers.mjs";
 import { ROOT, STATIC, startServer } from "./server.mjs";
 
+export { cli } from "./binary.mjs";
 export { ROOT, STATIC };
 
 const servers = [];
@@ -69,11 +66,4 @@ export async function axeViolations(page) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate(() => globalThis.axe.run({ iframes: false, preload: false }));
   return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.target} (${node.failureSummary})`));
-}
-
-/** Runs the binary ($ERGOLAB, or dist/ergolab) and returns what it prints. */
-export async function cli(...words) {
-  const binary = process.env.ERGOLAB ?? join(ROOT, "dist", process.platform === "win32" ? "ergolab.exe" : "ergolab");
-  assert.ok(existsSync(binary), `${binary} is missing: run ./build.sh first`);
-  return (await promisify(execFile)(binary, words, { maxBuffer: 1 << 26 })).stdout;
 }

@@ -2,6 +2,7 @@
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join, sep } from "node:path";
+import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -21,7 +22,7 @@ const TYPES = {
 /**
  * Serves `root` under the path `prefix` on loopback. `pages` maps further paths to their text (it may be
  * added to later), and `headers` go on every response. Returns {url, pages, requests, close}, where
- * `url` ends with the prefix and `requests` lists {path, status, bytes}.
+ * `url` ends with the prefix and `requests` lists {path, status, bytes (sent), body (received)}.
  */
 export async function startServer({ root = STATIC, prefix = "/", pages = {}, headers = {} } = {}) {
   const requests = [];
@@ -38,7 +39,7 @@ export async function startServer({ root = STATIC, prefix = "/", pages = {}, hea
     const path = new URL(request.url, "http://localhost").pathname.replace(/\/$/, "/index.html");
     const body = await find(path);
     const status = body ? 200 : 404;
-    requests.push({ path, status, bytes: body?.length ?? 0 });
+    requests.push({ path, status, bytes: body?.length ?? 0, body: await text(request) });
     response.writeHead(status, { "Content-Type": TYPES[extname(path)] ?? "application/octet-stream", ...headers });
     response.end(body);
   });

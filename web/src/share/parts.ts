@@ -1,0 +1,52 @@
+/** What the Share and Embed dialogs have in common. */
+import type { LabHandle } from "../lab/api";
+import { openDialog } from "../lab/dialog";
+import { adopt, type Child, copyText, el } from "../lab/dom";
+import css from "./share.css";
+
+export function openSharingDialog(
+  host: HTMLElement,
+  title: string,
+  kind: string,
+  ...children: Child[]
+): HTMLDialogElement {
+  adopt(host, css);
+  const dialog = openDialog(host, title, el("div", { class: "sharing-body" }, ...children));
+  dialog.classList.add("sharing", kind);
+  return dialog;
+}
+
+/**
+ * A button that copies text and says what came of it. Where the clipboard is withheld, as on a page
+ * served over plain HTTP, it selects `field` for the reader to copy.
+ */
+export function copyButton(
+  label: string,
+  look: string,
+  text: () => string | Promise<string>,
+  field?: HTMLInputElement | HTMLTextAreaElement,
+): HTMLButtonElement {
+  let timer: ReturnType<typeof setTimeout>;
+  const onclick = async () => {
+    const copied = await Promise.resolve(text()).then(copyText, () => false);
+    if (!copied) field?.select();
+    button.textContent =
+      copied || (field && document.execCommand("copy")) ? "Copied" : field ? "Press Ctrl+C" : "Not copied";
+    clearTimeout(timer);
+    timer = setTimeout(() => button.replaceChildren(label), 2000);
+  };
+  const button = el("button", { type: "button", class: `button copy ${look}`, "aria-live": "polite", onclick }, label);
+  return button;
+}
+
+export function titleOf(lab: LabHandle): string {
+  return lab.description()?.title || "Ergolab experiment";
+}
+
+/** Warns that other people cannot reach this page's address, if they cannot. */
+export function localOnly(consequence: string): HTMLElement | false {
+  const local = /^(localhost|127\.[\d.]+|\[::1\]|)$/.test(location.hostname);
+  return (
+    local && el("p", { class: "hint sharing-note" }, `This lab is served from your own computer, so ${consequence}`)
+  );
+}
