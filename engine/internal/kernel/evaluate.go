@@ -26,23 +26,31 @@ func prepare(statements []Statement) []prepared {
 	return out
 }
 
-func execute(statements []prepared, at *expr.Point) {
+// execute runs statements. It tells inspect, if that is not nil, of each value about to be assigned.
+func execute(statements []prepared, at *expr.Point, inspect func(*expr.Node, float64)) {
 	for i := range statements {
 		s := &statements[i]
 		if s.When == nil {
-			for j, value := range s.tape.Eval(at) {
+			results := s.tape.Eval(at)
+			for j := 0; inspect != nil && j < len(results); j++ {
+				inspect(s.Set[j].Value, results[j])
+			}
+			for j, value := range results {
 				at.Vars[s.Set[j].Var] = value
 			}
 			continue
 		}
 		for pass := 0; pass < max(s.Repeat, 1) && s.tape.Eval(at)[0] != 0; pass++ {
-			execute(s.body, at)
+			execute(s.body, at, inspect)
 		}
 	}
 }
 
-// StepWith takes one step from the given point, with the noise that it holds.
-func (e Evaluator) StepWith(at *expr.Point) { execute(prepare(e.Program.Step), at) }
+// StepAt takes one step from a point, with the noise that the point holds. If inspect is
+// not nil, it sees each expression and its value just before the assignment.
+func (e Evaluator) StepAt(at *expr.Point, inspect func(*expr.Node, float64)) {
+	execute(prepare(e.Program.Step), at, inspect)
+}
 
 // walker is one chain in the evaluator.
 type walker struct {
@@ -52,8 +60,7 @@ type walker struct {
 	step, observe []prepared
 	chain         int
 	at            expr.Point
-	block         [noise.BlockSize]float32
-	blockNumber   uint64 // of the block held, plus one
+	stream        *noise.Stream
 }
 
 // Run implements Runner.
@@ -68,7 +75,7 @@ func (e Evaluator) Run(task *Task) (Result, error) {
 	w := walker{program: p, task: task, result: &result, step: prepare(p.Step), observe: prepare(p.Observe)}
 	w.at = expr.Point{Params: task.Params, Vars: make([]float64, p.Vars), Noise: make([]float64, p.Noises)}
 	for chain := range task.Keys {
-		w.chain, w.blockNumber = chain, 0
+		w.chain, w.stream = chain, &noise.Stream{Key: task.Keys[chain], Law: p.Law}
 		for v := range p.Saved {
 			w.at.Vars[v] = *task.Records.At(chain, v)
 		}
@@ -94,13 +101,11 @@ func (w *walker) walk(leg Leg) {
 	for n := leg.From; n < end; n++ {
 		w.at.Count = float64(n + 1)
 		if leg.Stride > 0 && n%int64(leg.Stride) == 0 {
-			execute(w.observe, &w.at)
+			execute(w.observe, &w.at, nil)
 			w.sample(leg.Stride)
 		}
-		for j := range w.at.Noise {
-			w.at.Noise[j] = w.variate(uint64(n)*uint64(len(w.at.Noise)) + uint64(j))
-		}
-		execute(w.step, &w.at)
+		w.stream.Draw(w.at.Noise, n+1)
+		execute(w.step, &w.at, nil)
 		if leg.Trace && w.chain == 0 {
 			for _, v := range w.task.Watch {
 				w.result.Trace = append(w.result.Trace, w.at.Vars[v])
@@ -108,15 +113,7 @@ func (w *walker) walk(leg Leg) {
 		}
 	}
 	w.at.Count = float64(end + 1)
-	execute(w.observe, &w.at)
-}
-
-func (w *walker) variate(index uint64) float64 {
-	if number := index/noise.BlockSize + 1; number != w.blockNumber {
-		noise.Fill(&w.block, w.task.Keys[w.chain], number-1, w.program.Law)
-		w.blockNumber = number
-	}
-	return float64(w.block[index%noise.BlockSize])
+	execute(w.observe, &w.at, nil)
 }
 
 func (w *walker) sample(stride int) {

@@ -69,8 +69,28 @@ func (s *generator) next() uint32 {
 	return word
 }
 
-// Fill writes one block of a chain's variates.
-func Fill(block *[BlockSize]float32, key Key, index uint64, law Law) {
+// Stream reads one chain's variates.
+type Stream struct {
+	Key Key
+	Law Law
+
+	block [BlockSize]float32
+	held  uint64 // the number of the block, plus one
+}
+
+// Draw fills u with the variates of step n, for a model that uses len(u) in each step.
+func (s *Stream) Draw(u []float64, n int64) {
+	for j := range u {
+		index := uint64(n-1)*uint64(len(u)) + uint64(j)
+		if number := index / BlockSize; number+1 != s.held {
+			fill(&s.block, s.Key, number, s.Law)
+			s.held = number + 1
+		}
+		u[j] = float64(s.block[index%BlockSize])
+	}
+}
+
+func fill(block *[BlockSize]float32, key Key, index uint64, law Law) {
 	for half := range 2 {
 		offset := (2*index + uint64(half) + 1) * Golden
 		a, b := mix(key[0]+offset), mix(key[1]+offset)

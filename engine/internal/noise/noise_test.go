@@ -8,14 +8,8 @@ import (
 )
 
 func stream(key Key, law Law, blocks int) []float64 {
-	out := make([]float64, 0, blocks*BlockSize)
-	var block [BlockSize]float32
-	for i := range blocks {
-		Fill(&block, key, uint64(i), law)
-		for _, v := range block {
-			out = append(out, float64(v))
-		}
-	}
+	out := make([]float64, blocks*BlockSize)
+	(&Stream{Key: key, Law: law}).Draw(out, 1)
 	return out
 }
 

@@ -1,0 +1,258 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"ergolab/engine/internal/auto"
+	"ergolab/engine/internal/estimate"
+	"ergolab/engine/internal/expr"
+)
+
+// assessment is the estimates, and what speaks against them.
+type assessment struct {
+	observables []Observable
+	warnings    []Warning
+}
+
+const (
+	// An average is unreliable beyond this split R̂, or below this effective sample size.
+	maxRHat = 1.05
+	minESS  = 50
+)
+
+var quantileLevels = []float64{0.025, 0.25, 0.5, 0.75, 0.975}
+
+func (l *Lab) rows() estimate.Rows { return estimate.RowsOf(l.run.Records, l.run.Layout) }
+
+func (l *Lab) window() estimate.Window { return l.recorder.Window(l.run.Step, l.rows()) }
+
+// Snapshot returns the state of the run.
+func (l *Lab) Snapshot() Snapshot {
+	layout, rows := l.run.Layout, l.rows()
+	a := l.assess(l.window(), l.run.Step)
+	s := Snapshot{
+		Status: l.status, Observables: a.observables, Warnings: a.warnings, Chains: make([]Chain, l.run.Chains),
+		Seconds: l.seconds, Steps: l.run.Step, Time: Number(l.timeOf(rows, 0)), Interval: "sampling", Settings: l.echo(),
+	}
+	if l.recorder.TwoLevels() {
+		s.Interval = "sampling+bias"
+	}
+	for i := range s.Chains {
+		c := Chain{Capped: int64(rows.At(i, layout.Capped)), LastCapped: int64(rows.At(i, layout.LastCapped))}
+		if c.LostStep = int64(rows.At(i, layout.LostStep)); c.LostStep != 0 {
+			c.LostTime = Number(rows.At(i, layout.LostTime))
+			c.Diverged = l.cause == nil || l.cause.Diverged || !l.cause.Fatal && rows.At(i, layout.Unsolved) == 0
+		}
+		s.Chains[i] = c
+	}
+	for _, h := range l.run.Histograms {
+		if k := h.X.Var - layout.Values; h.Flat() && k >= 0 && finite(float64(s.Observables[k].Mean)) && l.settings.Estimator == "average" {
+			for _, q := range h.Quantiles(quantileLevels) {
+				s.Observables[k].Quantiles = append(s.Observables[k].Quantiles, Number(q))
+			}
+		}
+	}
+	if l.status == Done && l.settings.Tolerance > 0 && !l.ownTolerance {
+		s.Warnings = append(s.Warnings, l.shortfalls(s.Observables)...)
+	}
+	return s
+}
+
+func (l *Lab) timeOf(rows estimate.Rows, chain int) float64 {
+	if rows.At(chain, l.run.Layout.LostStep) != 0 {
+		return rows.At(chain, l.run.Layout.LostTime)
+	}
+	return rows.At(chain, l.run.Layout.Time)
+}
+
+func (l *Lab) shortfalls(observables []Observable) (warnings []Warning) {
+	for _, o := range observables {
+		if width := relativeWidth(o); !o.Residual && width > l.settings.Tolerance {
+			warnings = append(warnings, Warning{Code: "tolerance-not-met", Observable: o.Name, Message: fmt.Sprintf(
+				"The budget of %d steps ran out with %s known to %.2g%%, not %.2g%%. Give more steps or more chains.",
+				l.run.Plan.Steps, o.Name, 100*width, 100*l.settings.Tolerance)})
+		}
+	}
+	return warnings
+}
+
+func (l *Lab) assess(w estimate.Window, n int64) assessment {
+	a := assessment{warnings: []Warning{}}
+	unknown, at := Number(math.NaN()), &expr.Point{Params: l.model.Values()}
+	lost := w.Lost()
+	void := lost > 0 || l.cause != nil
+	var inspector estimate.Inspector
+	var common *Warning
+	if void {
+		a.warnings = append(a.warnings, l.lossWarning(lost))
+	} else if l.settings.Estimator == "average" && n > 0 {
+		inspector, common = w.Inspector(), l.commonDoubt(w, n)
+	}
+	for k, f := range l.observables {
+		o := Observable{Name: f.Name, Mean: unknown, Low: unknown, High: unknown, SD: unknown, RHat: unknown, ESS: unknown, Residual: k >= len(l.model.Observables)}
+		if f.Exact != nil {
+			o.Exact = new(Number(expr.Eval(f.Exact, at)))
+		}
+		var doubt *Warning
+		switch {
+		case void || n == 0:
+		case l.settings.Estimator == "ensemble":
+			e, sd := w.Ensemble(k)
+			fill(&o, e, sd)
+			doubt = l.plainDoubt(k, o)
+			o.Reliable = doubt == nil
+		default:
+			e := w.Average(k)
+			mixing := inspector.Mixing(k, e)
+			fill(&o, e, mixing.SD)
+			o.RHat = Number(mixing.RHat)
+			if doubt = l.mixingDoubt(k, o, mixing); n <= l.run.Plan.Burn && finite(e.Mean) {
+				doubt = nil
+			}
+			o.Reliable = doubt == nil && common == nil
+		}
+		if doubt != nil && !o.Residual {
+			doubt.Observable = f.Name
+			a.warnings = append(a.warnings, *doubt)
+		}
+		a.observables = append(a.observables, o)
+	}
+	if common != nil {
+		a.warnings = append(a.warnings, *common)
+	}
+	if l.findings.Escapes && !void {
+		a.warnings = append(a.warnings, Warning{Code: "escapes", Message: "From starts far from the model's own, the solution goes to infinity. " +
+			"These averages hold for as long as the chains stay in their basin, which they have so far."})
+	}
+	return a
+}
+
+func fill(o *Observable, e estimate.Estimate, sd float64) {
+	o.Mean, o.Low, o.High, o.SD = Number(e.Mean), Number(e.Mean-e.Half), Number(e.Mean+e.Half), Number(sd)
+	ratio := sd / e.Error
+	o.ESS = Number(ratio * ratio)
+}
+
+func (l *Lab) observableNames() string {
+	var names []string
+	for _, f := range l.model.Observables[:min(len(l.model.Observables), 4)] {
+		names = append(names, f.Name)
+	}
+	if len(l.model.Observables) > len(names) {
+		return strings.Join(names, ", ") + " and the others"
+	}
+	return strings.Join(names, ", ")
+}
+
+func (l *Lab) lossWarning(lost int) Warning {
+	w := Warning{Code: "diverged"}
+	if l.cause != nil {
+		w = Warning{Code: l.cause.Code, Message: l.cause.Message + " ", Line: l.cause.Line}
+	}
+	if lost > 0 {
+		w.Message += fmt.Sprintf("%d of %d chains lost, so there is no estimate of %s.", lost, l.run.Chains, l.observableNames())
+	}
+	w.Message = strings.TrimSpace(w.Message)
+	return w
+}
+
+// commonDoubt returns what speaks against every average, if anything does.
+func (l *Lab) commonDoubt(w estimate.Window, n int64) *Warning {
+	switch {
+	case n <= l.run.Plan.Burn:
+		return &Warning{Code: "warming-up", Message: fmt.Sprintf(
+			"The first %d steps are a warm-up and will be dropped. Until then, the estimates are provisional.", l.run.Plan.Burn)}
+	case l.wantedBurn > 0:
+		return &Warning{Code: "short-run", Message: fmt.Sprintf(
+			"The model needs about %d steps to forget its start, so %d are too few to trust %s. Give at least %d.",
+			l.wantedBurn, l.run.Plan.Steps, l.observableNames(), 10*l.wantedBurn)}
+	}
+	share := 0.0
+	for chain := range l.run.Chains {
+		share = max(share, w.CappedShare(chain))
+	}
+	// Weights by the schedule overcount every capped step. Weights by step do not, so there
+	// the cap is a fault only if it has taken over.
+	switch {
+	case share > 0.5:
+		return &Warning{Code: "cap-bound", Message: fmt.Sprintf(
+			"The cap has not let go: it shortened %.0f%% of the latest steps of a chain, so %s cannot be trusted. "+
+				"The chain may be stuck where the drift is huge; try a smaller gamma0 or another cap.", 100*share, l.observableNames())}
+	case share > 0.005 && !l.run.Options.ByStep:
+		return &Warning{Code: "cap-bound", Message: fmt.Sprintf(
+			"The cap has not let go: it shortened %.2g%% of the latest steps of a chain, and the weights count those steps in full, which biases %s. "+
+				"Run for longer, or weight by step.", 100*share, l.observableNames())}
+	}
+	return nil
+}
+
+func doubt(code, format string, arguments ...any) *Warning {
+	return &Warning{Code: code, Message: fmt.Sprintf(format, arguments...)}
+}
+
+// plainDoubt covers the faults that need no diagnostics to see.
+func (l *Lab) plainDoubt(k int, o Observable) *Warning {
+	switch {
+	case !finite(float64(o.Mean)):
+		return doubt("undefined-observable", "%s is undefined or overflows at some state that a chain visited. Check its logarithms, roots and divisions.", o.Name)
+	case !finite(float64(o.Low)):
+		return doubt("short-run", "There are too few samples to give %s an interval. Use more steps or more chains.", o.Name)
+	case o.Low == o.High && auto.IsIndicator(l.observables[k].Value):
+		return doubt("rare-event", "The event in %s has %s, so its probability is not resolved. Run for longer, or move the threshold.",
+			o.Name, map[bool]string{true: "never happened", false: "always held"}[o.Mean < 0.5])
+	}
+	return nil
+}
+
+func (l *Lab) mixingDoubt(k int, o Observable, m estimate.Mixing) *Warning {
+	if plain := l.plainDoubt(k, o); plain != nil {
+		return plain
+	}
+	mixed := !m.Apart && !(m.RHat > maxRHat)
+	switch {
+	case m.Spreading && (!mixed || m.Drifting):
+		return doubt("drifting", "%s is not settling: it keeps spreading, and averaged %.4g early in the run and %.4g late. "+
+			"Perhaps %s has no stationary law, or needs a far longer run.", o.Name, m.Early, m.Late, l.statesBehind(k))
+	case m.Drifting:
+		reason := "The start has not been forgotten: run for longer, or drop more with burn."
+		if !l.method.Constant && !l.method.Automatic {
+			reason = "With a decreasing step this is usually the step's bias, still shrinking. The auto scheme removes it."
+		}
+		early, late := apart(m.Early, m.Late)
+		return doubt("drifting", "%s is still drifting: it averaged %s in the first half of the run and %s in the second. %s", o.Name, early, late, reason)
+	case !mixed && l.run.Chains > 1:
+		lowest, highest := apart(m.Lowest, m.Highest)
+		return doubt("not-mixed", "The chains disagree about %s: their own averages run from %s to %s (R̂ = %.3g). "+
+			"They may be held in different wells, or %s may move too slowly for this run or have no stationary law.",
+			o.Name, lowest, highest, m.RHat, l.statesBehind(k))
+	case !mixed || o.ESS < minESS:
+		return doubt("short-run", "%s rests on only about %.0f independent samples. Run for longer.", o.Name, o.ESS)
+	case m.Dominated:
+		return doubt("heavy-tails", "One chain holds most of the variance of %s, so rare excursions decide it and its interval may be too narrow. "+
+			"Its mean or variance may be infinite.", o.Name)
+	}
+	return nil
+}
+
+// apart writes two numbers with enough digits to tell them apart.
+func apart(a, b float64) (first, second string) {
+	for digits := 4; digits < 16 && first == second; digits++ {
+		first, second = fmt.Sprintf("%.*g", digits, a), fmt.Sprintf("%.*g", digits, b)
+	}
+	return first, second
+}
+
+// statesBehind names the states that an observable depends on.
+func (l *Lab) statesBehind(k int) string {
+	states := expr.Vars(l.observables[k].Value)
+	if len(states) == 0 || len(states) > 3 {
+		return "the model"
+	}
+	names := make([]string, len(states))
+	for j, i := range states {
+		names[j] = l.model.States[i].Name
+	}
+	return strings.Join(names, " or ")
+}

@@ -1,0 +1,90 @@
+package diagnose
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"ergolab/engine/internal/scheme"
+	"ergolab/engine/internal/sim"
+)
+
+const (
+	// The referee moves no state by more than this part of its size in a step, so it cannot
+	// gain a factor of refereeGrowth by its own error in refereeSteps steps.
+	refereeDelta  = 0.02
+	refereeSteps  = 1 << 15
+	refereeGrowth = 1e4
+)
+
+// takeOff returns the first replayed state that is clearly on its way out.
+func (q *inquest) takeOff() (x []float64, t float64) {
+	least := math.Inf(1)
+	for _, r := range q.past {
+		if s := size(q.State(r, 0)); s > 0 {
+			least = min(least, s)
+		}
+	}
+	for _, r := range q.past {
+		if x, t = q.State(r, 0), *r.At(0, q.Layout.Time); size(x) > 100*least {
+			break
+		}
+	}
+	return x, t
+}
+
+// referee tells a solution that blows up from a scheme that does.
+func (q *inquest) referee(ctx context.Context) (Cause, error) {
+	cause := Cause{Code: "diverged", Diverged: true, Message: fmt.Sprintf("Chain %d went to infinity at t = %.3g.", q.chain, q.time())}
+	built, err := scheme.Build(q.Model, scheme.Options{Method: scheme.Named("weak2"), Caps: []scheme.Cap{scheme.Scaled}, ByStep: true})
+	if err != nil {
+		return cause, nil //nolint:nilerr // a model too large for the referee gets the plain message
+	}
+	m := sim.NewMachine(built, q.Seed, 1)
+	x, t := q.takeOff()
+	from := max(size(x), 1e-150)
+	knobs := scheme.Knobs{
+		Gamma0: max(q.plan.Knobs.Gamma0, q.time()/256), Delay: 1, Delta: refereeDelta,
+		Centre: make([]float64, len(x)), Spread: slices.Repeat([]float64{from}, len(x)),
+	}
+	g := m.NewGroup(sim.ForReferee, q.chain, []sim.Start{{State: x, Level: 1}})
+	*g.Records.At(0, m.Layout.Time) = t
+	rows, err := m.Sample(ctx, g, knobs, refereeSteps/256, 256)
+	if err != nil {
+		return cause, err
+	}
+	reached, end, step := from, t, knobs.Gamma0
+	for _, r := range rows {
+		if !m.Lost(r, 0) {
+			reached, end, step = size(m.State(r, 0)), *r.At(0, m.Layout.Time), *r.At(0, m.Layout.Taken)
+		}
+	}
+	switch escaped := m.Lost(g.Records, 0) || reached > refereeGrowth*from; {
+	case escaped && step < 1e-7*end:
+		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
+			"The solution itself appears to blow up, at about t = %.3g in chain %d: however small the steps, it reaches infinity. "+
+				"There is no invariant measure; check the signs in the drift.", end, q.chain)
+	case escaped:
+		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
+			"The solution itself appears to grow without bound: chain %d overflowed at about t = %.3g, and smaller steps do the same. "+
+				"There is no invariant measure; check the signs in the drift.", q.chain, q.time())
+	default:
+		cause.Code, cause.Message = "scheme-exploded", fmt.Sprintf(
+			"The scheme exploded, not the solution: chain %d went to infinity at step %d (t = %.3g), but smaller steps from the same place stay finite. %s",
+			q.chain, q.step, q.time(), q.advice())
+	}
+	return cause, nil
+}
+
+func (q *inquest) advice() string {
+	switch method := q.Options.Method; {
+	case method.Automatic:
+		return "Use a smaller gamma0 or delta."
+	case method.Constant:
+		return "Use a smaller h, or the adaptive or auto scheme."
+	case method.Capped:
+		return "Use a stricter cap, a smaller gamma0, or the auto scheme."
+	}
+	return "Use a smaller gamma0, or the adaptive or auto scheme."
+}

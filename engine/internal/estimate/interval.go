@@ -1,0 +1,136 @@
+package estimate
+
+import "math"
+
+// Interval is an estimate and the half-width of its 95% interval. Either may be NaN.
+type Interval struct {
+	Mean, Half float64
+}
+
+// Estimate is an interval with what it is made of.
+type Estimate struct {
+	Interval
+	Error float64 // the standard error
+	// Correction is what extrapolation to a zero step added to the mean of the fine chains.
+	Correction float64
+}
+
+func unknown() Estimate {
+	return Estimate{Interval: Interval{math.NaN(), math.NaN()}, Error: math.NaN()}
+}
+
+func square(x float64) float64 { return float64(x * x) }
+
+// student returns the 97.5% quantile of Student's law, to three digits or better: from a
+// table up to 4 degrees of freedom, and from the Cornish–Fisher expansion beyond.
+func student(freedom float64) float64 {
+	if !(freedom >= 1) {
+		return math.NaN()
+	}
+	if freedom < 5 {
+		return []float64{12.7062, 4.30265, 3.18245, 2.77645}[int(freedom)-1]
+	}
+	return 1.959964 + (2.372271+(2.822499+(2.555850+1.589534/freedom)/freedom)/freedom)/freedom
+}
+
+// pooled is a weighted mean of independent units, and the variance of that mean.
+type pooled struct {
+	mean, variance, freedom float64
+}
+
+// pool takes each chain of one level in each batch as a unit.
+func (w Window) pool(batches [][]float64, k int, coarse bool) pooled {
+	var weight, sum, units, scatter float64
+	for _, sums := range batches {
+		for chain, c := range w.coarse {
+			if c == coarse {
+				weight += sums[chain*w.width+atWeight]
+				sum += sums[chain*w.width+atValues+2*k]
+				units++
+			}
+		}
+	}
+	mean := sum / weight
+	for _, sums := range batches {
+		for chain, c := range w.coarse {
+			if c == coarse {
+				scatter += square((sums[chain*w.width+atValues+2*k] - float64(mean*sums[chain*w.width+atWeight])) / weight)
+			}
+		}
+	}
+	return pooled{mean, scatter * units / (units - 1), units - 1}
+}
+
+// TwoLevels reports whether the chains take steps of two sizes, so that bias can be measured.
+func (r *Recorder) TwoLevels() bool {
+	var fine, coarse bool
+	for _, c := range r.coarse[:min(len(r.coarse), 4)] {
+		fine, coarse = fine || !c, coarse || c
+	}
+	return fine && coarse
+}
+
+// combine makes an estimate from the means of the two levels. The ratio of their steps is
+// such that a coarse chain has four times the leading bias of a fine one, so a third of
+// their difference removes it. What extrapolation leaves is not known, so the interval
+// allows for a multiple of the correction: 1 for a smooth model, where the rest is of higher
+// order, and 3 for a rough one, which covers an order as low as 0.4 where 1 was assumed.
+func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
+	if !r.TwoLevels() {
+		only := level(r.coarse[0])
+		se := math.Sqrt(only.variance)
+		return Estimate{Interval: Interval{only.mean, float64(student(only.freedom) * se)}, Error: se}
+	}
+	fine, coarse := level(false), level(true)
+	e := Estimate{Correction: (fine.mean - coarse.mean) / 3}
+	a, b := float64(fine.variance*(16.0/9)), coarse.variance/9
+	freedom := fine.freedom
+	if a+b > 0 { // Welch and Satterthwaite
+		freedom = 1 / (square(a/(a+b))/fine.freedom + square(b/(a+b))/coarse.freedom)
+	}
+	e.Mean, e.Error = fine.mean+e.Correction, math.Sqrt(a+b)
+	e.Half = math.Sqrt(square(student(freedom)*e.Error) + square((r.plan.Ratio-1)*e.Correction))
+	return e
+}
+
+// enoughChains is how many chains give a standard error by their scatter alone. Fewer are
+// each cut into batches, which are taken as independent.
+const enoughChains = 8
+
+// Average returns ν_n(f) for observable k. It ignores losses: see Lost.
+func (w Window) Average(k int) Estimate {
+	if len(w.epochs) == 0 {
+		return unknown()
+	}
+	batches := [][]float64{w.total}
+	if chains := len(w.coarse); chains < enoughChains {
+		batches = w.batches((12 + chains - 1) / chains)
+	}
+	return w.combine(func(coarse bool) pooled { return w.pool(batches, k, coarse) })
+}
+
+// Ensemble returns the mean of f(X_n) over the chains that are not lost, and its standard
+// deviation across them.
+func (w Window) Ensemble(k int) (e Estimate, sd float64) {
+	value, lost := w.layout.Values+k, w.layout.LostStep
+	e = w.combine(func(coarse bool) pooled {
+		var sum, count, scatter float64
+		for chain, c := range w.coarse {
+			if c == coarse && w.rows.At(chain, lost) == 0 {
+				sum += w.rows.At(chain, value)
+				count++
+			}
+		}
+		mean := sum / count
+		for chain, c := range w.coarse {
+			if c == coarse && w.rows.At(chain, lost) == 0 {
+				scatter += square(w.rows.At(chain, value) - mean)
+			}
+		}
+		if !coarse {
+			sd = math.Sqrt(scatter / (count - 1))
+		}
+		return pooled{mean, scatter / (count - 1) / count, count - 1}
+	})
+	return e, sd
+}

@@ -1,0 +1,267 @@
+package scheme
+
+import (
+	"math"
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/model"
+)
+
+// Infinite is the size beyond which a chain has diverged.
+const Infinite = 1e100
+
+// Built is a scheme's program for one model.
+type Built struct {
+	Model   *model.Model
+	Options Options
+	Layout  Layout
+	Program *kernel.Program
+	// Origins leads from an operation of the program back to the one in Model.Sources.
+	Origins map[*expr.Node]*expr.Node
+}
+
+// Params returns the program's parameters.
+func (b *Built) Params(k Knobs) []float64 {
+	params := append(b.Model.Values(), k.Gamma0, k.P, k.Q, k.Delay, k.Delta)
+	params = append(append(params, k.Centre...), k.Spread...)
+	return append(params, make([]float64, b.Program.Params-len(params))...)
+}
+
+// builder holds a step under construction.
+type builder struct {
+	*expr.Graph
+	model   *model.Model
+	options Options
+	layout  Layout
+	program *kernel.Program
+	origins map[*expr.Node]*expr.Node
+
+	x       []*expr.Node // the current state
+	t       *expr.Node
+	drift   []*expr.Node // at x and t
+	gamma   *expr.Node   // γ_n
+	h, root *expr.Node   // the step and its square root
+	// statements come before the move. unsolved, if set, is a condition that loses the chain.
+	statements []kernel.Statement
+	unsolved   *expr.Node
+}
+
+// Build makes the program. It fails only if the graph grows too large.
+func Build(m *model.Model, options Options) (built *Built, err error) {
+	err = expr.Bounded(func() {
+		b := newBuilder(m, options)
+		b.program.Observe = b.observe()
+		b.program.Step = b.step()
+		built = &Built{m, options, b.layout, b.program, b.origins}
+	})
+	return built, err
+}
+
+func newBuilder(m *model.Model, options Options) *builder {
+	d := len(m.States)
+	l := newLayout(d, len(options.Observables))
+	b := &builder{Graph: m.Graph, model: m, options: options, layout: l, origins: map[*expr.Node]*expr.Node{}}
+	b.program = &kernel.Program{
+		Vars: l.Saved, Saved: l.Saved, SumsFrom: l.Weights, Weight: l.Weight,
+		Params: len(m.Params) + knobCount + 2*d, Noises: m.Noises, Law: options.Law,
+	}
+	for i := range d {
+		b.x = append(b.x, b.Var(i))
+	}
+	b.t, b.gamma = b.Var(l.Time), b.Mul(b.knob(knobGamma0), b.decay(knobP))
+	if options.Method.Constant {
+		b.gamma = b.knob(knobGamma0)
+		b.t = b.Mul(b.Sub(b.Count(), b.Const(1)), b.gamma)
+	}
+	b.drift = b.here(m.Drift()...)
+	return b
+}
+
+func (b *builder) knob(i int) *expr.Node { return b.Param(len(b.model.Params) + i) }
+
+// decay returns the power law in n whose exponent is minus a knob.
+func (b *builder) decay(exponent int) *expr.Node {
+	one := b.Const(1)
+	n := b.Add(one, b.Mul(b.Sub(b.Count(), one), b.Div(one, b.knob(knobDelay))))
+	return b.Call("exp", b.Mul(b.Neg(b.knob(exponent)), b.Call("log", n)))
+}
+
+// scratch returns a new variable that lasts for one step.
+func (b *builder) scratch() *expr.Node {
+	b.program.Vars++
+	return b.Var(b.program.Vars - 1)
+}
+
+func set(variable, value *expr.Node) kernel.Assignment {
+	return kernel.Assignment{Var: variable.Index, Value: value}
+}
+
+func (b *builder) add(variable int, amount *expr.Node) kernel.Assignment {
+	return set(b.Var(variable), b.Add(b.Var(variable), amount))
+}
+
+func block(assignments ...kernel.Assignment) kernel.Statement {
+	return kernel.Statement{Set: assignments}
+}
+
+func (b *builder) alive() *expr.Node { return b.Eq(b.Var(b.layout.LostStep), b.Const(0)) }
+
+// confine brings a value of state i back between its walls, or onto its circle.
+func (b *builder) confine(i int, y *expr.Node) *expr.Node {
+	switch s := b.model.States[i]; {
+	case s.Angle:
+		turns := b.Floor(b.Add(b.Scale(1/(2*math.Pi), y), b.Const(0.5)))
+		return b.Sub(y, b.Scale(2*math.Pi, turns))
+	case s.Low != nil && s.High != nil:
+		period, offset := b.Scale(2, b.Sub(s.High, s.Low)), b.Sub(y, s.Low)
+		folded := b.Sub(offset, b.Mul(period, b.Round(b.Mul(offset, b.Div(b.Const(1), period)))))
+		return b.Min(b.Add(s.Low, b.Abs(folded)), s.High)
+	case s.Low != nil:
+		return b.Max(y, b.Sub(b.Scale(2, s.Low), y))
+	case s.High != nil:
+		return b.Min(y, b.Sub(b.Scale(2, s.High), y))
+	}
+	return y
+}
+
+// at evaluates the model's expressions at a point and a time, as the model is meant to
+// see them: inside the walls, and with positive states truncated. It also turns division
+// by a parameter into a product, since the reciprocal can be hoisted.
+func (b *builder) at(nodes []*expr.Node, point func(state int) *expr.Node, t *expr.Node) []*expr.Node {
+	return b.Rewrite(nodes, func(original, rebuilt *expr.Node) *expr.Node {
+		switch {
+		case original.Op == expr.Time:
+			return t
+		case original.Op == expr.Var:
+			y := point(original.Index)
+			if y != original {
+				y = b.confine(original.Index, y)
+			}
+			if b.model.States[original.Index].Positive {
+				y = b.Max(y, b.Const(0))
+			}
+			return y
+		case rebuilt.Op == expr.Div && rebuilt.B.Uniform() && !rebuilt.A.Uniform():
+			reciprocal := b.Div(b.Const(1), rebuilt.B)
+			b.origins[reciprocal] = original
+			return b.Mul(rebuilt.A, reciprocal)
+		}
+		if _, written := b.model.Sources[original]; written {
+			b.origins[rebuilt] = original
+		}
+		return rebuilt
+	})
+}
+
+func entries(point []*expr.Node) func(int) *expr.Node {
+	return func(i int) *expr.Node { return point[i] }
+}
+
+func (b *builder) here(nodes ...*expr.Node) []*expr.Node { return b.at(nodes, entries(b.x), b.t) }
+
+// kicks returns √h σU, with σ taken at a point.
+func (b *builder) kicks(point []*expr.Node) []*expr.Node {
+	coefficients := b.at(b.model.Coefficients(), entries(point), b.t)
+	kicks := make([]*expr.Node, len(b.x))
+	for i, s := range b.model.States {
+		terms := make([]*expr.Node, len(s.Noise))
+		for j, term := range s.Noise {
+			terms[j] = b.Mul(b.Mul(coefficients[j], b.root), b.Noise(term.Source))
+		}
+		kicks[i], coefficients = b.Sum(terms...), coefficients[len(terms):]
+	}
+	return kicks
+}
+
+// shifted returns from + k·by.
+func (b *builder) shifted(from []*expr.Node, k *expr.Node, by []*expr.Node) []*expr.Node {
+	out := make([]*expr.Node, len(from))
+	for i := range from {
+		out[i] = b.Add(from[i], b.Mul(k, by[i]))
+	}
+	return out
+}
+
+func (b *builder) plus(u, v []*expr.Node) []*expr.Node { return b.shifted(u, b.Const(1), v) }
+
+// weight returns the weight of the current state. At order 2 it is half of the step
+// on each side: with steps that depend on the state, the left-point rule is of order 1.
+func (b *builder) weight() *expr.Node {
+	switch {
+	case b.options.Method.Constant:
+		return b.Const(1)
+	case b.options.ByStep && b.options.Method.Order == 2:
+		return b.Scale(0.5, b.Add(b.Var(b.layout.Taken), b.h))
+	case b.options.ByStep:
+		return b.h
+	case b.options.OwnWeights:
+		return b.decay(knobQ)
+	}
+	return b.decay(knobP)
+}
+
+func (b *builder) margin() *expr.Node {
+	margins := []*expr.Node{b.Const(1)}
+	for _, guard := range b.model.Guards {
+		margins = append(margins, guard.Margins...)
+	}
+	return b.Reduce(expr.Min, b.here(margins...))
+}
+
+func (b *builder) observe() []kernel.Statement {
+	l := b.layout
+	b.statements, b.h = nil, b.gamma
+	if b.options.ByStep {
+		b.chooseStep(false)
+	}
+	last := block(
+		set(b.Var(l.Weight), b.Select(b.alive(), b.weight(), b.Const(0))),
+		set(b.Var(l.Margin), b.margin()),
+		set(b.Var(l.Schedule), b.gamma))
+	for k, f := range b.here(b.options.Observables...) {
+		last.Set = append(last.Set, set(b.Var(l.Values+k), f))
+	}
+	return append(b.statements, last)
+}
+
+func (b *builder) step() []kernel.Statement {
+	l := b.layout
+	b.statements = nil
+	b.chooseStep(true)
+	weight := b.weight()
+	sums := block(b.add(l.Weights, weight))
+	for k, f := range b.here(b.options.Observables...) {
+		weighted := b.Mul(weight, f)
+		sums.Set = append(sums.Set, b.add(l.Sums+k, weighted), b.add(l.Squares+k, b.Mul(weighted, f)))
+	}
+	b.statements = append(b.statements, sums)
+
+	next := b.options.Method.move(b)
+	later := b.Add(b.t, b.h)
+	if b.options.Method.Constant {
+		later = b.Mul(b.Count(), b.h)
+	}
+	move := block(set(b.Var(l.Time), later), set(b.Var(l.Taken), b.h))
+	for i, y := range next {
+		next[i] = b.confine(i, y)
+		move.Set = append(move.Set, set(b.x[i], next[i]))
+	}
+	// One sum stands for all the states: it is huge or NaN as soon as one of them is.
+	size := b.scratch()
+	move.Set = append(move.Set, set(size, b.Sum(next...)))
+	sound := b.Le(b.Abs(size), b.Const(Infinite))
+	if len(b.model.Guards) > 0 {
+		margin := b.scratch()
+		move.Set = append(move.Set, set(margin, b.margin()))
+		sound = b.And(sound, b.Lt(b.Const(0), margin))
+	}
+	loss := block(set(b.Var(l.LostStep), b.Count()), set(b.Var(l.LostTime), b.Var(l.Time)))
+	if b.unsolved != nil {
+		sound = b.And(sound, b.Not(b.unsolved))
+		loss.Set = append(loss.Set, set(b.Var(l.Unsolved), b.Indicator(b.unsolved)))
+	}
+	lost := kernel.Statement{When: b.Not(sound), Body: []kernel.Statement{{When: b.alive(), Body: []kernel.Statement{loss}}}}
+	return slices.Concat(b.statements, []kernel.Statement{move, lost})
+}

@@ -1,0 +1,112 @@
+// Package scheme turns a model and a way of stepping into a kernel program.
+//
+// One step of every scheme has the same outline: choose the step h from the schedule
+// and the cap, add the current state to the sums, move, and note whether the chain was
+// lost. A Method supplies the move. The numbers that steer a run (γ0, p, q, δ and the
+// scales) are parameters of the program, so changing them compiles nothing.
+package scheme
+
+import (
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/noise"
+)
+
+// Method is a way of stepping, and what it needs.
+type Method struct {
+	Name, Title, Summary string
+	// Order is the weak order. Order 2 needs noise whose first five moments are Gaussian.
+	Order int
+	// Constant methods step by h to a horizon; the others follow a decreasing schedule.
+	Constant bool
+	Capped   bool
+	// Automatic methods take their settings from a pilot run.
+	Automatic bool
+	// MaxStates limits the dimension, if it is not zero.
+	MaxStates int
+
+	// move returns the next state, before walls and angles are applied.
+	move func(*builder) []*expr.Node
+}
+
+// Methods lists every scheme.
+var Methods = []*Method{automatic, adaptive, weak2, decreasing, euler, implicit, tamed, splitStep}
+
+// Named returns a method, or nil.
+func Named(name string) *Method {
+	for _, m := range Methods {
+		if m.Name == name {
+			return m
+		}
+	}
+	return nil
+}
+
+// Options are the choices that shape a program.
+type Options struct {
+	Method *Method
+	Law    noise.Law
+	// Caps all apply: the step is at most the least of them.
+	Caps []Cap
+	// ByStep weights a state by the time spent there, in place of η_n.
+	ByStep bool
+	// OwnWeights says that q differs from p.
+	OwnWeights  bool
+	Observables []*expr.Node
+}
+
+// Knobs are the numbers that steer a program.
+type Knobs struct {
+	// γ_n = Gamma0 · (1 + (n−1)/Delay)^(−P), and η_n likewise with Q. A Delay of 1 gives the
+	// paper's power laws. A constant-step method steps by Gamma0.
+	Gamma0, P, Q, Delay float64
+	Delta               float64
+	// Centre and Spread give the scaled cap the place and size of each state.
+	Centre, Spread []float64
+}
+
+// The knobs follow the model's parameters in this order, and then Centre and Spread.
+const (
+	knobGamma0 = iota
+	knobP
+	knobQ
+	knobDelay
+	knobDelta
+	knobCount
+)
+
+// Layout says where a chain's variables are. The states come first.
+type Layout struct {
+	States, Observables int
+
+	Time  int
+	Taken int // the last step
+	// Level multiplies the chain's steps, under an automatic method; RootLevel is its root.
+	Level, RootLevel   int
+	Capped, LastCapped int
+	// LostStep is 0 while the chain is alive. Unsolved is 1 if an implicit solve lost it.
+	LostStep, LostTime, Unsolved int
+	// These hold values at the current state: its weight, the least margin of the model's
+	// guards, γ_n for the next step, and each observable.
+	Weight, Margin, Schedule, Values int
+	// These are sums since the last reset: of weights w, and of w·f and w·f² for each
+	// observable. Sharpest is the largest 1/h of a capped step.
+	Weights, Sharpest, Sums, Squares int
+
+	Saved int
+}
+
+func newLayout(states, observables int) Layout {
+	l := Layout{States: states, Observables: observables, Saved: states}
+	take := func(n int, fields ...*int) {
+		for _, field := range fields {
+			*field = l.Saved
+			l.Saved += n
+		}
+	}
+	take(1, &l.Time, &l.Taken, &l.Level, &l.RootLevel, &l.Capped, &l.LastCapped)
+	take(1, &l.LostStep, &l.LostTime, &l.Unsolved, &l.Weight, &l.Margin, &l.Schedule)
+	take(observables, &l.Values)
+	take(1, &l.Weights, &l.Sharpest)
+	take(observables, &l.Sums, &l.Squares)
+	return l
+}

@@ -1,0 +1,187 @@
+// Package sim moves groups of chains through a scheme's program, on several workers.
+// It decides where a run pauses to be recorded, and keeps its histograms and its trace.
+// What the sums mean is the business of package estimate.
+package sim
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/noise"
+	"ergolab/engine/internal/scheme"
+)
+
+// Purpose separates the noise of the run from that of the runs around it.
+type Purpose uint8
+
+// The purposes. A pilot takes one for each of its rounds, from ForPilot up.
+const (
+	ForRun Purpose = iota
+	ForAutocorrelation
+	ForReferee
+	ForPilot
+)
+
+// Machine is a program ready to run.
+type Machine struct {
+	*scheme.Built
+	Seed    uint64
+	Workers int
+	// Cost estimates the operations in one step of one chain.
+	Cost int
+
+	runner kernel.Runner
+}
+
+// NewMachine compiles a program.
+func NewMachine(built *scheme.Built, seed uint64, workers int) *Machine {
+	return &Machine{built, seed, workers, built.Program.Cost(), kernel.NewRunner(built.Program)}
+}
+
+// Load has the host compile the kernel now, so that the first steps are not charged for it.
+func (m *Machine) Load(ctx context.Context) error {
+	g := m.NewGroup(ForPilot, 0, []Start{{}})
+	_, err := m.Visit(ctx, g, scheme.Knobs{}, []int64{0})
+	return err
+}
+
+// Group is some chains at the same step.
+type Group struct {
+	Records kernel.Records
+	Keys    []noise.Key
+	Chains  int
+	Step    int64
+}
+
+// Start is how a chain begins.
+type Start struct {
+	State []float64
+	Level float64
+}
+
+// NewGroup starts the chains numbered from first.
+func (m *Machine) NewGroup(purpose Purpose, first int, starts []Start) *Group {
+	l := m.Layout
+	g := &Group{Records: kernel.NewRecords(l.Saved, len(starts)), Chains: len(starts)}
+	for lane := range 2 * g.Records.Pairs() {
+		chain := min(lane, len(starts)-1)
+		g.Keys = append(g.Keys, noise.NewKey(m.Seed, uint8(purpose), first+chain))
+		for i, x := range starts[chain].State {
+			*g.Records.At(lane, i) = x
+		}
+		*g.Records.At(lane, l.Level) = starts[chain].Level
+		*g.Records.At(lane, l.RootLevel) = math.Sqrt(starts[chain].Level)
+		if lane != chain { // padding shadows its neighbour, and counts for nothing
+			*g.Records.At(lane, l.LostStep) = -1
+		}
+	}
+	return g
+}
+
+// State returns a copy of a chain's state.
+func (m *Machine) State(r kernel.Records, chain int) []float64 {
+	x := make([]float64, m.Layout.States)
+	for i := range x {
+		x[i] = *r.At(chain, i)
+	}
+	return x
+}
+
+// Lost reports whether a chain is lost.
+func (m *Machine) Lost(r kernel.Records, chain int) bool { return *r.At(chain, m.Layout.LostStep) != 0 }
+
+const (
+	// taskWork, in operations, takes a worker some tens of milliseconds: long enough to
+	// hide the cost of sending it, and short enough to cancel.
+	taskWork = 1 << 30
+	// shareWork is the least that is worth sending to a second worker.
+	shareWork = 1 << 22
+	// taskRecords bounds the values that one task may return.
+	taskRecords = 1 << 21
+)
+
+// reach returns the most steps that a group should take in one task.
+func (m *Machine) reach(g *Group) int64 {
+	work := int64(taskWork)
+	if _, slow := m.runner.(kernel.Evaluator); slow {
+		work /= 128
+	}
+	pairs := g.Records.Pairs()
+	lanes := 2 * int64((pairs+m.Workers-1)/m.Workers)
+	return max(work/(lanes*int64(m.Cost)), 1)
+}
+
+// run performs a task on a group's chains, without moving the group.
+func (m *Machine) run(ctx context.Context, g *Group, task kernel.Task) (kernel.Result, error) {
+	if err := ctx.Err(); err != nil {
+		return kernel.Result{}, err
+	}
+	pairs, last := g.Records.Pairs(), task.Legs[len(task.Legs)-1]
+	work := (last.From + int64(last.Count) - g.Step) * int64(2*pairs*m.Cost)
+	shares := int(min(int64(min(m.Workers, pairs)), 1+work/shareWork))
+	results, errs := make([]kernel.Result, shares), make([]error, shares)
+	var wait sync.WaitGroup
+	for i := range shares {
+		share, from, to := task, i*pairs/shares, (i+1)*pairs/shares
+		share.Records, share.Keys = g.Records.Slice(from, to), g.Keys[2*from:2*to]
+		if i > 0 {
+			share.Legs = slices.Clone(task.Legs)
+			for j := range share.Legs {
+				share.Legs[j].Trace = false
+			}
+		}
+		wait.Go(func() { results[i], errs[i] = m.runner.Run(&share) })
+	}
+	wait.Wait()
+	if err := errors.Join(errs...); err != nil {
+		return kernel.Result{}, err
+	}
+	whole := results[0]
+	for _, other := range results[1:] {
+		for i, count := range other.Counts {
+			whole.Counts[i] += count
+		}
+		for i, kept := range other.Kept {
+			whole.Kept[i].Values = append(slices.Grow(whole.Kept[i].Values, len(g.Records.Values)-len(whole.Kept[i].Values)), kept.Values...)
+		}
+	}
+	return whole, nil
+}
+
+// Visit moves a group through the given steps, in increasing order, and returns its
+// records at each.
+func (m *Machine) Visit(ctx context.Context, g *Group, knobs scheme.Knobs, stops []int64) ([]kernel.Records, error) {
+	var visited []kernel.Records
+	params := m.Params(knobs)
+	for len(stops) > 0 {
+		var legs []kernel.Leg
+		at, end, reached := g.Step, g.Step+m.reach(g), 0
+		for reached < len(stops) && at < end && reached*len(g.Records.Values) < taskRecords {
+			next := min(stops[reached], end)
+			legs = append(legs, kernel.Leg{From: at, Count: int(next - at), Keep: true})
+			if at = next; at == stops[reached] {
+				reached++
+			}
+		}
+		result, err := m.run(ctx, g, kernel.Task{Params: params, Legs: legs})
+		if err != nil {
+			return nil, err
+		}
+		g.Records, g.Step = result.Kept[len(legs)-1], at
+		visited, stops = append(visited, result.Kept[:reached]...), stops[reached:]
+	}
+	return visited, nil
+}
+
+// Sample moves a group by count strides, and returns its records after each.
+func (m *Machine) Sample(ctx context.Context, g *Group, knobs scheme.Knobs, stride int64, count int) ([]kernel.Records, error) {
+	stops := make([]int64, count)
+	for i := range stops {
+		stops[i] = g.Step + int64(i+1)*stride
+	}
+	return m.Visit(ctx, g, knobs, stops)
+}
