@@ -1,5 +1,19 @@
 package engine
 
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/lang"
+	"ergolab/engine/internal/lang/syntax"
+	"ergolab/engine/internal/model"
+	"ergolab/engine/internal/typeset"
+	"ergolab/internal/suggest"
+	"ergolab/models"
+)
+
 // Description is a model as the lab read it. Fields named TeX, and Equations, Definitions
 // and Conditions, hold LaTeX for maths mode. All the other strings are plain text.
 type Description struct {
@@ -33,11 +47,8 @@ type Description struct {
 	HasHamiltonian bool `json:"has_hamiltonian"`
 }
 
-// Formula is one line of mathematics, in two notations.
-type Formula struct {
-	TeX  string `json:"tex"`
-	Text string `json:"text"`
-}
+// Formula is one line of mathematics, as LaTeX and as plain text.
+type Formula = typeset.Formula
 
 // StateInfo describes a state.
 type StateInfo struct {
@@ -71,4 +82,135 @@ type ObservableInfo struct {
 	TeX string `json:"tex"`
 	// Exact is the value on the model's exact line.
 	Exact *float64 `json:"exact,omitempty"`
+}
+
+// Describe reads an experiment's model, with its parameters, starting values, Lyapunov
+// function and cap, and takes no step. Its error is an InputError.
+func Describe(e Experiment) (Description, error) {
+	reading, err := readModel(e)
+	if err != nil {
+		return Description{}, err
+	}
+	m := reading.Model
+	parameters := map[string]bool{}
+	d := Description{
+		Title: m.Title, Noises: m.Noises, Reading: "ito", Parameters: []ParameterInfo{},
+		HasLyapunov: m.Lyapunov != nil, HasCap: m.Cap != nil, HasHamiltonian: m.Hamiltonian != nil,
+	}
+	if entry, found := models.Find(strings.TrimSpace(e.Model)); found {
+		d.Name, d.Blurb, d.Note = entry.Name, entry.Blurb, entry.Note
+	}
+	if m.Stratonovich {
+		d.Reading = "stratonovich"
+	}
+	for i, p := range m.Params {
+		parameters[p.Name] = true
+		d.Parameters = append(d.Parameters, ParameterInfo{
+			Name: p.Name, TeX: typeset.Name(p.Name), Value: p.Value, Default: reading.Defaults[i], Min: p.Min, Max: p.Max, Integer: p.Structural,
+		})
+	}
+	d.States, d.Observables = describeStates(m), describeObservables(reading)
+	written := typeset.Lines(reading.File, func(s *syntax.Symbol) bool { return parameters[s.Name] })
+	d.Equations, d.Definitions, d.Conditions = written.Equations, written.Definitions, written.Conditions
+	d.Drift, d.Covariance = typeset.Drift(m, reading.Names), typeset.Covariance(m, reading.Names)
+	return d, nil
+}
+
+// uniformValues returns the values of nodes that depend on parameters alone; nil stays nil.
+func uniformValues(m *model.Model, nodes []*expr.Node) []*float64 {
+	present := slices.DeleteFunc(slices.Clone(nodes), func(n *expr.Node) bool { return n == nil })
+	numbers := expr.NewTape(present...).Eval(&expr.Point{Params: m.Values()})
+	values := make([]*float64, len(nodes))
+	for i, n := range nodes {
+		if n != nil {
+			values[i], numbers = &numbers[0], numbers[1:]
+		}
+	}
+	return values
+}
+
+func describeStates(m *model.Model) []StateInfo {
+	var nodes []*expr.Node
+	for _, s := range m.States {
+		nodes = append(nodes, s.Start, s.Low, s.High)
+	}
+	values := uniformValues(m, nodes)
+	states := make([]StateInfo, len(m.States))
+	for i, s := range m.States {
+		own := values[3*i:]
+		states[i] = StateInfo{Name: s.Name, TeX: typeset.Name(s.Name), Start: *own[0], Angle: s.Angle, Positive: s.Positive, Low: own[1], High: own[2]}
+	}
+	return states
+}
+
+func describeObservables(reading *lang.Reading) []ObservableInfo {
+	m := reading.Model
+	var exact []*expr.Node
+	for _, o := range m.Observables {
+		exact = append(exact, o.Exact)
+	}
+	observables := make([]ObservableInfo, len(exact))
+	for i, value := range uniformValues(m, exact) {
+		o, written := m.Observables[i], reading.Observed[i]
+		if written == nil {
+			written = typeset.Unfold(m, reading.Names, o.Value)
+		}
+		if observables[i] = (ObservableInfo{Name: o.Name, TeX: typeset.Name(o.Name), Exact: value}); written != nil {
+			observables[i].TeX = typeset.Abridged(written)
+		}
+	}
+	return observables
+}
+
+// loadModel reads an experiment's model into a fresh graph, applying Set, Start, Lyapunov, and
+// Cap if it is an expression.
+func loadModel(e Experiment) (*model.Model, error) {
+	reading, err := readModel(e)
+	if err != nil {
+		return nil, err
+	}
+	return reading.Model, nil
+}
+
+// capKeywords are the values of Experiment.Cap that are not expressions.
+var capKeywords = []string{"model", "natural", "monotone", "hamiltonian", "scaled", "none"}
+
+func readModel(e Experiment) (*lang.Reading, error) {
+	text, err := modelText(e.Model)
+	if err != nil {
+		return nil, err
+	}
+	options := lang.Options{Set: e.Set, Start: e.Start, Lyapunov: e.Lyapunov}
+	if !slices.Contains(capKeywords, e.Cap) {
+		options.Cap = e.Cap
+	}
+	reading, err := lang.Read(text, options)
+	if problems := (InputError{}); errors.As(err, &problems) {
+		for i, p := range problems {
+			if near := suggest.Closest(e.Cap, capKeywords); p.Setting == "cap" && near != "" {
+				problems[i].Remedy, problems[i].Fixes = "Did you mean "+syntax.Quote(near)+"?", nil
+			}
+		}
+	}
+	return reading, err
+}
+
+// modelText returns the text of a built-in model, or else the text that it is given.
+func modelText(given string) (string, error) {
+	word := strings.TrimSpace(given)
+	if entry, found := models.Find(word); found {
+		return entry.Text, nil
+	}
+	if word == "" || len(word) > syntax.MaxName || strings.ContainsAny(word, "=#\n\r\t ") {
+		return given, nil
+	}
+	var names []string
+	for _, entry := range models.All() {
+		names = append(names, entry.Name)
+	}
+	remedy := "The built-in models are " + strings.Join(names, ", ") + ". Or type equations, as in `dx = -x dt + dW`."
+	if near := suggest.Closest(word, names); near != "" {
+		remedy = "Did you mean " + syntax.Quote(near) + "?"
+	}
+	return "", InputError{{Code: "unknown-model", Setting: "model", Message: "There is no built-in model called " + syntax.Quote(word) + ".", Remedy: remedy}}
 }

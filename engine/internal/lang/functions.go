@@ -1,0 +1,225 @@
+package lang
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/lang/syntax"
+)
+
+// reciprocals names the function that each of these is one over.
+var reciprocals = map[string]string{"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh"}
+
+// call expands a built-in function.
+func (b *builder) call(e *syntax.Expr, s *scope) value {
+	arity := func(n int) []value {
+		b.checkArity(e, e.Name, n, n)
+		return b.evalAll(e.Args, s)
+	}
+	switch e.Name {
+	case "if":
+		return b.choice(e, s)
+	case "diff":
+		return b.diff(e, s)
+	case "sum", "mean", "prod", "min", "max":
+		return b.reduce(e, s)
+	case "diag", "eye", "zeros", "ones":
+		return b.construct(e, s)
+	case "dot":
+		return single(b.dot(arity(2), e.Range))
+	case "cross":
+		return b.cross(arity(2), e.Range)
+	case "norm":
+		return scalar(b.norm(arity(1)[0], e.Range))
+	case "transpose":
+		return b.transpose(arity(1)[0])
+	case "trace":
+		return single(b.add(b.diagonal(b.square(arity(1)[0], e.Args[0])).entries))
+	case "det":
+		return scalar(b.determinant(arity(1)[0], e.Args[0]))
+	case "inv":
+		return b.invert(b.square(arity(1)[0], e.Args[0]), e.Args[0])
+	case "solve":
+		v := arity(2)
+		return b.solve(v[0], v[1], e.Args[0])
+	case "pow":
+		return b.elementwise(e.Range, arity(2), func(n []*expr.Node) *expr.Node { return b.raise(n[0], n[1], e.Range) })
+	}
+	if inner := reciprocals[e.Name]; inner != "" {
+		return b.elementwise(e.Range, arity(1), func(n []*expr.Node) *expr.Node {
+			return b.divide(b.g.Const(1), b.g.Call(inner, n[0]), e.Range)
+		})
+	}
+	f := expr.FunctionNamed(e.Name)
+	return b.elementwise(e.Range, arity(f.Arity), func(n []*expr.Node) *expr.Node {
+		result := b.g.Call(f.Name, n...)
+		if result.Op == expr.Const {
+			b.charge(8) // it was folded, by running the function
+		}
+		if f.Domain != "" || result.Op == expr.Const {
+			b.risky(result, e.Range)
+		}
+		return result
+	})
+}
+
+// choice expands if(c, a, b). When c is known, as in if(i > 1, x[i-1], 0), the other branch
+// is not expanded.
+func (b *builder) choice(e *syntax.Expr, s *scope) value {
+	b.checkArity(e, "if", 3, 3)
+	test, at := b.eval(e.Args[0], s), e.Args[0].Range
+	if n := b.plain(test, at); test.isScalar() && n[0].Is(1) {
+		return b.eval(e.Args[1], s)
+	} else if test.isScalar() && n[0].Is(0) {
+		return b.eval(e.Args[2], s)
+	}
+	zero := b.g.Const(0)
+	return b.zip([]value{test, b.eval(e.Args[1], s), b.eval(e.Args[2], s)}, e.Range, func(x []entry) entry {
+		condition := b.condition(x[0].plain, at)
+		if x[1].terms == nil && x[2].terms == nil {
+			return entry{plain: b.g.Select(condition, x[1].plain, x[2].plain)}
+		}
+		return b.add([]entry{
+			b.mapEntry(x[1], func(n *expr.Node) *expr.Node { return b.g.Select(condition, n, zero) }),
+			b.mapEntry(x[2], func(n *expr.Node) *expr.Node { return b.g.Select(condition, zero, n) }),
+		})
+	})
+}
+
+// reduce expands sum, mean, prod, min and max: over a range, over the entries of one
+// argument, or over several arguments.
+func (b *builder) reduce(e *syntax.Expr, s *scope) value {
+	b.checkArity(e, e.Name, 1, math.MaxInt)
+	var terms []value
+	switch first := e.Args[0]; {
+	case len(e.Args) > 1 && e.Name != "min" && e.Name != "max":
+		b.Fail(e.Range, "arguments", syntax.Quote(e.Name)+" takes one argument: a vector, or a term with its range.",
+			"Write it as in "+syntax.Quote(e.Name+"(x[i]^2 for i in 1..N)")+".")
+	case len(e.Args) > 1:
+		terms = b.evalAll(e.Args, s)
+	case first.Kind == syntax.Each:
+		terms = b.terms(first, s)
+	default:
+		v := b.eval(first, s)
+		if v.isScalar() && v.family == nil && first.Kind == syntax.Index {
+			b.Fail(e.Range, "arguments", b.Quote(e.Range)+" has one term, and no range.", "Add one inside the brackets, as in `for i in 1..N`.")
+		}
+		b.charge(2 * len(v.entries))
+		for i := range v.entries {
+			terms = append(terms, value{rows: 1, columns: 1, entries: v.entries[i : i+1]})
+		}
+	}
+	switch {
+	case len(terms) > 0:
+	case e.Name == "sum":
+		return scalar(b.g.Const(0))
+	case e.Name == "prod":
+		return scalar(b.g.Const(1))
+	default:
+		b.stack(terms, e.Range)
+	}
+	switch count := b.g.Const(float64(len(terms))); e.Name {
+	case "sum":
+		return b.zip(terms, e.Range, b.add)
+	case "mean":
+		return b.zip(terms, e.Range, func(x []entry) entry {
+			return b.mapEntry(b.add(x), func(n *expr.Node) *expr.Node { return b.g.Div(n, count) })
+		})
+	}
+	return b.elementwise(e.Range, terms, func(n []*expr.Node) *expr.Node {
+		if b.charge(4 * len(n)); e.Name == "prod" {
+			return b.g.Reduce(expr.Mul, n)
+		}
+		return b.extreme(e.Name, n)
+	})
+}
+
+func (b *builder) extreme(function string, nodes []*expr.Node) *expr.Node {
+	if len(nodes) == 1 {
+		return nodes[0]
+	}
+	half := (len(nodes) + 1) / 2
+	return b.g.Call(function, b.extreme(function, nodes[:half]), b.extreme(function, nodes[half:]))
+}
+
+// construct expands diag, eye, zeros and ones.
+func (b *builder) construct(e *syntax.Expr, s *scope) value {
+	b.checkArity(e, e.Name, 1, math.MaxInt)
+	if e.Name == "diag" {
+		v := b.eval(e.Args[0], s)
+		if len(e.Args) > 1 {
+			v = b.stack(b.evalAll(e.Args, s), e.Range)
+		}
+		if !v.isVector() {
+			return b.diagonal(b.square(v, e))
+		}
+		return b.diagonalMatrix(len(v.entries), func(i int) entry { return v.entries[i] })
+	}
+	sizes := b.integers(e.Args, s)
+	if slices.Min(sizes) < 1 || len(sizes) > 2 || len(sizes) > 1 && e.Name == "eye" {
+		b.Fail(e.Range, "arguments", b.Quote(e.Range)+" does not give a size.", "Write eye(n), zeros(n) or zeros(rows, columns), with sizes from 1 up.")
+	}
+	if e.Name == "eye" {
+		return b.identity(sizes[0])
+	}
+	filler := entry{plain: b.g.Const(0)}
+	if e.Name == "ones" {
+		filler.plain = b.g.Const(1)
+	}
+	return b.fill(sizes[0], append(sizes, 1)[1], func(_, _ int) entry { return filler })
+}
+
+func (b *builder) diagonalMatrix(n int, diagonal func(int) entry) value {
+	zero := entry{plain: b.g.Const(0)}
+	return b.fill(n, n, func(i, j int) entry {
+		if i == j {
+			return diagonal(i)
+		}
+		return zero
+	})
+}
+
+func (b *builder) identity(n int) value {
+	return b.diagonalMatrix(n, func(int) entry { return entry{plain: b.g.Const(1)} })
+}
+
+func (b *builder) diagonal(m value) value {
+	return b.fill(m.rows, 1, func(i, _ int) entry { return m.at(i, i) })
+}
+
+func (b *builder) square(m value, written *syntax.Expr) value {
+	if m.rows != m.columns {
+		b.Fail(written.Range, "shape", b.Quote(written.Range)+" is "+m.shape()+", where a square matrix is needed.",
+			"Write its rows with semicolons between them, as in [a, b; c, d].")
+	}
+	return m
+}
+
+func (b *builder) dot(v []value, at syntax.Range) entry {
+	for i, own := range v {
+		if other := v[1-i]; own.isScalar() && hasPlainNoise(own.entries[0]) {
+			v[i] = b.broadcast(own, other, at)
+		}
+	}
+	if len(v[0].entries) != len(v[1].entries) {
+		b.Fail(at, "shape", fmt.Sprintf("%s pairs %s with %s.", b.Quote(at), v[0].shape(), v[1].shape()), "Give them the same length.")
+	}
+	products := b.fill(len(v[0].entries), 1, func(i, _ int) entry { return b.multiply(v[0].entries[i], v[1].entries[i], at) })
+	return b.add(products.entries)
+}
+
+func (b *builder) cross(v []value, at syntax.Range) value {
+	if v[1].isScalar() && hasPlainNoise(v[1].entries[0]) {
+		v[1] = b.broadcast(v[1], v[0], at)
+	}
+	x, y := v[0].entries, v[1].entries
+	if len(x) != 3 || len(y) != 3 {
+		b.Fail(at, "shape", fmt.Sprintf("%s pairs %s with %s.", b.Quote(at), v[0].shape(), v[1].shape()), "A cross product needs two vectors of 3.")
+	}
+	return b.fill(3, 1, func(i, _ int) entry {
+		j, k := (i+1)%3, (i+2)%3
+		return b.add([]entry{b.multiply(x[j], y[k], at), b.mapEntry(b.multiply(x[k], y[j], at), b.g.Neg)})
+	})
+}

@@ -1,0 +1,333 @@
+package syntax
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// head is the left-hand side of a statement that has no keyword.
+type head struct {
+	name     token
+	index    []token // with its brackets
+	primes   int
+	rate     bool    // it ends in /dt
+	brackets []token // what stands in round brackets after the name
+	called   bool
+}
+
+// declarer finds the role and the name of each statement.
+type declarer struct {
+	*File
+	mentioned map[string]bool // keys of the names on right-hand sides
+	defined   map[string]bool // keys of the names that stand alone before an =
+	families  map[string]bool
+}
+
+func (f *File) declare(pieces []piece) {
+	d := &declarer{f, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+	for _, p := range pieces {
+		for i, t := range p.tokens {
+			switch {
+			case t.kind != nameToken:
+			case i == 0 && p.role == "" && tokenAt(p.tokens, 1).is("="):
+				d.defined[Key(t.text)] = true
+			default:
+				d.mentioned[Key(t.text)], d.mentioned[Key(timeless(t.text))] = true, true
+			}
+		}
+	}
+	for _, p := range pieces {
+		s := &Statement{Range: p.Range, Role: p.role, lineStart: p.start, rest: p.tokens, indices: loopNames(p.tokens)}
+		s.Broken = f.Full() || !Attempt(func() { d.readHead(s) })
+		f.Statements = append(f.Statements, s)
+	}
+	// Equations go first, so that the other lines can tell a state from any other name.
+	for _, roles := range [][]Role{{Equation, Hamiltonian}, {Definition, Function, Lyapunov, Cap}, {Space}, {Start, Observe, Hamiltonian}} {
+		for _, s := range f.Statements {
+			if slices.Contains(roles, s.Role) && !s.Broken {
+				s.Broken = f.Full() || !Attempt(func() { d.enter(s) })
+			}
+		}
+	}
+}
+
+// loopNames returns the keys of the indices that the tokens bind.
+func loopNames(tokens []token) []string {
+	var names []string
+	looping := false
+	for i, t := range tokens {
+		before := tokenAt(tokens, i-1)
+		looping = looping || t.is("for")
+		binds := before.is("for") || (looping && before.is(",") || before.is("{")) && tokenAt(tokens, i+1).is("in", "=")
+		if binds && t.kind == nameToken && len(names) < MaxNesting && !slices.Contains(names, Key(t.text)) {
+			names = append(names, Key(t.text))
+		}
+	}
+	return names
+}
+
+func (d *declarer) readHead(s *Statement) {
+	tokens, eq := s.rest, equals(s.rest)
+	switch s.Role {
+	case "":
+		if eq < 0 {
+			d.readBare(s)
+			return
+		}
+		d.classify(s, tokens[:eq], tokens[eq+1:])
+	case Hamiltonian:
+		d.readHamiltonian(s)
+	case Lyapunov, Cap, Observe:
+		if eq == 1 && tokens[0].kind == nameToken {
+			s.Name, s.NameAt, s.rest = tokens[0].text, tokens[0].Range, tokens[2:]
+		} else if s.Role == Observe && len(tokens) > 0 {
+			s.NameAt = tokens[0].Through(tokens[len(tokens)-1].Range)
+			s.Name = strings.Trim(d.Quote(s.NameAt), "`")
+		}
+	case Exact:
+		if eq < 1 {
+			d.Fail(s.Range, "syntax", "An exact line needs an observable and a value.", "Write it as in `exact m2 = 0.5`.")
+		}
+		s.NameAt, s.rest = tokens[0].Through(tokens[eq-1].Range), tokens[eq+1:]
+		if s.Name = tokens[0].text; eq > 1 {
+			s.Name = strings.Trim(d.Quote(s.NameAt), "`")
+		}
+	}
+}
+
+// readBare reads a statement with neither a keyword nor an equals sign: `q, p in R^3`, or a fault.
+func (d *declarer) readBare(s *Statement) {
+	tokens := s.rest
+	in := find(tokens, "in")
+	if in < 1 || slices.ContainsFunc(tokens[:in], func(t token) bool { return t.kind != nameToken && !t.is(",") }) {
+		d.failHead(s, tokens, "This line is neither an equation nor a definition.",
+			"Write an equation as in `dx = -x dt + dW`, and put # before a comment.")
+	}
+	s.Role, s.rest = Space, tokens[in+1:]
+	for _, t := range tokens[:in] {
+		if t.kind == nameToken {
+			s.Targets = append(s.Targets, &Expr{Range: t.Range, Kind: Ref, Name: t.text})
+		}
+	}
+}
+
+// failHead refuses a left-hand side. The names in it are taken as reported, since the line
+// may have been meant to declare them.
+func (d *declarer) failHead(s *Statement, tokens []token, message, remedy string) {
+	for _, t := range tokens {
+		d.unknown[Key(t.text)], d.unknown[Key(strings.TrimPrefix(timeless(t.text), "d"))] = true, true
+	}
+	if slices.ContainsFunc(tokens, func(t token) bool { return t.kind == badToken }) {
+		Abandon()
+	}
+	if len(tokens) == 0 {
+		d.Fail(s.Range, "syntax", message, remedy)
+	}
+	first, known := tokens[0], []string{"title"}
+	for _, role := range keywords {
+		known = append(known, string(role))
+	}
+	if keyword := closest(first.text, known); keyword != "" && !strings.EqualFold(keyword, first.text) {
+		d.Fail(first.Range, "unknown-keyword", Quote(first.text)+" is not a keyword.", "Did you mean "+Quote(keyword)+"?",
+			d.Replace(first.Range, keyword))
+	}
+	d.Fail(first.Through(tokens[len(tokens)-1].Range), "syntax", message, remedy)
+}
+
+// plainHead rewrites \frac{dx}{dt} and d/dt x as dx/dt, and `d x` as dx.
+func plainHead(tokens []token) []token {
+	if tokenAt(tokens, 0).is(string(fraction)) && tokenAt(tokens, 1).is("{") {
+		if end := 1 + closing(tokens[1:]); end > 1 && tokenAt(tokens, end+1).is("{") {
+			if last := end + 1 + closing(tokens[end+1:]); last > end+1 {
+				over := token{Range: tokens[end].Range, kind: markToken, text: "/"}
+				tokens = slices.Concat(tokens[2:end], []token{over}, tokens[end+2:last], tokens[last+1:])
+			}
+		}
+	}
+	if len(tokens) > 3 && tokens[0].text == "d" && tokens[1].is("/") && tokens[2].text == "dt" {
+		tokens = slices.Concat(tokens[:1], tokens[3:], tokens[1:3])
+	}
+	return joinDifferentials(tokens, func(string) bool { return true })
+}
+
+// joinDifferentials makes one token of a lone d and the name after it, if wanted says so.
+func joinDifferentials(tokens []token, wanted func(name string) bool) []token {
+	joined := make([]token, 0, len(tokens))
+	for i := 0; i < len(tokens); i++ {
+		t := tokens[i]
+		if next := tokenAt(tokens, i+1); t.kind == nameToken && t.text == "d" && next.kind == nameToken && wanted("d"+next.text) {
+			t.text, t.Range = "d"+next.text, t.Through(next.Range)
+			i++
+		}
+		joined = append(joined, t)
+	}
+	return joined
+}
+
+func parseHead(tokens []token) (h head, ok bool) {
+	if tokens = plainHead(tokens); tokenAt(tokens, 0).kind != nameToken {
+		return h, false
+	}
+	h.name = tokens[0]
+	for rest := tokens[1:]; len(rest) > 0; {
+		size := 1
+		switch t := rest[0]; {
+		case t.is("'"):
+			h.primes++
+		case t.is("_") && tokenAt(rest, 1).is("{") && h.index == nil:
+			size = closing(rest[1:]) + 2
+			h.index = rest[1:size]
+		case t.is("_") && len(rest) > 1 && rest[1].kind != markToken: // \dot{x}_1
+			h.name.text, size = h.name.text+"_"+rest[1].text, 2
+		case t.is("[") && h.index == nil:
+			size = closing(rest) + 1
+			h.index = rest[:size]
+		case t.is("(") && !h.called && closing(rest) > 0:
+			size = closing(rest) + 1
+			h.called, h.brackets = true, rest[1:size-1]
+		case t.is("/") && len(rest) == 2 && rest[1].text == "dt":
+			h.rate, size = true, 2
+		default:
+			return h, false
+		}
+		if size == 0 || h.index != nil && len(h.index) < 2 {
+			return h, false
+		}
+		rest = rest[size:]
+	}
+	return h, true
+}
+
+// classify decides what a statement with an equals sign does.
+func (d *declarer) classify(s *Statement, left, right []token) {
+	h, ok := parseHead(left)
+	only := token{}
+	if len(h.brackets) == 1 {
+		only = h.brackets[0]
+	}
+	timed := !h.called || only.text == "t"
+	state, differential := strings.CutPrefix(h.name.text, "d")
+	differential = differential && state != "" && !isDigit(rune(state[0])) && state[0] != '_' && h.primes == 0
+	s.Name, s.NameAt, s.index, s.rest = h.name.text, h.name.Range, h.index, right
+	switch {
+	case !ok:
+	case h.name.text == "dt":
+		d.Fail(s.Range, "reserved", "`dt` is the increment of time, and cannot be given a value.",
+			"Remove this line. The scheme's settings choose the step.")
+	case only.kind == numberToken && strings.Trim(only.text, "0.") == "" && !h.rate && h.primes < 2:
+		s.Role, s.Name = Start, timeless(s.Name)+strings.Repeat("'", h.primes)
+	case timed && differential && h.rate:
+		s.Role, s.Name, s.Order = Equation, timeless(state), 1
+	case timed && !h.rate && (h.primes == 1 || h.primes == 2):
+		s.Role, s.Name, s.Order = Equation, timeless(s.Name), h.primes
+	case h.rate || h.primes > 0:
+	case timed && differential && d.isEquation(h, timeless(state), right):
+		s.Role, s.Name = Equation, timeless(state)
+	case !h.called:
+		s.Role = Definition
+	case h.index == nil:
+		if s.Params = parameterNames(h.brackets); s.Params != nil {
+			s.Role = Function
+		}
+	}
+	if s.Role == "" {
+		d.failHead(s, left, "The left-hand side is not one that a model can have.",
+			"Write dx, x', dx/dt, x(0), a name or a function such as K(z), and move everything else to the right.")
+	}
+	d.subscriptAsIndex(s)
+}
+
+// isEquation decides whether `dx = …` is the equation of x, or defines the name dx.
+func (d *declarer) isEquation(h head, state string, right []token) bool {
+	var hasDt, hasNoise, hasName bool
+	for i, t := range right {
+		if t.kind != nameToken {
+			continue
+		}
+		text := t.text
+		if tokenAt(right, i-1).text == "d" && !d.defined["d"] {
+			text = "d" + text
+		}
+		_, _, noise := noiseName(text[max(strings.LastIndex(text, "d"), 0):])
+		hasDt = hasDt || strings.HasSuffix(text, "dt") && !d.defined[Key(text)]
+		hasNoise = hasNoise || noise && strings.Contains(text, "d") && (!d.defined[Key(text)] || text[0] == 'd')
+		hasName = true
+	}
+	used, wanted := d.mentioned[Key(h.name.text)], d.mentioned[Key(state)]
+	if h.index != nil || h.called {
+		return hasDt || hasNoise
+	}
+	if hasDt || hasNoise {
+		// dZ = a dW1 + b dW2, or drift = -x dt, names a term if that is how it is used.
+		return wanted || !used || hasDt && isLetterName(state)
+	}
+	// An equation that lacks its dt is refused later, with that as the reason.
+	return !used && !d.defined[Key(state)] && (wanted || hasName && isLetterName(state))
+}
+
+// parameterNames returns the keys in a list of distinct names, or nil if it is anything else.
+func parameterNames(tokens []token) []string {
+	var names []string
+	for i, t := range tokens {
+		switch {
+		case i%2 == 1 && t.is(",", ";") && i+1 < len(tokens):
+		case i%2 == 0 && t.kind == nameToken && len(names) < MaxNesting && !slices.Contains(names, Key(t.text)):
+			names = append(names, Key(t.text))
+		default:
+			return nil
+		}
+	}
+	return names
+}
+
+// subscriptAsIndex reads the x_i of a line that loops over i as x[i], and notes each family.
+func (d *declarer) subscriptAsIndex(s *Statement) {
+	if s.index == nil && s.Role != Function {
+		if stem, subscript, found := strings.Cut(s.Name, "_"); found {
+			if indices := indexNames(subscript, s.indices); indices != nil {
+				s.Name, s.index = stem, indexTokens(indices, s.NameAt)
+			}
+		}
+	}
+	if s.index != nil && s.Role == Equation {
+		d.families[Key(s.Name)] = true
+	}
+}
+
+// indexTokens returns the tokens of [a, b, …].
+func indexTokens(indices []string, at Range) []token {
+	var tokens []token
+	for _, index := range indices {
+		kind := nameToken
+		if isNumeral(index) {
+			kind = numberToken
+		}
+		tokens = append(tokens, token{Range: at, kind: markToken, text: ","}, token{Range: at, kind: kind, text: index})
+	}
+	tokens[0].text = "["
+	return append(tokens, token{Range: at, kind: markToken, text: "]"})
+}
+
+// readHamiltonian reads `hamiltonian H(q, p) = …`, with or without the definition.
+func (d *declarer) readHamiltonian(s *Statement) {
+	left, eq := s.rest, equals(s.rest)
+	if s.rest = nil; eq >= 0 {
+		left, s.rest = left[:eq], left[eq+1:]
+	}
+	h, ok := parseHead(left)
+	names := parameterNames(h.brackets)
+	paired := len(names) == 2 || len(names)%2 == 0 && find(h.brackets, ";") == len(names)-1
+	if !ok || names == nil || !paired || h.index != nil || h.primes > 0 || h.rate {
+		d.failHead(s, left, "A Hamiltonian needs its positions and as many momenta.",
+			"Write `hamiltonian H(q, p) = …`, or `hamiltonian H(x, y; px, py) = …` for several of each.")
+	}
+	if s.Name, s.NameAt = h.name.text, h.name.Range; eq >= 0 {
+		s.Params = names
+	}
+	for i := 0; i < len(h.brackets); i += 2 {
+		s.Targets = append(s.Targets, &Expr{Range: h.brackets[i].Range, Kind: Ref, Name: h.brackets[i].text})
+	}
+}
+
+func (d *declarer) lineOf(symbol *Symbol) string { return fmt.Sprintf("line %d", d.Line(symbol.At)) }

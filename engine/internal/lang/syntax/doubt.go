@@ -1,0 +1,226 @@
+package syntax
+
+import (
+	"slices"
+	"strings"
+
+	"ergolab/engine/internal/diag"
+	"ergolab/engine/internal/expr"
+)
+
+// unknownName reports a name that means nothing, with the likeliest thing that was meant.
+func (p *parser) unknownName(t token) *Expr {
+	p.faulty = true
+	if key := Key(t.text); !p.unknown[key] && !p.Full() {
+		p.unknown[key] = true
+		message, remedy, fixes := p.explain(t)
+		p.Report(t.Range, "unknown-name", message, remedy, fixes...)
+	}
+	if p.peek().is("(") && !p.peek().spaced {
+		p.list()
+	}
+	return &Expr{Range: p.since(t.Range), Kind: Bad}
+}
+
+func (p *parser) explain(t token) (message, remedy string, fixes []diag.Fix) {
+	name, next := t.text, p.peek()
+	message = Quote(name) + " is not defined."
+	stem, differential := strings.CutPrefix(name, "d")
+	switch {
+	case slices.Contains([]string{"randn", "rand", "random", "normal", "randint", "normrnd"}, name):
+		return "A model does not draw its own random numbers.", "Write the noise as dW, or as xi in an equation for x'.", nil
+	case t.qualified:
+		return p.Quote(t.Range) + " is not a function that a model can use.", "Write it with the elementary functions.", nil
+	case differential && p.Lookup(stem) != nil && next.is("/", "}"):
+		return message, "Write a derivative as in " + Quote("diff("+stem+", x)") + ".", nil
+	case p.Lookup("d"+name) != nil && p.Lookup("d"+name).Class == Value:
+		return message, "For " + Quote("d"+name+" = …") + " to be its equation, each term there needs dt or dW.", p.makeParameter(t)
+	}
+	if guess := p.guess(name); guess != "" {
+		return message, "Did you mean " + Quote(guess) + "?", append([]diag.Fix{p.Replace(t.Range, guess)}, p.makeParameter(t)...)
+	}
+	remedy = "Give it a value, as in " + Quote(name+" = 1") + "."
+	switch called := next.is("(") && !next.spaced; {
+	case next.is("[") && !next.spaced:
+		return message, "Define the family, as in " + Quote(name+"[i] = … for i in 1..N") + ".", nil
+	case p.statement.index != nil && slices.ContainsFunc(p.statement.index, func(i token) bool { return i.Range == t.Range }):
+		return message, "Give the index a range: end the line with " + Quote("for "+name+" in 1..N") + ".", p.makeParameter(t)
+	case called && p.ahead(1).text == "t" && p.ahead(2).is(")"):
+		return message, "White noise is called xi. Otherwise define the function, as in " + Quote(name+"(t) = sin(t)") + ".", nil
+	case called:
+		remedy = "Define it as a function, as in " + Quote(name+"(x) = …") + ", or as a parameter, as in " + Quote(name+" = 1") + "."
+	case differential && isLetterName(stem):
+		remedy = "A noise is called dW, dW1, dW2 or dB. Otherwise give it a value, as in " + Quote(name+" = 1") + "."
+	}
+	return message, remedy, p.makeParameter(t)
+}
+
+// guess returns what an unknown word was probably meant to be, or "".
+func (p *parser) guess(name string) string {
+	var declared []string
+	for _, symbol := range p.Symbols {
+		declared = append(declared, symbol.Name)
+	}
+	if parts := p.segments(name, func(string, string) bool { return true }); parts != nil {
+		if written := p.runOn(parts); written != "" {
+			return written
+		}
+	}
+	if near := closest(name, slices.Concat(declared, p.statement.Params)); near != "" {
+		return near
+	}
+	if stem := strings.TrimRight(name, "23456789"); len(stem) == len(name)-1 && p.Lookup(stem) != nil && p.Lookup(stem).Class == State {
+		return stem + "^" + name[len(stem):] // a superscript that was lost in copying
+	}
+	builtin := []string{"dt", "dW", "drift2"}
+	if p.peek().is("(") {
+		builtin = append(builtin, Forms...)
+		for _, f := range expr.Functions() {
+			builtin = append(builtin, f.Name)
+		}
+	}
+	return closest(name, builtin)
+}
+
+// runOn writes names that were run together as the product or the call that they suggest.
+func (p *parser) runOn(parts []string) string {
+	for i, part := range parts {
+		e := p.meaning(part, Range{})
+		if e.Kind == Builtin && e.Name != "pi" && len(parts) > 2 {
+			return "" // e and t can be found in many a word
+		}
+		if e.Kind != Call && (e.Kind != Ref || e.Symbol.Class != Callable) {
+			continue
+		}
+		if i == len(parts)-1 {
+			break
+		}
+		return strings.Join(append(parts[:i:i], part+"("+strings.Join(parts[i+1:], "*")+")"), "*")
+	}
+	return strings.Join(parts, "*")
+}
+
+// makeParameter offers to define a name on a new line before the statement.
+func (p *parser) makeParameter(name token) []diag.Fix {
+	if p.Setting(name.Range) != "" {
+		return nil
+	}
+	at := p.locate(p.statement.lineStart).unit
+	return []diag.Fix{{Label: "Make " + name.text + " a parameter", From: at, To: at, Text: name.text + " = 1\n"}}
+}
+
+// checkIncrement refuses a differential or a noise that the model's own names put in doubt.
+func (p *parser) checkIncrement(e *Expr, t token) {
+	letter, _, noise := noiseName(t.text)
+	switch x := p.named["x"]; {
+	case e.Kind == Increment && noise:
+		other := "dW"
+		if letter == "dW" {
+			other = "dB"
+		}
+		p.Fail(t.Range, "ambiguous", Quote(t.text)+" could be a noise, or the increment of the state "+Quote(t.text[1:])+".",
+			"Call the noise "+Quote(other)+", or rename the state.", p.Replace(t.Range, other))
+	case e.Kind == Increment && p.named["d"] != nil:
+		p.Fail(t.Range, "ambiguous", Quote(t.text)+" could be the product "+Quote("d*"+t.text[1:])+", or the increment of "+Quote(t.text[1:])+".",
+			"Write the star, or rename `d`.", p.Replace(t.Range, "d*"+t.text[1:]))
+	case t.text == "xi" && e.Kind == Noise && x != nil && x.shaped() && p.isLocal("i") && !p.peek().is("[", "_"):
+		p.Fail(t.Range, "ambiguous", "`xi` could be white noise, or `x[i]`.",
+			"Write x[i] for the state, xi[i] for its own noise, or ξ for a noise that all share.", p.Replace(t.Range, "x[i]"), p.Replace(t.Range, "xi[i]"))
+	}
+}
+
+// indexable reports whether the square brackets that follow e are an index. After a plain
+// number they are a factor, as in r[1 - x].
+func (p *parser) indexable(e *Expr) bool {
+	switch e.Kind {
+	case Ref:
+		return e.Symbol.MayBeShaped || p.looksLikeIndex()
+	case Number, Builtin, Dt, Norm:
+		return false
+	case Index, Noise, Increment, Local, Bad:
+		return true
+	}
+	return p.looksLikeIndex()
+}
+
+// looksLikeIndex reports whether the brackets that start here hold only whole numbers and indices.
+func (p *parser) looksLikeIndex() bool {
+	for i := 1; ; i++ {
+		switch t := p.ahead(i); {
+		case t.depth() < 0:
+			return i > 1
+		case t.kind == numberToken && isNumeral(t.text), t.is("+", "-", ","):
+		case t.kind != nameToken || !slices.Contains(p.statement.indices, Key(t.text)):
+			return false
+		}
+	}
+}
+
+// timeArgument takes the (t) of x(t) or dW(t). It refuses the other brackets after a name that
+// were probably not meant as a product.
+func (p *parser) timeArgument(e *Expr) bool {
+	named := e
+	if e.Kind == Index {
+		named = e.Args[0]
+	}
+	process := e.isState() || e.Kind == Noise || e.Kind == Increment
+	if e.Grouped || !process && named.Kind != Ref {
+		return false
+	}
+	inner, alone := p.ahead(1), p.ahead(2).is(")")
+	time := inner.kind == nameToken && inner.text == "t" && p.declared("t", Range{}) == nil
+	if process && time && alone {
+		p.at += 3
+		return true
+	}
+	name := p.Text(e.Range)
+	reading := ""
+	switch {
+	case process && time && p.ahead(2).is("+", "-"):
+		reading = "the value at another time, which a model cannot use"
+	case process && alone && inner.text == "0":
+		reading = "the starting value, which a model can use only through a parameter"
+	case e.Kind != Index && (e.Kind == Noise || named.Kind == Ref && named.Symbol.MayBeShaped) && p.looksLikeIndex():
+		reading = "an index, which is written in square brackets"
+	case !process && inner.kind == nameToken && (time && alone || (alone || p.ahead(2).is(",")) && named.Symbol.computed):
+		reading = "a call, but " + Quote(name) + " is not defined as a function"
+	default:
+		return false
+	}
+	at := e.Through(p.ahead(max(closing(p.tokens[p.at:]), 0)).Range)
+	p.Fail(at, "ambiguous", p.Quote(at)+" could be a product, or "+reading+".",
+		"Write "+Quote(name+"*(…)")+" for the product, or "+Quote(name)+" alone for its present value.")
+	return false
+}
+
+// markShapes finds the symbols that could be vectors or matrices, judging by their text.
+func (f *File) markShapes() {
+	users := map[*Symbol][]*Symbol{}
+	var found []*Symbol
+	for _, symbol := range f.Symbols {
+		symbol.MayBeShaped = symbol.shaped()
+		body := symbol.Lines[0].rest
+		if end := find(body, "in"); end >= 0 {
+			body = body[:end]
+		}
+		for _, t := range body {
+			if symbol.Class == State {
+				break
+			}
+			if other := f.Lookup(t.text); t.kind == nameToken && other != nil {
+				users[other], symbol.computed = append(users[other], symbol), true
+			}
+			symbol.MayBeShaped = symbol.MayBeShaped || t.is("[", "for") || slices.Contains([]string{"diag", "eye", "identity", "zeros", "ones"}, t.text)
+		}
+		if symbol.MayBeShaped {
+			found = append(found, symbol)
+		}
+	}
+	for ; len(found) > 0; found = found[1:] {
+		for _, user := range users[found[0]] {
+			if !user.MayBeShaped {
+				user.MayBeShaped, found = true, append(found, user)
+			}
+		}
+	}
+}

@@ -1,0 +1,175 @@
+package syntax
+
+import (
+	"slices"
+	"strings"
+)
+
+// line is the tokens of a line of text, and where that line starts.
+type line struct {
+	start  int
+	tokens []token
+}
+
+// piece is the tokens of one statement, without its keyword.
+type piece struct {
+	line
+	role Role // "" if there is no keyword
+	Range
+}
+
+var keywords = []Role{
+	Hamiltonian, Friction, NoiseMatrix, Lyapunov, Cap, Observe, Exact, Angle, Positive, Periodic, Reflect, Corr, Stratonovich, Ito,
+}
+
+// find returns the index of the first of the marks that is outside every bracket, or −1.
+func find(tokens []token, marks ...string) int {
+	depth := 0
+	for i, t := range tokens {
+		if depth == 0 && t.is(marks...) {
+			return i
+		}
+		depth += t.depth()
+	}
+	return -1
+}
+
+// closing returns the index of the bracket that closes the first token, or −1.
+func closing(tokens []token) int {
+	depth := 0
+	for i, t := range tokens {
+		if depth += t.depth(); depth <= 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+func tokenAt(tokens []token, i int) token {
+	if i < 0 || i >= len(tokens) {
+		return token{}
+	}
+	return tokens[i]
+}
+
+// equals returns the index of a statement's own =, as opposed to that of a loop, or −1.
+func equals(tokens []token) int {
+	if i := find(tokens, "=", "for", "if"); tokenAt(tokens, i).is("=") {
+		return i
+	}
+	return -1
+}
+
+// keywordOf returns the role that the first token announces. A keyword is free for use as a
+// name: `noise = 2` and `angle(0) = 1` have none.
+func keywordOf(tokens []token) Role {
+	first, next := tokenAt(tokens, 0), tokenAt(tokens, 1)
+	role := Role(strings.ReplaceAll(strings.ToLower(first.text), "ô", "o"))
+	if first.kind != nameToken || !slices.Contains(keywords, role) || next.is("=", "'") {
+		return ""
+	}
+	if role != Corr && next.depth() > 0 && !next.spaced && tokenAt(tokens, closing(tokens[1:])+2).is("=") {
+		return ""
+	}
+	return role
+}
+
+// join makes one line of each statement that runs over several. It goes on after an operator,
+// before a sign and inside brackets, but never into a line that is plainly a new statement,
+// so that one missing bracket does not hide the rest of the model.
+func join(lines []line) []line {
+	var joined []line
+	var open []token // brackets; one that has met a comma has become that comma
+	for _, next := range lines {
+		if n := len(joined); n > 0 && continues(joined[n-1].tokens, next.tokens, len(open) > 0) {
+			tokens := joined[n-1].tokens
+			last, first := tokens[len(tokens)-1], next.tokens[0]
+			switch {
+			case last.is("…"):
+				tokens = tokens[:len(tokens)-1]
+			case tokenAt(open, len(open)-1).is(",") && !dangles(last) && !last.is(",", ";") && !first.is("]", ",", ";", "for"):
+				tokens = append(tokens, token{Range: Range{last.To, last.To}, kind: markToken, text: ";"}) // a new row
+			}
+			joined[n-1].tokens = append(tokens, next.tokens...)
+		} else {
+			joined, open = append(joined, next), open[:0]
+		}
+		for i, t := range next.tokens {
+			switch top := len(open) - 1; {
+			case t.depth() > 0:
+				open = append(open, t)
+			case t.depth() < 0 && top >= 0:
+				open = open[:top]
+			case tokenAt(open, top).is("[") && (t.is(",") || t.kind == numberToken && tokenAt(next.tokens, i-1).kind == numberToken):
+				open[top].text = ","
+			}
+		}
+	}
+	return joined
+}
+
+func dangles(t token) bool {
+	return t.is("+", "-", "*", "/", "^", "=", ".*", "./", "∘", "…", "and", "or", "then", "else")
+}
+
+func continues(before, next []token, inBrackets bool) bool {
+	if equals(next) >= 0 || keywordOf(next) != "" && !tokenAt(next, 1).is("*", "/", "+", "-", ")", ",", "^") {
+		return false
+	}
+	return inBrackets || dangles(before[len(before)-1]) || next[0].is("+", "-", "for", "else")
+}
+
+// split cuts a line into statements, at semicolons and at the commas that start a new one.
+func split(l line) []piece {
+	var pieces []piece
+	var inherited Role
+	for tokens := l.tokens; len(tokens) > 0; {
+		role := keywordOf(tokens)
+		end := statementEnd(tokens, role)
+		own := tokens[:end]
+		for len(own) > 0 && own[len(own)-1].is(".", ",") {
+			own = own[:len(own)-1] // the punctuation of a displayed equation
+		}
+		if len(own) > 0 {
+			p := piece{line{l.start, own}, role, own[0].Through(own[len(own)-1].Range)}
+			if role == "" {
+				p.role = inherited
+			} else if p.tokens = own[1:]; tokenAt(own, 1).is(":") {
+				p.tokens = own[2:]
+			}
+			pieces, role = append(pieces, p), p.role
+		}
+		if inherited = ""; tokenAt(tokens, end).is(",") && (role == Observe || role == Exact || role == Reflect) {
+			inherited = role
+		}
+		tokens = tokens[min(end+1, len(tokens)):]
+	}
+	return pieces
+}
+
+func statementEnd(tokens []token, role Role) int {
+	depth := 0
+	complete := role != "" && role != Angle && role != Positive && role != Periodic && role != Reflect
+	looping := false
+	for i, t := range tokens {
+		if depth = max(depth+t.depth(), 0); depth > 0 {
+			continue
+		}
+		next := tokenAt(tokens, i+1)
+		switch {
+		case t.is(";", "\n"):
+			return i
+		case t.is("=", "in"):
+			complete = true
+		case t.is("for"):
+			looping = true
+		case !t.is(","):
+		case next.is("for", "…") || tokenAt(tokens, i-1).is("…"):
+		case looping && next.kind == nameToken && tokenAt(tokens, i+2).is("in", "="):
+		case next.kind == numberToken && !next.spaced && tokenAt(tokens, i-1).kind == numberToken: // a decimal comma
+		case complete || keywordOf(tokens[i+1:min(i+3, len(tokens))]) != "":
+			return i
+		}
+	}
+	return len(tokens)
+}
