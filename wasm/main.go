@@ -1,0 +1,117 @@
+//go:build js && wasm
+
+// Command wasm is the browser's core: it exposes the engine, the built-in models, links and
+// numbers to JavaScript. web/src/core/worker/engine.ts starts it.
+//
+// The host leaves three functions on the global ergolabHost. ready receives the functions
+// call and cancel; reply receives the answers to calls; and pause returns a promise that
+// resolves once the worker has handled the messages that are waiting.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"syscall/js"
+
+	"ergolab/engine"
+)
+
+// server answers calls. Goroutines never run at once under GOOS=js, so it needs no lock, and
+// the client sends the calls of one session one at a time.
+type server struct {
+	host        js.Value
+	cancels     map[int]context.CancelFunc
+	sessions    map[int]*engine.Lab
+	lastSession int
+}
+
+// request is one call. Its method decides what text and bytes hold.
+type request struct {
+	method   string
+	session  int
+	text     string
+	bytes    []byte
+	progress func(any)
+}
+
+func main() {
+	// The collector shares the one thread with the engine, and the live heap is small.
+	debug.SetGCPercent(400)
+	debug.SetMemoryLimit(768 << 20)
+
+	s := &server{
+		host:     js.Global().Get("ergolabHost"),
+		cancels:  map[int]context.CancelFunc{},
+		sessions: map[int]*engine.Lab{},
+	}
+	s.host.Call("ready", map[string]any{"call": js.FuncOf(s.call), "cancel": js.FuncOf(s.cancel)})
+	select {}
+}
+
+func (s *server) call(_ js.Value, args []js.Value) any {
+	id := args[0].Int()
+	r := readRequest(args[1])
+	r.progress = func(value any) { s.reply(id, "progress", value) }
+	ctx, cancel := context.WithCancel(context.Background())
+	s.cancels[id] = cancel
+	go func() {
+		defer delete(s.cancels, id)
+		defer cancel()
+		s.answer(newYielding(ctx, s.host), id, r)
+	}()
+	return nil
+}
+
+func (s *server) cancel(_ js.Value, args []js.Value) any {
+	if cancel, ok := s.cancels[args[0].Int()]; ok {
+		cancel()
+	}
+	return nil
+}
+
+func readRequest(v js.Value) request {
+	r := request{method: v.Get("method").String()}
+	if session := v.Get("session"); session.Truthy() {
+		r.session = session.Int()
+	}
+	if text := v.Get("text"); text.Truthy() {
+		r.text = text.String()
+	}
+	if bytes := v.Get("bytes"); bytes.Truthy() {
+		r.bytes = make([]byte, bytes.Length())
+		js.CopyBytesToGo(r.bytes, bytes)
+	}
+	return r
+}
+
+func (s *server) answer(ctx context.Context, id int, r request) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			s.send(id, "failed", fmt.Sprintf("Ergolab met a fault of its own in %s (%v). Please report it, with the model.", r.method, cause), nil)
+		}
+	}()
+	var problems engine.InputError
+	switch value, err := s.dispatch(ctx, r); {
+	case err == nil:
+		s.reply(id, "result", value)
+	case errors.As(err, &problems):
+		s.reply(id, "input", problems)
+	case errors.Is(err, context.Canceled):
+		s.send(id, "cancelled", "", nil)
+	default:
+		s.send(id, "failed", err.Error(), nil)
+	}
+}
+
+func (s *server) reply(id int, kind string, value any) {
+	text, data := marshal(value)
+	s.send(id, kind, string(text), data)
+}
+
+func (s *server) send(id int, kind, text string, data []byte) {
+	array := js.Global().Get("Uint8Array").New(len(data))
+	js.CopyBytesToJS(array, data)
+	s.host.Call("reply", id, kind, text, array)
+}
