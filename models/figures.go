@@ -14,6 +14,7 @@ type Figure struct {
 	// Plot is "average", "steps" or "ensemble".
 	Plot       string `json:"plot"`
 	Observable string `json:"observable"`
+	YLabel     string `json:"yLabel"`
 	// XRange and YRange are the paper's axes. Where one is nil, the data decide.
 	XRange *[2]float64 `json:"xRange,omitempty"`
 	YRange *[2]float64 `json:"yRange,omitempty"`

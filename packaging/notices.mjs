@@ -50,5 +50,6 @@ function npmPackages() {
 }
 
 const modules = goModules(); // first, since listing them downloads them
-const sections = [notice("Ergolab", [join(root, "LICENSE")]), goItself(), ...modules, ...npmPackages()];
+const font = notice("STIX Two Math (a subset of the font)", [join(root, "web/src/style/font/OFL.txt")]);
+const sections = [notice("Ergolab", [join(root, "LICENSE")]), goItself(), ...modules, ...npmPackages(), font];
 writeFileSync(join(root, "static/build/NOTICES.txt"), `${sections.join("\n\n")}\n`);

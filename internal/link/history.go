@@ -98,16 +98,18 @@ func (h history) spellOut(e engine.Experiment, version int) engine.Experiment {
 	return e
 }
 
-// withCatalogue fills in e from the settings of a built-in model, as the engine does.
-func withCatalogue(e, catalogue engine.Experiment) engine.Experiment {
-	if e.Scheme != "" && e.Scheme != catalogue.Scheme {
-		own := catalogue
-		catalogue.Gamma0, catalogue.P, catalogue.Q, catalogue.Weights = 0, nil, nil, ""
-		catalogue.Cap, catalogue.Delta, catalogue.H, catalogue.Time = "", 0, 0, 0
-		if e.Scheme == "decreasing" {
-			catalogue.Gamma0 = own.Gamma0
-		}
+// withCatalogue fills in e from the settings of a built-in model, as the engine does for a
+// name: they hold for the model's own scheme, and only a few carry over to another.
+func withCatalogue(e, own engine.Experiment) engine.Experiment {
+	if e.Steps != 0 {
+		own.Time = 0
 	}
-	e = Override(catalogue, e)
-	return e
+	if e.Scheme == "" || e.Scheme == cmp.Or(own.Scheme, "auto") {
+		return Override(own, e)
+	}
+	carried := engine.Experiment{Axes: own.Axes, H: own.H, Time: own.Time}
+	if e.Scheme == "decreasing" && own.Scheme == "adaptive" {
+		carried.Gamma0 = own.Gamma0
+	}
+	return Override(carried, e)
 }

@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"ergolab/engine"
+	"ergolab/internal/link"
+)
+
+var runCommand = &command{
+	name: "run", operands: "MODEL", summary: "estimate a model's stationary means",
+	about:      "Runs an experiment and prints each mean with its 95% interval. Ctrl-C prints the estimate so far.",
+	experiment: true,
+	flags: []flag{
+		jsonFlag,
+		workersFlag,
+		{"save", "FILE", "keep a checkpoint, and at last the result, in FILE; resume from it if it exists"},
+		{"save-every", "SECONDS", "time between checkpoints (default 60)"},
+		{"part", "K/N", "run only the Kth of N shares of the chains, for ergolab merge"},
+		{"part", "FROM:TO", "or only the chains FROM to TO - 1, counting from 0"},
+	},
+	examples: []string{
+		"ergolab run lorenz --gamma0 0.5 --steps 1e6 --chains 32",
+		"ergolab run 'dx = (x - x^3) dt + sqrt(2) dW' --tolerance 0.1%",
+		"ergolab run well.sde --set T=0.5 --json",
+		"ergolab run lorenz --compare scheme=adaptive --compare scheme=euler,h=2^-5",
+		"ergolab run lorenz --steps 1e9 --chains 64 --part 1/4 --save 1.result",
+	},
+	run: run,
+}
+
+// result is what a run reports. In JSON it is a snapshot, with additions.
+type result struct {
+	Label string `json:"label,omitempty"`
+	engine.Snapshot
+	Reference *reference `json:"reference,omitempty"`
+	// Compare holds every run of a comparison, the main one included.
+	Compare []result `json:"compare,omitempty"`
+
+	model engine.Description
+}
+
+// reference holds the exact means that could be derived from the model.
+type reference struct {
+	Basis string                   `json:"basis"`
+	Means map[string]engine.Number `json:"means"`
+}
+
+func resultOf(lab *engine.Lab, label string) (result, error) {
+	model, err := engine.Describe(lab.Experiment())
+	r := result{Label: label, Snapshot: lab.Snapshot(), model: model}
+	if exact := lab.Reference(); len(exact.Means) > 0 {
+		r.Reference = &reference{exact.Basis, exact.Means}
+	}
+	return r, err
+}
+
+func run(ctx context.Context, c *call) error {
+	workers, err := c.workers()
+	if err != nil {
+		return err
+	}
+	if c.has("save") || c.has("save-every") || c.has("part") {
+		return runSaved(ctx, c, workers)
+	}
+	doc, err := c.document()
+	if err != nil {
+		return err
+	}
+	var results []result
+	err = c.runEach(ctx, doc.Runs(), workers, func(lab *engine.Lab, label string) error {
+		r, err := resultOf(lab, label)
+		results = append(results, r)
+		return err
+	})
+	return c.conclude(results, err)
+}
+
+// runEach runs experiments in turn, and hands each to finish when it ends or is interrupted.
+// All are opened first, so that a fault in the last does not cost the time of the others.
+func (c *call) runEach(ctx context.Context, runs []link.Variant, workers int, finish func(lab *engine.Lab, label string) error) error {
+	labs := make([]*engine.Lab, 0, len(runs))
+	defer func() {
+		for _, lab := range labs {
+			lab.Close()
+		}
+	}()
+	for _, run := range runs {
+		run.Workers = workers
+		lab, err := engine.Open(ctx, run.Experiment)
+		if err != nil {
+			return inRun(run, err)
+		}
+		labs = append(labs, lab)
+	}
+	for i, lab := range labs {
+		bar := c.newProgress(runs[i].Label, lab.Snapshot())
+		_, err := lab.Run(ctx, bar.show)
+		bar.clear()
+		if err != nil && ctx.Err() == nil {
+			return err
+		}
+		if err := errors.Join(finish(lab, runs[i].Label), err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// inRun says which run of a comparison an input error is about.
+func inRun(run link.Variant, err error) error {
+	var problems engine.InputError
+	if run.Label == "" || !errors.As(err, &problems) {
+		return err
+	}
+	for i := range problems {
+		problems[i].Message += " (In the run " + run.Label + ".)"
+	}
+	return problems
+}
+
+// conclude prints whatever results there are, and returns the error that sets the exit status.
+func (c *call) conclude(results []result, err error) error {
+	switch {
+	case len(results) == 0:
+	case c.on("json"):
+		main := results[0]
+		if main.Label != "" {
+			main.Compare = results
+		}
+		c.out.json(main)
+	default:
+		c.out.results(results)
+	}
+	c.noteIgnored(results)
+	for _, r := range results {
+		if err == nil && (r.Status == engine.Diverged || r.Status == engine.Failed) {
+			return errRunFailed
+		}
+	}
+	return err
+}
+
+// noteIgnored points out each step flag that no run's scheme reads.
+func (c *call) noteIgnored(results []result) {
+	var all, read []string
+	for _, scheme := range engine.Schemes() {
+		all = append(all, scheme.Settings...)
+		if slices.ContainsFunc(results, func(r result) bool { return r.Settings.Scheme == scheme.Name }) {
+			read = append(read, scheme.Settings...)
+		}
+	}
+	for _, f := range settingFlags {
+		if len(results) > 0 && c.has(f.name) && slices.Contains(all, f.name) && !slices.Contains(read, f.name) {
+			c.log.line("Note: --%s had no effect, since the scheme %s does not use it.", f.name, results[0].Settings.Scheme)
+		}
+	}
+}

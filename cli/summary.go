@@ -1,0 +1,201 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"ergolab/engine"
+	"ergolab/internal/link"
+	"ergolab/internal/number"
+)
+
+// results prints one run in full, or a comparison in one table.
+func (p *printer) results(results []result) {
+	main := results[0]
+	if main.model.Title != "" {
+		p.line("%s", main.model.Title)
+	}
+	if main.model.Note != "" {
+		p.paragraph("Note: ", main.model.Note)
+	}
+	if main.Label == "" {
+		p.account(main)
+	} else {
+		for _, r := range results {
+			p.line("\n%s", r.Label)
+			p.account(r)
+		}
+	}
+	p.line("")
+	p.estimates(results)
+	if main.Label == "" {
+		p.quantiles(main)
+	}
+	p.legend(results)
+	for _, r := range results {
+		for _, warning := range r.Warnings {
+			p.line("")
+			p.paragraph("Warning: ", strings.TrimPrefix(r.Label+": ", ": ")+warning.Message)
+		}
+	}
+}
+
+// account says what was run, with which settings, and how it ended.
+func (p *printer) account(r result) {
+	scheme := r.Settings.Scheme
+	if scheme == "auto" {
+		scheme += ", which chose"
+	}
+	p.paragraph("  scheme   ", scheme+": "+strings.Join(choices(r.Settings), ", "))
+
+	var values []string
+	for _, parameter := range r.model.Parameters {
+		values = append(values, parameter.Name+"="+number.Format(parameter.Value))
+	}
+	values = few(values, 12)
+	for _, s := range link.Settings(engine.Experiment{Seed: r.Settings.Seed, Tolerance: r.Settings.Tolerance}) {
+		values = append(values, s.Key+"="+s.Value)
+	}
+	p.paragraph("  with     ", strings.Join(values, ", "))
+
+	length := counted(r.Steps, "step")
+	if r.Status == engine.Running {
+		length = grouped(r.Steps) + " of " + counted(r.Settings.Steps, "step")
+	}
+	status := map[string]string{engine.Running: "interrupted"}[r.Status]
+	p.paragraph("  run      ", fmt.Sprintf("%s: %s × %s, to t = %s, in %s", cmp.Or(status, r.Status),
+		counted(int64(len(r.Chains)), "chain"), length, rounded(r.Time, 4), duration(r.Seconds)))
+
+	var capped, last, lost int64
+	for _, chain := range r.Chains {
+		capped, last = capped+chain.Capped, max(last, chain.LastCapped)
+		if chain.Diverged || chain.LostStep > 0 {
+			lost++
+		}
+	}
+	if capped > 0 {
+		mean := rounded(engine.Number(capped)/engine.Number(len(r.Chains)), 3)
+		p.line("  capped   %s steps a chain on average, and none after step %s", mean, grouped(last))
+	}
+	if lost > 0 {
+		p.line("  lost     %s of %s", grouped(lost), counted(int64(len(r.Chains)), "chain"))
+	}
+}
+
+// choices writes the step settings of a run, leaving out the obvious ones.
+func choices(settings engine.Experiment) []string {
+	var flags, scales []string
+	for _, s := range link.Settings(settings) {
+		if v, err := number.Parse(s.Value); err == nil && v != math.Trunc(v) && len(s.Value) > 10 {
+			s.Value = rounded(engine.Number(v), 3)
+		}
+		head, _, _ := strings.Cut(s.Key, ".")
+		switch {
+		case head == "scale":
+			scales = append(scales, s.Key+"="+s.Value)
+		case slices.Contains([]string{"scheme", "steps", "chains", "seed", "tolerance", "set", "range", "axes"}, head):
+		case !slices.Contains([]string{"noise=gaussian", "estimator=average", "starts=same", "burn=0"}, s.Key+"="+s.Value):
+			flags = append(flags, s.Key+"="+s.Value)
+		}
+	}
+	return append(flags, few(scales, 4)...)
+}
+
+// few cuts a long list short, and says so.
+func few(items []string, most int) []string {
+	if len(items) <= most {
+		return items
+	}
+	return append(items[:most:most], fmt.Sprintf("and %d more", len(items)-most))
+}
+
+func (p *printer) estimates(results []result) {
+	rows := [][]string{{"run", "observable", "mean", "95% interval", "exact", "reliable", "R-hat", "ESS"}}
+	for _, r := range results {
+		for _, o := range r.Observables {
+			digits := precisionOf(o)
+			interval, reliable, rHat, ess := missing, "NO", "", ""
+			if finite(o.Low) && finite(o.High) {
+				interval = digits.format(o.Low) + " to " + digits.format(o.High)
+			}
+			if o.Reliable {
+				reliable = "yes"
+			}
+			if finite(o.RHat) {
+				rHat = fmt.Sprintf("%.3f", o.RHat)
+			}
+			if finite(o.ESS) {
+				ess = grouped(int64(o.ESS))
+			}
+			rows = append(rows, []string{r.Label, o.Name, digits.format(o.Mean), interval, r.exact(o), reliable, rHat, ess})
+		}
+	}
+	p.table(rows)
+}
+
+func (r result) exact(o engine.Observable) string {
+	if o.Exact != nil {
+		return rounded(*o.Exact, 7)
+	}
+	if r.Reference != nil {
+		if mean, known := r.Reference.Means[o.Name]; known {
+			return rounded(mean, 7)
+		}
+	}
+	return ""
+}
+
+func (p *printer) quantiles(r result) {
+	rows := [][]string{{"spread of", "sd", "2.5%", "25%", "median", "75%", "97.5%"}}
+	for _, o := range r.Observables {
+		if !finite(o.Mean) || len(o.Quantiles) == 0 {
+			continue
+		}
+		row := []string{o.Name, rounded(o.SD, 3)}
+		for _, q := range o.Quantiles {
+			row = append(row, rounded(q, 3))
+		}
+		rows = append(rows, row)
+	}
+	if len(rows) > 1 {
+		p.line("")
+		p.table(rows)
+	}
+}
+
+// legend says what the intervals account for, and where the exact values come from.
+func (p *printer) legend(results []result) {
+	var sampling, full, bases []string
+	for _, r := range results {
+		switch {
+		case !slices.ContainsFunc(r.Observables, func(o engine.Observable) bool { return finite(o.Low) }):
+		case r.Interval == "sampling":
+			sampling = append(sampling, r.Settings.Scheme)
+		default:
+			full = append(full, r.Settings.Scheme)
+		}
+		if r.Reference != nil {
+			bases = append(bases, r.Reference.Basis)
+		}
+	}
+	if full != nil || sampling != nil || bases != nil {
+		p.line("")
+	}
+	if full != nil {
+		p.paragraph("", "The intervals of "+distinct(full, ", ")+" cover sampling error and the bias of the step.")
+	}
+	if sampling != nil {
+		p.paragraph("", "The intervals of "+distinct(sampling, ", ")+" cover sampling error only, not the bias of the step.")
+	}
+	if bases != nil {
+		p.paragraph("Exact values ", "from "+distinct(bases, "; ")+".")
+	}
+}
+
+func distinct(items []string, separator string) string {
+	slices.Sort(items)
+	return strings.Join(slices.Compact(items), separator)
+}
