@@ -1,6 +1,10 @@
 package engine
 
-import "ergolab/engine/internal/theory"
+import (
+	"cmp"
+
+	"ergolab/engine/internal/theory"
+)
 
 // Report says whether the paper's theorems cover an experiment, in sentences that are
 // ready to show. A pass is numerical evidence, not a proof.
@@ -11,3 +15,40 @@ type Condition = theory.Condition
 
 // Constant is an estimate of one of the paper's constants.
 type Constant = theory.Constant
+
+// Check tests the paper's hypotheses on a model by numerical search, without stepping. The
+// theorems are about the adaptive scheme, so for any other it tests the steps and the cap
+// that the adaptive scheme would take. A condition that fails is no error: only bad input is.
+func Check(e Experiment) (Report, error) {
+	s, err := resolve(e)
+	if err != nil {
+		return Report{}, err
+	}
+	var notes []string
+	if asked := s.settings.Scheme; asked != provenScheme || s.settings.Cap == "scaled" {
+		if asked == provenScheme {
+			notes = append(notes, "The theorems do not treat the scaled cap, so the model's own, or else the natural cap, was tested.")
+		} else {
+			notes = append(notes, "The theorems are about the adaptive scheme, and say nothing of "+asked+
+				", which this experiment uses. The steps and the cap tested are those that adaptive would take.")
+		}
+		if e.Scheme = provenScheme; e.Cap == "scaled" {
+			e.Cap, e.Delta = "", 0
+		}
+		e.Steps, e.Tolerance, e.Burn, e.Estimator, e.Scale = 0, 0, nil, "", nil // these may suit only the other scheme
+		if s, err = resolve(e); err != nil {
+			return Report{}, err
+		}
+	}
+	e = s.settings
+	scheme := theory.Scheme{P: *e.P, Q: *cmp.Or(e.Q, e.P), Reach: e.Gamma0, Gaussian: e.Noise == "gaussian", Cap: s.cap(), Notes: notes}
+	if e.Cap == "hamiltonian" {
+		scheme.Reach = 0
+	}
+	if e.Weights == "step" {
+		scheme.Notes = append(scheme.Notes, "The paper's weights are not random. Weights by actual step equal γ_n once the cap has let go, so they were tested as q = p.")
+	}
+	return theory.Check(s.model, scheme), nil
+}
+
+const provenScheme = "adaptive"

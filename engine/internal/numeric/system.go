@@ -5,6 +5,7 @@ package numeric
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/model"
@@ -115,10 +116,52 @@ func domainOf(s *model.State) Interval {
 	return in
 }
 
-// Autonomous reports whether the drift and the noise are free of t.
-func (s *System) Autonomous() bool {
-	return !slices.ContainsFunc(append(s.Drift(), s.Coefficients()...), func(n *expr.Node) bool {
-		return n.Depends&expr.OnTime != 0
+// Autonomous reports whether the nodes are free of t.
+func Autonomous(nodes ...*expr.Node) bool {
+	return !slices.ContainsFunc(nodes, func(n *expr.Node) bool { return n.Depends&expr.OnTime != 0 })
+}
+
+// Rounded returns v to a number of significant decimal digits.
+func Rounded(v float64, digits int) float64 {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64) // it parses what it printed
+	return v
+}
+
+// SecondOrder splits some states into positions q and momenta p, if they are the plain
+// equations of a mechanical system: each q has no noise, and moves at a fixed multiple of
+// its own p, which has. Otherwise it returns nil.
+func (s *System) SecondOrder(states []int) (q, p []int) {
+	for _, i := range states {
+		if len(s.States[i].Noise) > 0 {
+			continue
+		}
+		slope := s.Graph.Gradient(s.States[i].Drift)
+		if len(slope) != 1 || slope[0].Value.Op != expr.Const || len(s.States[slope[0].Var].Noise) == 0 || slices.Contains(p, slope[0].Var) {
+			return nil, nil
+		}
+		q, p = append(q, i), append(p, slope[0].Var)
+	}
+	if 2*len(q) != len(states) {
+		return nil, nil
+	}
+	return q, p
+}
+
+// Pick returns the items at some indices.
+func Pick[T any](items []T, indices []int) (picked []T) {
+	for _, i := range indices {
+		picked = append(picked, items[i])
+	}
+	return picked
+}
+
+// Replace substitutes nodes for variables, by index.
+func Replace(g *expr.Graph, with map[int]*expr.Node, roots ...*expr.Node) []*expr.Node {
+	return g.Substitute(roots, func(leaf *expr.Node) *expr.Node {
+		if leaf.Op == expr.Var {
+			return with[leaf.Index]
+		}
+		return nil
 	})
 }
 

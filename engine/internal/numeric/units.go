@@ -2,17 +2,26 @@ package numeric
 
 import (
 	"math"
+	"slices"
 
 	"ergolab/engine/internal/expr"
 )
 
-// Units finds a natural size for each state, and a natural rate, by dimensional analysis.
+// Units are a model's natural scales. All are powers of two.
+type Units struct {
+	Sizes []float64 // by state
+	Rate  float64
+	// Octaves is the base-2 logarithm of the largest mismatch that no choice of units
+	// removes. The model may have features that many octaves from its natural sizes.
+	Octaves int
+}
+
+// Units finds the natural scales by dimensional analysis.
 // Things that are added or compared should have one size, the argument of a function such
 // as exp should have size 1, a drift should be size · rate, and a noise size · √rate. These
 // are linear equations in the logarithms of the sizes, solved by least squares, so a
-// change of units changes the result by the same factors. Extra nodes take part too. The
-// results are powers of two.
-func (s *System) Units(extra ...*expr.Node) (sizes []float64, rate float64) {
+// change of units changes the result by the same factors. Extra nodes take part too.
+func (s *System) Units(extra ...*expr.Node) Units {
 	d := len(s.States)
 	b := balance{g: expr.New(), logs: map[*expr.Node]*expr.Node{}}
 	g := b.g
@@ -28,10 +37,12 @@ func (s *System) Units(extra ...*expr.Node) (sizes []float64, rate float64) {
 	logs := make([]float64, d+1) // a size that nothing determines stays near 1
 	loss := NewObjective(g, g.Sum(b.squares...), d+1)
 	Minimise(loss.ValueAndGradient, logs, min(400, 40+10_000_000/loss.Cost))
+	var sizes []float64
 	for _, l := range logs {
 		sizes = append(sizes, math.Ldexp(1, int(math.Round(l))))
 	}
-	return sizes[:d], sizes[d]
+	worst := slices.Max(expr.NewTape(append(b.squares, g.Const(0))...).Eval(&expr.Point{Vars: logs}))
+	return Units{sizes[:d], sizes[d], int(math.Sqrt(worst))}
 }
 
 // balance builds the least-squares problem. A nil logarithm is that of 0, or is unknown.

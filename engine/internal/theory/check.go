@@ -12,8 +12,10 @@ import (
 
 // Scheme is how the adaptive scheme is set up.
 type Scheme struct {
-	// Gamma0, P and Q give γ_n = Gamma0 · n^(−P) and η_n = n^(−Q).
-	Gamma0, P, Q float64
+	// P and Q are the exponents in γ_n = γ0 · n^(−P) and η_n = n^(−Q).
+	P, Q float64
+	// Reach is the step over which ψ_n looks ahead: γ0, or 0 for a cap that itself looks ahead.
+	Reach float64
 	// Gaussian is false for bounded noise.
 	Gaussian bool
 	// Cap is χ, in the model's graph, or nil for none.
@@ -44,7 +46,7 @@ func Check(m *model.Model, scheme Scheme) Report {
 		c.conclude()
 	}
 	c.report.Notes = append(append(c.report.Notes, scheme.Notes...),
-		"A pass is evidence, not proof: the search samples spheres out to about 10⁸ times the model's own scale, and can miss a failure.")
+		"A pass is evidence, not proof: the search samples spheres out to at least 10⁷ times the model's own scale, and can miss a failure.")
 	return c.report
 }
 
@@ -117,7 +119,7 @@ func (c *checker) unbounded(key, ratio string, p profile, remedy string) {
 
 func (c *checker) estimate(key string, value float64) {
 	if constant := constants[key]; numeric.Finite(value) {
-		constant.Key, constant.Value = key, rounded(value, 4)
+		constant.Key, constant.Value = key, numeric.Rounded(value, 4)
 		c.report.Constants = append(c.report.Constants, constant)
 	}
 }
@@ -129,7 +131,7 @@ func (c *checker) note(format string, arguments ...any) {
 // checkSetting tests what the paper takes for granted: coefficients that are free of t,
 // and defined on all of ℝᵈ.
 func (c *checker) checkSetting() {
-	if !c.Autonomous() {
+	if !numeric.Autonomous(append(c.Drift(), c.Coefficients()...)...) {
 		c.record("setting", Fails, nil, "The equations depend on t. The other conditions were tested at t = 0.")
 		return
 	}
@@ -137,10 +139,10 @@ func (c *checker) checkSetting() {
 		// Far out a margin may tend to 0 from above, and rounding must not take it below.
 		worst := c.maximise(c.g.Neg(c.g.Reduce(expr.Min, guard.Margins)))
 		if k := slices.IndexFunc(worst.spheres, func(on sample) bool { return on.value > 1e-6 }); k >= 0 {
-			worst.peak, worst.spheres = worst.spheres[k], nil
+			worst.peak = worst.spheres[k]
 		}
 		if worst.peak.value > 1e-6 {
-			x, _ := worst.witness(func(v float64) bool { return v > 0 })
+			x, _ := worst.summit(func(v float64) bool { return v > 0 })
 			c.record("setting", Fails, x, "At %v, %v is not positive definite.", c.point(x), guard.Subject)
 			return
 		}
@@ -165,7 +167,7 @@ func (c *checker) checkSetting() {
 // undefinedAt returns a point of everyday size at which one of the nodes is NaN, or nil.
 func (c *checker) undefinedAt(nodes []*expr.Node) []float64 {
 	tape := expr.NewTape(nodes...)
-	s := newSearch(c.g.Const(0), c.axes, ordinary)
+	s := c.prepare(c.g.Const(0), ordinary)
 	for trial := range min(400, 8+2_000_000/numeric.Cost(nodes...)) {
 		y := make([]float64, len(c.axes))
 		for i, a := range c.axes {
@@ -176,7 +178,7 @@ func (c *checker) undefinedAt(nodes []*expr.Node) []float64 {
 		}
 		x := s.place(y)
 		for i, a := range c.axes {
-			x[i] = a.Clamp(rounded(x[i], 3))
+			x[i] = a.Clamp(numeric.Rounded(x[i], 3))
 			if x[i] == a.Low || x[i] == a.High { // coefficients may be singular on a wall
 				x[i] = a.Clamp(a.origin - a.unit*y[i])
 			}
@@ -212,7 +214,7 @@ func (c *checker) checkSequences() {
 func sentence(format string, arguments ...any) string {
 	for i, argument := range arguments {
 		if v, ok := argument.(float64); ok {
-			arguments[i] = figure(rounded(v, 4))
+			arguments[i] = figure(numeric.Rounded(v, 4))
 		}
 	}
 	return fmt.Sprintf(format, arguments...)

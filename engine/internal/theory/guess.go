@@ -58,26 +58,12 @@ func (c *checker) squaredNorm() guess {
 	return guess{g.Add(c.squares(terms), g.Const(1)), "V = " + strings.Join(append(texts, "1"), " + ")}
 }
 
-// pairs returns the positions and momenta of a Hamiltonian system. Plain equations count
-// as one if each state without noise moves at a fixed multiple of its own noisy state.
+// pairs returns the positions and momenta of a Hamiltonian system, or nil.
 func (c *checker) pairs() (q, p []int) {
 	if h := c.Hamiltonian; h != nil {
 		return h.Q, h.P
 	}
-	for i, s := range c.States {
-		if len(s.Noise) > 0 {
-			continue
-		}
-		slope := c.g.Gradient(s.Drift)
-		if len(slope) != 1 || slope[0].Value.Op != expr.Const || len(c.States[slope[0].Var].Noise) == 0 || slices.Contains(p, slope[0].Var) {
-			return nil, nil
-		}
-		q, p = append(q, i), append(p, slope[0].Var)
-	}
-	if 2*len(q) != len(c.States) {
-		return nil, nil
-	}
-	return q, p
+	return c.SecondOrder(c.everyState())
 }
 
 // tiltedEnergy returns the function of the paper's section 6, H + ½γ⟨q, p⟩ + ¼γ²|q|², with
@@ -123,7 +109,7 @@ func (c *checker) energy(q, p []int, mobility []float64) *expr.Node {
 		positions = append(positions, g.Var(q[k]))
 	}
 	for _, node := range [][2]float64{{0.5 - math.Sqrt(0.15), 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + math.Sqrt(0.15), 5.0 / 18}} {
-		forces := g.Substitute(pickOut(c.Drift(), p), func(leaf *expr.Node) *expr.Node {
+		forces := g.Substitute(numeric.Pick(c.Drift(), p), func(leaf *expr.Node) *expr.Node {
 			if leaf.Op == expr.Var && slices.Contains(q, leaf.Index) {
 				return g.Scale(node[0], leaf)
 			}

@@ -83,7 +83,7 @@ func (c *checker) checkShape(v *expr.Node) (usable bool) {
 		c.record("function", Holds, nil, "V tends to infinity, and is raised so that its least value is 1.")
 		return true
 	}
-	x, value := profile{search: depth.search, peak: depth.peak}.witness(func(v float64) bool { return v > -1 })
+	x, value := depth.summit(func(v float64) bool { return v > -1 })
 	c.record("function", Fails, x, "V is only %v at %v. Add %v to it, as the other conditions do.", -value, c.point(x), 1-lowest)
 	return true
 }
@@ -147,19 +147,19 @@ func (c *checker) checkDrift() {
 	case before.value < 0 && last.value < trend*before.value:
 		c.alpha = math.Inf(1)
 	default:
-		c.alpha = rounded(-last.value, 4)
+		c.alpha = numeric.Rounded(-last.value, 4)
 	}
 
 	excess := c.prepare(g.Add(flow, g.Mul(g.Param(0), c.v)), effort{thorough.evaluations, ordinary.operations})
 	if math.IsInf(c.alpha, 1) {
-		alpha := rounded(c.rate, 1)
+		alpha := numeric.Rounded(c.rate, 1)
 		if !c.recordDrift(alpha, excess.run(alpha), "The pull grows faster than V, so every α will do. For α = %v, β = %v.") {
 			c.alpha = 0
 		}
 		return
 	}
 	// At the limit itself β is often infinite, or is finite only because α was rounded.
-	lower := rounded(0.9*c.alpha, 3)
+	lower := numeric.Rounded(0.9*c.alpha, 3)
 	safe, sharp := excess.run(lower), excess.run(c.alpha)
 	if sharp.bounded() && safe.bounded() && sharp.peak.value <= 10*safe.peak.value {
 		c.recordDrift(c.alpha, sharp, "It holds with α = %v and β = %v, and with no larger α.")

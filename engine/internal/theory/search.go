@@ -10,11 +10,13 @@ import (
 	"ergolab/engine/internal/numeric"
 )
 
-// The spheres have radii innermost · widening^k, in natural units.
+// The spheres have radii innermost · widening^k, in natural units. A model whose terms
+// cannot all be balanced gets more of them.
 const (
-	spheres   = 19
-	innermost = 1.0 / 256
-	widening  = 4
+	leastSpheres = 18
+	mostSpheres  = 40
+	innermost    = 1.0 / 256
+	widening     = 4
 )
 
 // axis is a variable of a search. Its value is origin + unit · y, kept inside the interval.
@@ -45,17 +47,18 @@ type search struct {
 	radial      []int
 	objective   *numeric.Objective
 	magnitude   *expr.Tape
+	spheres     int
 	evaluations int
 	random      *rand.Rand
 	x           []float64
 }
 
 // newSearch prepares f, which may use one parameter, in a graph of its own.
-func newSearch(f *expr.Node, axes []axis, limit effort) *search {
+func newSearch(f *expr.Node, axes []axis, spheres int, limit effort) *search {
 	g := expr.New()
 	f = g.Rewrite([]*expr.Node{f}, func(_, rebuilt *expr.Node) *expr.Node { return rebuilt })[0]
 	s := &search{
-		axes: axes, objective: numeric.NewObjective(g, f, len(axes)), magnitude: expr.NewTape(numeric.Magnitudes(g, f)...),
+		axes: axes, spheres: spheres, objective: numeric.NewObjective(g, f, len(axes)), magnitude: expr.NewTape(numeric.Magnitudes(g, f)...),
 		random: rand.New(rand.NewPCG(1, 1)), x: make([]float64, len(axes)),
 	}
 	for i, a := range axes {
@@ -176,11 +179,11 @@ func better(a, b sample) sample {
 	return a
 }
 
-// scatter returns a random point: along an axis, in a plane of two, in any direction, or
-// with coordinates of very different sizes.
+// scatter returns a random point: along an axis, in a plane of two, with coordinates of
+// very different sizes, in any direction, or on the diagonal that a lattice favours.
 func (s *search) scatter(radius float64) []float64 {
 	y := make([]float64, len(s.axes))
-	kind := s.random.IntN(4)
+	kind := s.random.IntN(5)
 	for i, a := range s.axes {
 		y[i] = float64(2*s.random.Float64()) - 1
 		if a.origin == a.Low {
@@ -195,10 +198,13 @@ func (s *search) scatter(radius float64) []float64 {
 	first, second := s.radial[s.random.IntN(len(s.radial))], s.radial[s.random.IntN(len(s.radial))]
 	_, octaves := math.Frexp(max(radius, 4))
 	for _, i := range s.radial {
-		if kind == 0 && i != first || kind == 1 && i != first && i != second {
+		switch {
+		case kind == 0 && i != first, kind == 1 && i != first && i != second:
 			y[i] = 0
-		} else if kind == 2 {
+		case kind == 2:
 			y[i] = math.Ldexp(y[i], -s.random.IntN(octaves))
+		case kind == 4 && len(s.radial) > 3:
+			y[i] = y[first]
 		}
 	}
 	return y
@@ -242,9 +248,9 @@ func (s *search) run(parameter float64) profile {
 	s.objective.Params = []float64{parameter}
 	if len(s.radial) == 0 {
 		best := s.explore(0, 4*s.evaluations)
-		return profile{search: s, peak: s.climb(best, 0, max(500, 2*spheres*s.evaluations))}
+		return profile{search: s, peak: s.climb(best, 0, max(500, 2*s.spheres*s.evaluations))}
 	}
-	found := make([]sample, spheres)
+	found := make([]sample, s.spheres)
 	for k := range found {
 		var hints [][]float64
 		if k > 1 {
@@ -252,14 +258,20 @@ func (s *search) run(parameter float64) profile {
 		}
 		found[k] = s.explore(radiusOf(k), s.evaluations, hints...)
 	}
-	for k := spheres - 2; k >= 0; k-- {
+	for k := s.spheres - 2; k >= 0; k-- {
 		found[k] = s.explore(radiusOf(k), s.evaluations, found[k].y, found[k+1].y)
 	}
-	for k := 2; k < spheres; k++ {
+	for k := 2; k < s.spheres; k++ {
 		for _, hint := range [][]float64{found[k-1].y, s.continued(found[k-2].y, found[k-1].y)} {
 			if again := s.sampleAt(hint, radiusOf(k)); again.value > found[k].value {
 				found[k] = s.climb(again, radiusOf(k), s.evaluations/4)
 			}
+		}
+	}
+	for k, on := range found {
+		if radiusOf(k) >= 4096 && !s.trustworthy(on) {
+			found = found[:k]
+			break
 		}
 	}
 	for len(found) > 0 && !s.trustworthy(found[len(found)-1]) {
@@ -285,73 +297,4 @@ func (s *search) run(parameter float64) profile {
 func (s *search) trustworthy(on sample) bool {
 	size := s.magnitude.Eval(&expr.Point{Vars: s.place(on.y), Params: s.objective.Params, Count: 1})[0]
 	return math.IsInf(on.value, 1) || numeric.Finite(on.value) && math.Abs(on.value) >= 1e-11*size
-}
-
-// profile is the outcome of a search.
-type profile struct {
-	search *search
-	// spheres holds the maximum on each sphere, as far out as rounding and overflow allow.
-	spheres []sample
-	peak    sample // the largest value anywhere
-}
-
-// A trend compares the outermost spheres, this many of them, with as many before.
-const window = 2
-
-// compact reports whether the function depends on no unbounded state.
-func (p profile) compact() bool { return len(p.search.radial) == 0 }
-
-// ends returns the largest values on the outermost spheres, and on those before them.
-// Both are 0 if all was rounding error.
-func (p profile) ends() (before, last sample) {
-	n := len(p.spheres)
-	if n < 2*window {
-		return sample{y: p.peak.y}, sample{y: p.peak.y}
-	}
-	return better(p.spheres[n-4], p.spheres[n-3]), better(p.spheres[n-2], p.spheres[n-1])
-}
-
-// nearby returns the maximum on the sphere of radius 1.
-func (p profile) nearby() float64 {
-	for k, on := range p.spheres {
-		if radiusOf(k) == 1 {
-			return on.value
-		}
-	}
-	return p.peak.value
-}
-
-// A change by this factor between the two windows is a trend. Growth like log r makes it.
-const trend = 1.1
-
-// bounded reports whether the function seems bounded above.
-func (p profile) bounded() bool {
-	before, last := p.ends()
-	return !math.IsInf(p.peak.value, 1) && (last.value <= 0 || last.value <= trend*before.value)
-}
-
-// witness returns a point on the innermost sphere from which on all are bad, but not one
-// so close in that it shows nothing. Its coordinates have as few digits as keep its value.
-func (p profile) witness(bad func(value float64) bool) (x []float64, value float64) {
-	chosen := p.peak
-	for k, on := range slices.Backward(p.spheres) {
-		if !bad(on.value) || k < len(p.spheres)-1 && radiusOf(k) < 64 {
-			break
-		}
-		chosen = on
-	}
-	exact := p.search.place(chosen.y)
-	x = make([]float64, len(exact))
-	for digits := 3; digits <= 17; digits++ {
-		for i, v := range exact {
-			a := p.search.axes[i]
-			if x[i] = a.Clamp(rounded(v, digits)); math.Abs(v) < a.unit*math.Pow10(-digits) {
-				x[i] = a.Clamp(0)
-			}
-		}
-		if value = p.search.objective.Value(x); value == chosen.value || math.Abs(value-chosen.value) <= 0.01*math.Abs(chosen.value) || bad(value) && value > chosen.value {
-			return x, value
-		}
-	}
-	return slices.Clone(exact), chosen.value
 }

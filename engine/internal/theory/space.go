@@ -3,7 +3,6 @@ package theory
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/model"
@@ -13,9 +12,10 @@ import (
 // space is a model's state space, in its natural units.
 type space struct {
 	*numeric.System
-	g    *expr.Graph
-	axes []axis
-	rate float64
+	g       *expr.Graph
+	axes    []axis
+	rate    float64
+	spheres int
 }
 
 func newSpace(s *numeric.System) *space {
@@ -23,7 +23,8 @@ func newSpace(s *numeric.System) *space {
 	if s.Lyapunov != nil {
 		extra = append(extra, s.Lyapunov)
 	}
-	sizes, rate := s.Units(extra...)
+	units := s.Units(extra...)
+	sizes := units.Sizes
 	axes := make([]axis, len(sizes))
 	for i, in := range s.Domain {
 		switch {
@@ -37,7 +38,7 @@ func newSpace(s *numeric.System) *space {
 			axes[i] = axis{in, in.High, sizes[i], true}
 		}
 	}
-	return &space{System: s, g: s.Graph, axes: axes, rate: rate}
+	return &space{System: s, g: s.Graph, axes: axes, rate: units.Rate, spheres: leastSpheres + min(units.Octaves, mostSpheres-leastSpheres)}
 }
 
 // prepare returns a search over the states, and over any further variables that f has:
@@ -53,7 +54,7 @@ func (sp *space) prepare(f *expr.Node, limit effort) *search {
 			axes = append(axes, extra)
 		}
 	}
-	return newSearch(f, axes, limit)
+	return newSearch(f, axes, sp.spheres, limit)
 }
 
 func (sp *space) maximise(f *expr.Node) profile { return sp.prepare(f, ordinary).run(0) }
@@ -67,13 +68,6 @@ func (sp *space) everyState() []int {
 	return all
 }
 
-func pickOut(nodes []*expr.Node, indices []int) (picked []*expr.Node) {
-	for _, i := range indices {
-		picked = append(picked, nodes[i])
-	}
-	return picked
-}
-
 func (sp *space) squares(nodes []*expr.Node) *expr.Node { return sp.g.Dot(nodes, nodes) }
 
 // curvature returns |D²V w| / |w|, for the block of the Hessian that belongs to some
@@ -85,7 +79,7 @@ func (sp *space) curvature(gradient []*expr.Node, states []int) *expr.Node {
 		direction[k] = g.Var(d + i)
 		tangents[g.Var(i)] = direction[k]
 	}
-	image := g.Directional(pickOut(gradient, states), func(leaf *expr.Node) *expr.Node { return tangents[leaf] })
+	image := g.Directional(numeric.Pick(gradient, states), func(leaf *expr.Node) *expr.Node { return tangents[leaf] })
 	return g.Sqrt(g.Div(sp.squares(image), sp.squares(direction)))
 }
 
@@ -99,12 +93,7 @@ func HessianBound(m *model.Model) (bound float64, bounded bool) {
 	err := expr.Bounded(func() {
 		sp := newSpace(numeric.Freeze(m))
 		p := sp.maximise(sp.curvature(numeric.Slopes(sp.g, sp.Lyapunov, len(sp.States)), sp.everyState()))
-		bound, bounded = rounded(p.peak.value, 6), p.bounded() && numeric.Finite(p.peak.value)
+		bound, bounded = numeric.Rounded(p.peak.value, 6), p.bounded() && numeric.Finite(p.peak.value)
 	})
 	return bound, bounded && err == nil
-}
-
-func rounded(v float64, digits int) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64) // it parses what it printed
-	return v
 }

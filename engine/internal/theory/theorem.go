@@ -65,7 +65,7 @@ func (c *checker) checkRegularity(t *theorem, states []int, gradient, hessian st
 		c.unbounded(t.key, "‖"+hessian+"‖", bend, "")
 		return false
 	}
-	slope := c.maximise(c.g.Div(c.squares(pickOut(c.gradient, states)), c.v))
+	slope := c.maximise(c.g.Div(c.squares(numeric.Pick(c.gradient, states)), c.v))
 	if !slope.bounded() {
 		c.unbounded(t.key, "|"+gradient+"|² / V", slope, "")
 		return false
@@ -79,12 +79,12 @@ func (c *checker) checkRegularity(t *theorem, states []int, gradient, hessian st
 // and ‖D²V‖ along the positions' first, and longest, step.
 func (c *checker) psi(q []int) *expr.Node {
 	g := c.g
-	reach := g.Scale(c.scheme.Gamma0, g.Var(2*len(c.States)))
-	moved := map[*expr.Node]*expr.Node{}
+	reach := g.Scale(c.scheme.Reach, g.Var(2*len(c.States)))
+	moved := map[int]*expr.Node{}
 	for _, i := range q {
-		moved[g.Var(i)] = g.Add(g.Var(i), g.Mul(reach, c.States[i].Drift))
+		moved[i] = g.Add(g.Var(i), g.Mul(reach, c.States[i].Drift))
 	}
-	norm := g.Substitute([]*expr.Node{c.curvature(c.gradient, c.everyState())}, func(leaf *expr.Node) *expr.Node { return moved[leaf] })[0]
+	norm := numeric.Replace(g, moved, c.curvature(c.gradient, c.everyState()))[0]
 	return g.Max(norm, g.Const(1))
 }
 
@@ -110,38 +110,41 @@ const steepest = 20
 // else an admissible δ, or −1 if there is none.
 func (c *checker) checkCap(t theorem) float64 {
 	g, chi, limit := c.g, c.scheme.Cap, t.share*c.alpha
-	fallback, remedy := -1.0, ""
-	if limit > 0 {
-		c.estimate("delta_limit", limit)
-		fallback = rounded(limit/2, 2)
-		if !numeric.Finite(limit) {
-			fallback = rounded(c.rate, 1)
-		}
-		remedy = sentence(" The %v cap with δ = %v meets it.", t.capName, fallback)
-	}
+	fallback, remedy := c.admissibleCap(t, limit)
 	if chi == nil {
 		c.record("cap", Fails, nil, "The step has no cap.%v", remedy)
 		return fallback
 	}
-	// The least δ for which the upper bound holds.
-	needed := c.maximise(g.Div(g.Mul(g.Mul(chi, t.psi), g.Max(c.squares(c.Drift()), g.Const(1))), g.Scale(2, c.v)))
+	// The upper bound says that load ≤ δV.
+	load := g.Scale(0.5, g.Mul(g.Mul(chi, t.psi), g.Max(c.squares(c.Drift()), g.Const(1))))
+	needed := c.maximise(g.Div(load, c.v))
 	if !needed.bounded() {
 		c.unbounded("cap", "The δ that the upper bound needs", needed, remedy)
 		return fallback
 	}
-	delta := rounded(needed.peak.value, 4)
+	delta := numeric.Rounded(needed.peak.value, 4)
+	upper := sentence("The upper bound holds with δ = %v", delta)
+	// Raising V changes β and no other constant, so only the need far out is decisive.
+	if _, last := needed.ends(); limit > 0 && delta >= limit && numeric.Rounded(last.value, 4) < limit {
+		lower := numeric.Rounded((max(last.value, 0)+limit)/2, 4)
+		if excess := c.maximise(g.Sub(g.Scale(1/lower, load), c.v)); excess.bounded() {
+			upper = sentence("For V itself the upper bound needs δ = %v. But V + %v serves as well, with a larger β, and for that it holds with δ = %v",
+				delta, excess.peak.value, lower)
+			delta = lower
+		}
+	}
 	c.estimate("delta", delta)
 	if limit == 0 {
-		c.record("cap", Open, nil, "The upper bound holds with δ = %v, but there is no α to compare that with.", delta)
+		c.record("cap", Open, nil, "%v, but there is no α to compare that with.", upper)
 		return fallback
 	}
 	if delta >= limit {
-		x, _ := profile{search: needed.search, peak: needed.peak}.witness(func(v float64) bool { return v >= delta })
-		c.record("cap", Fails, x, "At %v the upper bound needs δ = %v, and δ must be below %v.%v", c.point(x), delta, limit, remedy)
+		x, value := needed.witness(func(v float64) bool { return numeric.Rounded(v, 4) >= limit })
+		c.record("cap", Fails, x, "At %v the upper bound needs δ = %v, and δ must be below %v.%v", c.point(x), value, limit, remedy)
 		return fallback
 	}
 	if sign := c.maximise(g.Neg(chi)); sign.peak.value > 0 {
-		x, value := profile{search: sign.search, peak: sign.peak}.witness(func(v float64) bool { return v > 0 })
+		x, value := sign.summit(func(v float64) bool { return v > 0 })
 		c.record("cap", Fails, x, "At %v the cap is %v, and it must be positive.%v", c.point(x), -value, remedy)
 		return fallback
 	}
@@ -150,13 +153,30 @@ func (c *checker) checkCap(t theorem) float64 {
 		c.unbounded("cap", "1/χ", floor.first, " No power of V bounds it."+remedy)
 		return fallback
 	}
-	room := "every δ is admissible"
+	room := "Every δ is admissible."
 	if numeric.Finite(limit) {
-		room = sentence("every δ below %v is admissible", limit)
+		room = sentence("Every δ below %v is admissible.", limit)
 	}
-	c.record("cap", Holds, nil, "The upper bound holds with δ = %v, and %v. The lower holds with ζ = %v and r = %v.",
-		delta, room, 1/floor.constant, floor.exponent)
+	c.record("cap", Holds, nil, "%v. %v The lower bound holds with ζ = %v and r = %v.", upper, room, 1/floor.constant, floor.exponent)
 	return delta
+}
+
+// admissibleCap returns a δ below the limit, or −1, and a sentence that offers a cap with it.
+func (c *checker) admissibleCap(t theorem, limit float64) (delta float64, remedy string) {
+	if limit == 0 {
+		return -1, ""
+	}
+	c.estimate("delta_limit", limit)
+	if delta = numeric.Rounded(limit/2, 2); !numeric.Finite(limit) {
+		delta = numeric.Rounded(c.rate, 1)
+	}
+	needs := ""
+	if t.key == "hamiltonian" && c.Hamiltonian == nil {
+		needs = ", once the model has hamiltonian and lyapunov lines"
+	} else if c.Lyapunov == nil {
+		needs = ", once the model has a lyapunov line"
+	}
+	return delta, sentence(" The %v cap with δ = %v meets the bounds%v.", t.capName, delta, needs)
 }
 
 // estimateMoment gives λ₀. Every noise on offer has κ = 1. Gaussian noise has any τ below
