@@ -112,7 +112,7 @@ func Describe(e Experiment) (Description, error) {
 	d.States, d.Observables = describeStates(m), describeObservables(reading)
 	written := typeset.Lines(reading.File, func(s *syntax.Symbol) bool { return parameters[s.Name] })
 	d.Equations, d.Definitions, d.Conditions = written.Equations, written.Definitions, written.Conditions
-	d.Drift, d.Covariance = typeset.Drift(m, reading.Names), typeset.Covariance(m, reading.Names)
+	d.Drift, d.Covariance = typeset.Drift(m, reading.Names), typeset.Covariance(m, reading.Names, reading.Covariance)
 	return d, nil
 }
 

@@ -143,14 +143,6 @@ func (b *builder) power(e *syntax.Expr, s *scope) value {
 	if base.Kind == syntax.Builtin && base.Name == "e" {
 		return b.elementwise(e.Range, []value{b.eval(exponent, s)}, func(x []*expr.Node) *expr.Node { return b.g.Call("exp", x[0]) })
 	}
-	if base.Kind == syntax.Noise || base.Kind == syntax.Dt {
-		remedy := "Each term takes one dt or one dW."
-		if base.Kind == syntax.Noise && exponent.Kind == syntax.Number && base.Args == nil {
-			remedy = fmt.Sprintf("For noise number %s write %s. If Itô's rule dW² = dt is meant, write `dt`.",
-				exponent.Name, syntax.Quote(base.Name+exponent.Name))
-		}
-		b.Fail(e.Range, "nonlinear-noise", b.Quote(e.Range)+" is a power of an increment, which has no meaning in an equation.", remedy)
-	}
 	if squared := squaredNorm(e); squared != nil {
 		v := b.plain(b.eval(squared, s), squared.Range)
 		b.charge(len(v))

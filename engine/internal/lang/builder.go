@@ -32,19 +32,20 @@ type builder struct {
 	point      expr.Point // the parameters' values, and in the end the starting state
 	resized    bool       // a parameter was newly found to be a size
 
-	cells      map[*syntax.Statement]*cell
-	families   map[*syntax.Symbol]*family
-	periodic   map[*syntax.Symbol]bool
-	circular   map[*syntax.Symbol]bool
-	laidOut    bool    // the states have their variables
-	assembled  bool    // and their drift and noise
-	rates      []entry // for each state, its increment
-	noises     noiseTable
-	gradients  map[*expr.Node][]expr.Partial
-	solves     []solve
-	places     []place
-	energyLine *syntax.Statement
-	drift2     *expr.Node
+	cells          map[*syntax.Statement]*cell
+	families       map[*syntax.Symbol]*family
+	periodic       map[*syntax.Symbol]bool
+	circular       map[*syntax.Symbol]bool
+	laidOut        bool    // the states have their variables
+	assembled      bool    // and their drift and noise
+	rates          []entry // for each state, its increment
+	noises         noiseTable
+	gradients      map[*expr.Node][]expr.Partial
+	solves         []solve
+	places         []place
+	energyLine     *syntax.Statement
+	drift2         *expr.Node
+	observableKeys []string
 
 	evaluator
 	current syntax.Range // the statement being built
@@ -122,9 +123,18 @@ func (b *builder) single(role syntax.Role) *syntax.Statement {
 // charge counts steps of work. The graph's own limit is not enough, since a text can ask
 // for the same few nodes billions of times.
 func (b *builder) charge(steps int) {
+	if b.g.Size() > MaxOperations {
+		b.reportOperations()
+		syntax.Abandon()
+	}
 	if b.work += min(steps, MaxWork+1); b.work > MaxWork {
 		b.Fail(b.current, "limit", "Expanding the model takes more than the limit of "+syntax.Count(MaxWork)+" steps.", shrink)
 	}
+}
+
+func (b *builder) reportOperations() {
+	b.work = MaxWork + 1
+	b.Report(b.current, "limit", "The expanded equations exceed the limit of "+syntax.Count(MaxOperations)+" operations.", shrink)
 }
 
 // chargeWalk charges for visiting each node below the roots, at a price for each.
@@ -137,8 +147,18 @@ func (b *builder) numbers(nodes ...*expr.Node) []float64 {
 	if len(nodes) == 1 && nodes[0].Op == expr.Const {
 		return []float64{nodes[0].Value}
 	}
-	b.chargeWalk(4, nodes...)
-	return expr.NewTape(nodes...).Eval(&b.point)
+	return b.numbersAt(&b.point, nodes)
+}
+
+func (b *builder) numbersAt(point *expr.Point, nodes []*expr.Node) []float64 {
+	called := map[*expr.Function]bool{}
+	expr.Walk(nodes, nil, func(n *expr.Node) {
+		if b.charge(4); n.Op == expr.Call && !called[n.Func] {
+			called[n.Func] = true
+			b.charge(1500) // its template is compiled
+		}
+	})
+	return expr.NewTape(nodes...).Eval(point)
 }
 
 func (b *builder) number(n *expr.Node) float64 { return b.numbers(n)[0] }
@@ -221,6 +241,7 @@ func (b *builder) define(symbols []*syntax.Symbol) {
 		}
 		b.attempt(symbol.Lines[0].Range, func() {
 			v := b.symbol(symbol, symbol.At)
+			b.charge(len(v.entries) / 8)
 			switch n := v.entries[0].plain; {
 			case !symbol.Used && v.hasTerms():
 				b.Fail(symbol.At, "unused", syntax.Quote(symbol.Name)+" holds dt or a noise, but no equation uses it.",

@@ -22,11 +22,8 @@ func (b *builder) equation(s *syntax.Statement) {
 		copy(b.rates[f.first:], b.rate(b.cellOf(s), b.whole(f, s.NameAt), s.NameAt).entries)
 		return
 	}
-	b.charge(len(f.cells) / 16)
-	for i, c := range f.cells {
-		if c.statement == s {
-			b.rates[f.first+i] = b.rate(c, single(entry{}), s.NameAt).entries[0]
-		}
+	for _, i := range f.given[s] {
+		b.rates[f.first+i] = b.rate(f.cells[i], single(entry{}), s.NameAt).entries[0]
 	}
 }
 

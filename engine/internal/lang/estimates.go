@@ -35,8 +35,8 @@ func (b *builder) estimates() {
 	if b.File.Lines(syntax.Observe) == nil {
 		for i, state := range m.States[:min(len(m.States), momentStates)] {
 			x := b.g.Var(i)
-			m.Observables = append(m.Observables, model.Observable{Name: state.Name, Value: x}, model.Observable{Name: state.Name + "^2", Value: b.g.Mul(x, x)})
-			b.Observed = append(b.Observed, nil, nil)
+			b.addObservable(state.Name, x, nil)
+			b.addObservable(state.Name+"^2", b.g.Mul(x, x), nil)
 		}
 	}
 	if !b.Failed() {
@@ -64,14 +64,17 @@ func (b *builder) observe(s *syntax.Statement) {
 		if b.observable(name) >= 0 {
 			b.Fail(s.NameAt, "duplicate", "Two observables are called "+syntax.Quote(name)+".", "Give each its own name.")
 		}
-		b.Model.Observables, b.Observed = append(b.Model.Observables, model.Observable{Name: name, Value: n}), append(b.Observed, written)
+		b.addObservable(name, n, written)
 	}
 }
 
 func (b *builder) observable(name string) int {
-	key := syntax.SettingKey(name)
-	b.charge(4 * len(b.Model.Observables))
-	return slices.IndexFunc(b.Model.Observables, func(o model.Observable) bool { return syntax.SettingKey(o.Name) == key })
+	return slices.Index(b.observableKeys, syntax.SettingKey(name))
+}
+
+func (b *builder) addObservable(name string, value *expr.Node, written *syntax.Expr) {
+	b.Model.Observables = append(b.Model.Observables, model.Observable{Name: name, Value: value})
+	b.Observed, b.observableKeys = append(b.Observed, written), append(b.observableKeys, syntax.SettingKey(name))
 }
 
 // exact gives an observable its known value, unless the line's condition fails or the value is

@@ -331,9 +331,8 @@ func (b *builder) matrix(e *syntax.Expr, s *scope) value {
 }
 
 func (b *builder) transposed(e *syntax.Expr, s *scope) value {
-	operand := e.Args[0]
-	v := b.eval(operand, s)
-	if v.isScalar() && v.family == nil && !operand.Grouped && !(operand.Kind == syntax.Ref && operand.Symbol.MayBeShaped) {
+	v := b.eval(e.Args[0], s)
+	if v.isScalar() && v.family == nil {
 		b.Fail(e.Range, "shape", b.Quote(e.Range)+" is the transpose of a single number.",
 			"For a derivative write diff(f, x). A rate such as x' can stand on the right only if x has an equation for x''. For a power of T, define T.")
 	}

@@ -81,8 +81,9 @@ type family struct {
 	grid
 	symbol *syntax.Symbol
 	ready  bool
-	first  int     // for states, the index of the first variable
-	cells  []*cell // each member's definition or equation, if they are written with indices
+	first  int                         // for states, the index of the first variable
+	cells  []*cell                     // each member's definition or equation, if they are written with indices
+	given  map[*syntax.Statement][]int // the members of each of those lines
 	ghosts map[string]*cell
 	whole  value
 }
@@ -174,9 +175,11 @@ func (b *builder) enumerate(f *family) {
 		what = "equation"
 	}
 	b.charge(f.size())
-	f.cells = make([]*cell, f.size())
+	f.cells, f.given = make([]*cell, f.size()), map[*syntax.Statement][]int{}
 	for i, c := range cells {
-		own := &f.cells[f.offset(indices[i], false)]
+		offset := f.offset(indices[i], false)
+		f.given[c.statement] = append(f.given[c.statement], offset)
+		own := &f.cells[offset]
 		if *own != nil {
 			b.Fail(c.statement.NameAt, "duplicate",
 				fmt.Sprintf("%s already has its %s, on line %d.", syntax.Quote(bracketed(name, indices[i])), what, b.Line((*own).statement.Range)),

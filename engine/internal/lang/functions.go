@@ -103,8 +103,8 @@ func (b *builder) reduce(e *syntax.Expr, s *scope) value {
 		terms = b.terms(first, s)
 	default:
 		v := b.eval(first, s)
-		if v.isScalar() && v.family == nil && first.Kind == syntax.Index {
-			b.Fail(e.Range, "arguments", b.Quote(e.Range)+" has one term, and no range.", "Add one inside the brackets, as in `for i in 1..N`.")
+		if v.isScalar() && v.family == nil && (first.Kind == syntax.Index || e.Name == "min" || e.Name == "max") {
+			b.Fail(e.Range, "arguments", b.Quote(e.Range)+" has only one term.", "Give it more, or a range inside the brackets, as in `for i in 1..N`.")
 		}
 		b.charge(2 * len(v.entries))
 		for i := range v.entries {

@@ -24,7 +24,9 @@ const (
 	MaxRange       = 100_000   // values of one index, and members of one family
 	MaxEntries     = 250_000   // of one matrix
 	MaxDepth       = 400       // expressions and calls inside one another, once expanded
-	MaxWork        = 3_000_000 // steps of expansion
+	MaxWork        = 2_000_000 // steps of expansion
+	// MaxOperations leaves half of the graph for the scheme.
+	MaxOperations = expr.MaxNodes / 2
 )
 
 // Options holds the settings that override parts of the text.
@@ -45,6 +47,9 @@ type Reading struct {
 	Names map[*expr.Node]string
 	// Observed holds each observable's expression, or nil if the text has none for it alone.
 	Observed []*syntax.Expr
+
+	// With corr lines, these are σ and ρ before the one is folded into the other.
+	sigma, rho [][]model.Term
 }
 
 // Parse reads a model. Its error is a diag.Problems.
@@ -71,7 +76,7 @@ func Read(text string, options Options) (*Reading, error) {
 	for {
 		b := newBuilder(file, options, shared)
 		if expr.Bounded(b.build) != nil {
-			b.Report(b.current, "limit", "The expanded equations exceed the limit of "+syntax.Count(expr.MaxNodes)+" operations.", shrink)
+			b.reportOperations()
 		}
 		if file.Failed() {
 			return nil, file.Err()

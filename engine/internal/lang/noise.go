@@ -58,6 +58,7 @@ func (b *builder) correlations() (found []correlation) {
 	b.lines(syntax.Corr, func(s *syntax.Statement) {
 		b.each(s.Loops, nil, nil, func(inner *scope) {
 			one, other := b.noiseOf(s.Targets[0], inner), b.noiseOf(s.Targets[1], inner)
+			b.charge(20)
 			rho := b.uniform(b.scalar(s.Body, inner), s.Body.Range, "A correlation")
 			switch v := b.number(rho); {
 			case one == other:
@@ -95,6 +96,10 @@ func (b *builder) assemble(correlations []correlation) {
 		b.correct(rho)
 	}
 	if correlations != nil {
+		for _, state := range m.States {
+			b.sigma = append(b.sigma, state.Noise)
+		}
+		b.rho = rho
 		b.decorrelate(rho, correlations[len(correlations)-1].line.Range)
 	}
 	b.dropSilentNoises(len(noises))
@@ -154,6 +159,31 @@ func (b *builder) correlationMatrix(noises []*noise, correlations []correlation)
 		}
 	}
 	return rho
+}
+
+// coefficient returns the entry of a sorted sparse row, or nil.
+func coefficient(row []model.Term, source int) *expr.Node {
+	if i, found := slices.BinarySearchFunc(row, source, func(t model.Term, source int) int { return t.Source - source }); found {
+		return row[i].Coefficient
+	}
+	return nil
+}
+
+// Covariance is Model.Covariance in a form fit to be read: σρσᵀ, with no Cholesky factor in it.
+func (r *Reading) Covariance(i, j int) *expr.Node {
+	if r.rho == nil {
+		return r.Model.Covariance(i, j)
+	}
+	g := r.Model.Graph
+	var terms []*expr.Node
+	for _, own := range r.sigma[i] {
+		for _, rho := range r.rho[own.Source] {
+			if other := coefficient(r.sigma[j], rho.Source); other != nil {
+				terms = append(terms, g.Mul(rho.Coefficient, g.Mul(own.Coefficient, other)))
+			}
+		}
+	}
+	return g.Sum(terms...)
 }
 
 // decorrelate writes the noises as L times independent ones, where ρ = L Lᵀ, and puts σ L for σ.

@@ -113,9 +113,9 @@ func (b *builder) safeLDL(m matrix) matrix {
 		}
 	}
 	// The graph must not change as a slider moves, so the parameters take their values in the text.
-	b.chargeWalk(4, pivots...)
 	origin := &expr.Point{Params: b.Defaults, Vars: make([]float64, slices.Max(append(expr.Vars(pivots...), 0))+1)}
-	if slices.ContainsFunc(expr.NewTape(pivots...).Eval(origin), func(pivot float64) bool { return pivot <= 0 }) {
+	b.charge(len(origin.Vars) / 16)
+	if slices.ContainsFunc(b.numbersAt(origin, pivots), func(pivot float64) bool { return pivot <= 0 }) {
 		return nil
 	}
 	return factors

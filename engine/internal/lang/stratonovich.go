@@ -43,9 +43,8 @@ func (b *builder) correct(rho [][]model.Term) {
 				var parts []*expr.Node
 				b.charge(len(rho[t.Source]))
 				for _, r := range rho[t.Source] {
-					row := states[state].Noise
-					if j, found := slices.BinarySearchFunc(row, r.Source, func(x model.Term, l int) int { return x.Source - l }); found {
-						parts = append(parts, b.g.Mul(r.Coefficient, weight(row[j].Coefficient)))
+					if sigma := coefficient(states[state].Noise, r.Source); sigma != nil {
+						parts = append(parts, b.g.Mul(r.Coefficient, weight(sigma)))
 					}
 				}
 				return b.total(parts)

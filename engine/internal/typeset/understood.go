@@ -34,7 +34,7 @@ func Drift(m *model.Model, names map[*expr.Node]string) []Formula {
 
 // Covariance returns the entries of a = σσᵀ, on or above the diagonal, that are not zero.
 // It adds nodes to the model's graph.
-func Covariance(m *model.Model, names map[*expr.Node]string) []Formula {
+func Covariance(m *model.Model, names map[*expr.Node]string, covariance func(i, j int) *expr.Node) []Formula {
 	rows, columns := []Formula{}, m.Columns()
 	finished := false
 	_ = expr.Bounded(func() { // a graph that is full just ends the list
@@ -53,7 +53,7 @@ func Covariance(m *model.Model, names map[*expr.Node]string) []Formula {
 				if len(rows) == mostRows {
 					return
 				}
-				if a := m.Covariance(i, j); !a.Is(0) {
+				if a := covariance(i, j); !a.Is(0) {
 					rows = append(rows, entry(m, names, "a", a, i, j))
 				}
 			}

@@ -10,10 +10,12 @@ package syntax
 
 // The limits on a model's text.
 const (
-	MaxText    = 500_000 // bytes
-	MaxNesting = 100     // brackets, signs and powers inside one another
-	MaxName    = 100     // characters
-	MaxIndices = 3       // of one family
+	MaxText      = 500_000 // bytes
+	MaxTokens    = 120_000 // names, numbers and operators
+	MaxNesting   = 100     // brackets, signs and powers inside one another
+	MaxName      = 100     // characters
+	MaxArguments = 32      // of one function
+	MaxIndices   = 3       // of one family
 )
 
 // Kind is the kind of an expression.

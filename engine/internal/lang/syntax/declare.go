@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // head is the left-hand side of a statement that has no keyword.
@@ -60,7 +61,7 @@ func loopNames(tokens []token) []string {
 		before := tokenAt(tokens, i-1)
 		looping = looping || t.is("for")
 		binds := before.is("for") || (looping && before.is(",") || before.is("{")) && tokenAt(tokens, i+1).is("in", "=")
-		if binds && t.kind == nameToken && len(names) < MaxNesting && !slices.Contains(names, Key(t.text)) {
+		if binds && t.kind == nameToken && len(names) < MaxArguments && !slices.Contains(names, Key(t.text)) {
 			names = append(names, Key(t.text))
 		}
 	}
@@ -222,12 +223,14 @@ func (d *declarer) classify(s *Statement, left, right []token) {
 	case timed && !h.rate && (h.primes == 1 || h.primes == 2):
 		s.Role, s.Name, s.Order = Equation, timeless(s.Name), h.primes
 	case h.rate || h.primes > 0:
+	case timed && differential && len(state) > 2 && strings.HasSuffix(state, "dt") && !d.mentioned[Key(s.Name)]:
+		s.Role, s.Name, s.Order = Equation, strings.TrimSuffix(state[:len(state)-2], "_"), 1 // dxdt, as programs spell it
 	case timed && differential && d.isEquation(h, timeless(state), right):
 		s.Role, s.Name = Equation, timeless(state)
 	case !h.called:
 		s.Role = Definition
 	case h.index == nil:
-		if s.Params = parameterNames(h.brackets); s.Params != nil {
+		if s.Params = d.parameterNames(h.brackets); s.Params != nil {
 			s.Role = Function
 		}
 	}
@@ -267,12 +270,15 @@ func (d *declarer) isEquation(h head, state string, right []token) bool {
 }
 
 // parameterNames returns the keys in a list of distinct names, or nil if it is anything else.
-func parameterNames(tokens []token) []string {
+func (d *declarer) parameterNames(tokens []token) []string {
+	if len(tokens) > 2*MaxArguments && tokens[1].is(",", ";") {
+		d.Fail(tokens[0].Range, "limit", fmt.Sprintf("This function has more than the limit of %d arguments.", MaxArguments), "Pass them as a vector.")
+	}
 	var names []string
 	for i, t := range tokens {
 		switch {
 		case i%2 == 1 && t.is(",", ";") && i+1 < len(tokens):
-		case i%2 == 0 && t.kind == nameToken && len(names) < MaxNesting && !slices.Contains(names, Key(t.text)):
+		case i%2 == 0 && t.kind == nameToken && !slices.Contains(names, Key(t.text)):
 			names = append(names, Key(t.text))
 		default:
 			return nil
@@ -284,7 +290,7 @@ func parameterNames(tokens []token) []string {
 // subscriptAsIndex reads the x_i of a line that loops over i as x[i], and notes each family.
 func (d *declarer) subscriptAsIndex(s *Statement) {
 	if s.index == nil && s.Role != Function {
-		if stem, subscript, found := strings.Cut(s.Name, "_"); found {
+		if stem, subscript, _ := strings.Cut(s.Name, "_"); strings.ContainsFunc(subscript, unicode.IsLetter) {
 			if indices := indexNames(subscript, s.indices); indices != nil {
 				s.Name, s.index = stem, indexTokens(indices, s.NameAt)
 			}
@@ -316,7 +322,7 @@ func (d *declarer) readHamiltonian(s *Statement) {
 		left, s.rest = left[:eq], left[eq+1:]
 	}
 	h, ok := parseHead(left)
-	names := parameterNames(h.brackets)
+	names := d.parameterNames(h.brackets)
 	paired := len(names) == 2 || len(names)%2 == 0 && find(h.brackets, ";") == len(names)-1
 	if !ok || names == nil || !paired || h.index != nil || h.primes > 0 || h.rate {
 		d.failHead(s, left, "A Hamiltonian needs its positions and as many momenta.",

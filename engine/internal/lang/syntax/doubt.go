@@ -49,6 +49,8 @@ func (p *parser) explain(t token) (message, remedy string, fixes []diag.Fix) {
 		return message, "White noise is called xi. Otherwise define the function, as in " + Quote(name+"(t) = sin(t)") + ".", nil
 	case called:
 		remedy = "Define it as a function, as in " + Quote(name+"(x) = …") + ", or as a parameter, as in " + Quote(name+" = 1") + "."
+	case p.statement.Order > 0 && strings.ContainsAny(Key(name), "ηζ"):
+		remedy = "White noise is called xi. Otherwise give it a value, as in " + Quote(name+" = 1") + "."
 	case differential && isLetterName(stem):
 		remedy = "A noise is called dW, dW1, dW2 or dB. Otherwise give it a value, as in " + Quote(name+" = 1") + "."
 	}
@@ -127,6 +129,30 @@ func (p *parser) checkIncrement(e *Expr, t token) {
 		p.Fail(t.Range, "ambiguous", "`xi` could be white noise, or `x[i]`.",
 			"Write x[i] for the state, xi[i] for its own noise, or ξ for a noise that all share.", p.Replace(t.Range, "x[i]"), p.Replace(t.Range, "xi[i]"))
 	}
+}
+
+// raisedIncrement reads the number of the noise dW^{(2)}, and refuses any other exponent.
+func (p *parser) raisedIncrement(base *Expr) *Expr {
+	p.at++
+	numbered := base.Kind == Noise && base.Args == nil
+	label := numbered && p.peek().is("{") && p.ahead(1).is("(")
+	exponent := p.nested(p.signed)
+	if p.peek().is("_") && p.ahead(1).text == "t" {
+		p.at += 2
+	}
+	if label {
+		return p.indexed(base, []*Expr{exponent})
+	}
+	at := p.since(base.Range)
+	message := p.Quote(at) + " is a power of an increment, which has no meaning in an equation."
+	if p.faulty = true; numbered && exponent.Kind == Number && isNumeral(exponent.Name) {
+		noise := base.Name + exponent.Name
+		p.Report(at, "nonlinear-noise", message, "For noise number "+exponent.Name+", write "+Quote(noise)+". If Itô's rule dW² = dt is meant, write `dt`.",
+			p.Replace(at, noise))
+	} else {
+		p.Report(at, "nonlinear-noise", message, "Give each term one dt or one dW, to the first power. Itô's rule dW² = dt must be applied by hand.")
+	}
+	return &Expr{Range: at, Kind: Bad}
 }
 
 // indexable reports whether the square brackets that follow e are an index. After a plain

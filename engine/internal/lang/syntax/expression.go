@@ -244,6 +244,9 @@ func (p *parser) juxtaposed(product *Expr) *Expr {
 
 // ambiguous reports text that has two readings, and offers each as a fix.
 func (p *parser) ambiguous(at Range, one, other string) {
+	if p.Full() {
+		Abandon()
+	}
 	p.faulty = true
 	p.Report(at, "ambiguous", p.Quote(at)+" could mean "+Quote(one)+" or "+Quote(other)+".", "Write the one that you mean.",
 		p.Replace(at, one), p.Replace(at, other))
@@ -269,6 +272,9 @@ func (p *parser) power() *Expr {
 	base := p.postfix()
 	if !p.peek().is("^", ".^") {
 		return base
+	}
+	if !base.Grouped && (base.Kind == Noise || base.Kind == Dt) {
+		return p.raisedIncrement(base)
 	}
 	elementwise := p.next().is(".^")
 	exponent := p.nested(p.signed)

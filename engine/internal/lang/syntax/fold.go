@@ -33,7 +33,7 @@ var lookalikes = map[rune]string{
 	'ℎ': "h", 'ⅆ': "d", 'ⅇ': "e", 'ℯ': "e", 'ℝ': "R",
 	'ẋ': "x'", 'ẏ': "y'", 'ż': "z'", 'ṗ': "p'", 'ṙ': "r'", 'ẇ': "w'", 'Ẋ': "X'", 'ẍ': "x''",
 	'\u0307': "'", '\u0308': "''", // dots that combine with the letter before
-	'$': " ", '~': " ", '\u2061': "\u2063", '\u2062': "\u2063",
+	'$': " ", '\u2061': "\u2063", '\u2062': "\u2063",
 }
 
 const (
@@ -87,6 +87,8 @@ type folder struct {
 	offset int // of line, in the source
 	out    []char
 	latex  *latexState
+
+	hasCommand bool // the line is LaTeX, where ~ is a space
 }
 
 // fold returns a line, which starts at offset, in the plain notation: ASCII operators,
@@ -95,7 +97,7 @@ func fold(line string, offset int, latex *latexState) []char {
 	if latex == nil {
 		latex = &latexState{}
 	}
-	f := &folder{line: line, offset: offset, latex: latex, out: make([]char, 0, len(line))}
+	f := &folder{line: line, offset: offset, latex: latex, out: make([]char, 0, len(line)), hasCommand: strings.Contains(line, `\`)}
 	for f.at < len(line) {
 		from := f.at
 		r, size := utf8.DecodeRuneInString(line[from:])

@@ -12,7 +12,7 @@ type latexState struct {
 var commands = map[string]string{
 	",": " ", ";": " ", ":": " ", " ": " ", "quad": " ", "qquad": " ", "[": " ", "]": " ", "(": " ", ")": " ",
 	"!": "", "displaystyle": "", "nonumber": "", "notag": "", "limits": "",
-	"left": "", "right": "", "big": "", "Big": "", "bigl": "", "bigr": "", "Bigl": "", "Bigr": "", "bigg": "", "biggl": "", "biggr": "",
+	"big": "", "Big": "", "bigl": "", "bigr": "", "Bigl": "", "Bigr": "", "bigg": "", "biggl": "", "biggr": "",
 	"cdot": "*", "times": "*", "ast": "*", "div": "/", "odot": ".*", "circ": "∘", "sqrt": "√", "sum": "∑",
 	"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!=", "lt": "<", "gt": ">",
 	"in": " in ", "infty": " inf ", "land": " and ", "lor": " or ", "neg": " not ",
@@ -36,6 +36,12 @@ func (f *folder) command(from int) {
 		f.emit(f.inMatrix(");(", string(newline)), from)
 	case "begin", "end", "label", "tag":
 		f.environment(name, from)
+	case "left", "right":
+		// The brace that gathers a system has no partner but an invisible one.
+		rest, brace := strings.CutPrefix(f.line[f.at:], `\{`)
+		if rest = strings.TrimLeft(rest, " "); !f.accept(".") && brace && (rest == "" || strings.HasPrefix(rest, `\begin`)) {
+			f.at += len(`\{`)
+		}
 	case "frac", "dfrac", "tfrac":
 		f.fraction(from)
 	case "mathrm", "mathit", "mathbf", "mathsf", "mathbb", "mathcal", "boldsymbol", "bm", "text", "textrm", "operatorname", "rm":
@@ -180,10 +186,16 @@ func (f *folder) latexPunctuation(r rune, from int) bool {
 		f.emit((*braces)[len(*braces)-1], from)
 		*braces = (*braces)[:len(*braces)-1]
 		return true
+	case r == '~' && f.hasCommand:
+		f.put(' ', from)
+		return true
 	case r == '&':
-		next := strings.TrimLeft(f.line[f.at:], " ")
-		aligns := strings.HasPrefix(next, "=") || strings.HasSuffix(strings.TrimRight(f.line[:from], " "), "=") ||
-			strings.TrimLeft(f.line[:from], " \t") == ""
+		f.skipSpaces()
+		before := len(f.out) - 1
+		for before >= 0 && f.out[before].r == ' ' && before > len(f.out)-MaxName {
+			before--
+		}
+		aligns := before < 0 || f.out[before].r == '=' || f.out[before].r == newline || strings.HasPrefix(f.line[f.at:], "=")
 		if aligns || f.latex.inMatrix {
 			f.emit(f.inMatrix("),(", " "), from)
 			return true

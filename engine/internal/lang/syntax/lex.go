@@ -30,10 +30,10 @@ func (t token) is(marks ...string) bool { return t.kind == markToken && slices.C
 
 // depth is 1 for a bracket that opens, and −1 for one that closes.
 func (t token) depth() int {
-	switch {
-	case t.is("(", "[", "{"):
+	switch t.text {
+	case "(", "[", "{":
 		return 1
-	case t.is(")", "]", "}"):
+	case ")", "]", "}":
 		return -1
 	}
 	return 0
@@ -41,7 +41,7 @@ func (t token) depth() int {
 
 var (
 	reservedWords = []string{"for", "in", "if", "then", "else", "and", "or", "not"}
-	libraries     = []string{"np", "numpy", "jnp", "math", "Math", "torch", "scipy", "special", "sp", "sympy", "Base"}
+	libraries     = []string{"np", "numpy", "jnp", "math", "Math", "torch", "scipy", "special", "sp", "sympy", "Base", "random"}
 
 	// longMarks gives the meaning of the operators of several characters, longest first.
 	longMarks = [][2]string{
@@ -139,6 +139,10 @@ func (l *lexer) since(from int) string {
 func (l *lexer) emit(kind tokenKind, text string, from int) *token {
 	at := l.chars[from].Through(l.chars[l.at-1].Range)
 	l.tokens = append(l.tokens, token{Range: at, text: text, kind: kind, spaced: l.spaced})
+	if l.source.tokens == MaxTokens {
+		l.source.Report(at, "limit", "The model has more than the limit of "+Count(MaxTokens)+" names, numbers and operators.", useFamilies)
+	}
+	l.source.tokens++
 	l.spaced = false
 	return &l.tokens[len(l.tokens)-1]
 }
@@ -187,6 +191,7 @@ func (l *lexer) name() {
 	}
 	switch {
 	case utf8.RuneCountInString(text) > MaxName:
+		l.skip(func(r rune) bool { return isWordPart(r) || strings.ContainsRune("_{}", r) })
 		l.source.Report(l.emit(badToken, text, from).Range, "limit",
 			fmt.Sprintf("This name is longer than the limit of %d characters.", MaxName), "Shorten it.")
 	case slices.Contains(reservedWords, text):
@@ -202,11 +207,11 @@ func (l *lexer) word() string {
 	from := l.at
 	l.skip(func(r rune) bool { return isWordPart(r) || r == '_' && isWordPart(l.peek(1)) })
 	text := l.since(from)
-	for l.sees("_{") {
+	for l.sees("_{") && len(text) <= utf8.UTFMax*MaxName {
 		open := l.at
 		l.at += 2
 		l.skip(func(r rune) bool { return isWordPart(r) || r == ',' || r == ' ' || r == boundary })
-		subscript := strings.NewReplacer(" ", "", string(boundary), "").Replace(l.since(open + 2))
+		subscript := strings.ReplaceAll(strings.ReplaceAll(l.since(open+2), " ", ""), string(boundary), "")
 		subscript, timed := strings.CutSuffix(subscript, ",t")
 		if l.peek(0) != '}' || subscript == "" || strings.Contains(subscript, ",") {
 			l.at = open
@@ -245,7 +250,7 @@ func (l *lexer) mark() {
 		return
 	}
 	for _, long := range longMarks {
-		if l.sees(long[0]) {
+		if l.peek(0) == rune(long[0][0]) && l.sees(long[0]) {
 			l.at += len(long[0])
 			l.emit(markToken, long[1], from)
 			return

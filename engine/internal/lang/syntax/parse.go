@@ -6,6 +6,8 @@ import (
 	"strings"
 )
 
+const useFamilies = "Write repeated equations as an indexed family: dx[i] = … for i in 1..N."
+
 // Parse reads a model. Its problems, if any, are in the file's Source, and the statements
 // that have them are marked Broken.
 func Parse(text string, overrides ...Override) *File {
@@ -14,8 +16,7 @@ func Parse(text string, overrides ...Override) *File {
 		named:  map[string]*Symbol{}, observed: map[string]*Symbol{}, unknown: map[string]bool{},
 	}
 	if len(f.text) > MaxText {
-		f.Report(Range{}, "limit", fmt.Sprintf("The model is %s bytes long, and the limit is %s.", Count(len(f.text)), Count(MaxText)),
-			"Write repeated equations as an indexed family: dx[i] = … for i in 1..N.")
+		f.Report(Range{}, "limit", fmt.Sprintf("The model is %s bytes long, and the limit is %s.", Count(len(f.text)), Count(MaxText)), useFamilies)
 		return f
 	}
 	f.declare(f.pieces())
@@ -39,6 +40,9 @@ func (f *File) pieces() []piece {
 		} else {
 			f.Report(title, "duplicate", "The model already has a title.", "Keep one title line.")
 		}
+	}
+	if f.Full() {
+		return nil
 	}
 	var pieces []piece
 	for _, l := range join(lines) {

@@ -45,6 +45,7 @@ type Source struct {
 	text     string
 	parts    []part
 	marks    []position // one every markSpacing bytes, so that finding a place is quick
+	tokens   int        // read so far
 	problems diag.Problems
 }
 
@@ -164,8 +165,8 @@ func (s *Source) add(p diag.Problem) {
 	}
 }
 
-// Full reports whether there are so many problems that more would not help.
-func (s *Source) Full() bool { return len(s.problems) >= maxProblems }
+// Full reports whether there are so many problems, or so many tokens, that reading should stop.
+func (s *Source) Full() bool { return len(s.problems) >= maxProblems || s.tokens > MaxTokens }
 
 // Failed reports whether there is any problem.
 func (s *Source) Failed() bool { return len(s.problems) > 0 }

@@ -100,12 +100,19 @@ func join(lines []line) []line {
 				open = append(open, t)
 			case t.depth() < 0 && top >= 0:
 				open = open[:top]
-			case tokenAt(open, top).is("[") && (t.is(",") || t.kind == numberToken && tokenAt(next.tokens, i-1).kind == numberToken):
+			case tokenAt(open, top).is("[") && (t.is(",") || startsSpacedEntry(next.tokens, i)):
 				open[top].text = ","
 			}
 		}
 	}
 	return joined
+}
+
+// startsSpacedEntry reports whether a token starts the second number of `1 2` or of `1 -2`.
+func startsSpacedEntry(tokens []token, i int) bool {
+	t, after := tokens[i], tokenAt(tokens, i+1)
+	signed := t.is("+", "-") && t.spaced && after.kind == numberToken && !after.spaced
+	return tokenAt(tokens, i-1).kind == numberToken && (t.kind == numberToken || signed)
 }
 
 func dangles(t token) bool {
