@@ -161,7 +161,7 @@ func (d *drawing) addCurve(curves engine.Curves, snapshot engine.Snapshot, label
 	}
 	d.chart.Series = append(d.chart.Series, series)
 	if exact := snapshot.Observables[at].Exact; exact != nil {
-		d.chart.Target = &chart.Target{Label: "true value " + rounded(*exact, 5), Y: float64(*exact)}
+		d.chart.Target = &chart.Target{Label: "exact: " + rounded(*exact, 5), Y: float64(*exact)}
 	}
 	if d.rows == nil {
 		d.rows = [][]string{{swept, "step", "time", "mean", "low", "high", "lost"}}
