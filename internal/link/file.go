@@ -54,7 +54,8 @@ func (h history) decodeFile(data []byte) (Document, error) {
 	text, err := textfile.Decode(data)
 	switch trimmed := strings.TrimSpace(text); {
 	case err != nil:
-		return Document{}, problem(codeDamaged, "", "This is not a text file.", "Give a model (.sde) or an experiment (.ergolab.json).")
+		return Document{}, problem(codeDamaged, "", "This is not a text file, or it is damaged.",
+			"Give a model (.sde) or an experiment (.ergolab.json). For a result file, use ergolab run --save FILE.")
 	case trimmed == "":
 		return Document{}, problem(codeEmpty, "", "The file is empty.", "Write an equation in it, such as dx = -x dt + dW.")
 	case trimmed[0] == '{':
