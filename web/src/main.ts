@@ -1,19 +1,8 @@
 /** The full page. */
+import { storedTheme, THEME_KEY } from "./embed/stored-theme";
 import { el } from "./lab/dom";
 import { mountLab, type Theme } from "./lab/mount";
-import { choice } from "./lab/view";
 import { connectPage } from "./share/index";
-
-/** Holds "light" or "dark" once the user has chosen. */
-const THEME_KEY = "ergolab.theme.1";
-
-function storedTheme(): Theme {
-  try {
-    return choice(localStorage.getItem(THEME_KEY) ?? undefined, ["auto", "light", "dark"]);
-  } catch {
-    return "auto";
-  }
-}
 
 function themeChosen(theme: Theme): void {
   try {

@@ -24,6 +24,11 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
 }
 
+/** A message from the engine, whose quotations are between backticks. */
+export function prose(message: string): Child[] {
+  return message.split(/`([^`]*)`/).map((part, i) => (i % 2 === 1 ? el("code", {}, part) : part));
+}
+
 /** Sets text only if it differs, so that a selection survives and a live region stays quiet. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;

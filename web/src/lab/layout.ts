@@ -48,7 +48,7 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
     site && when(onTab("compare"), compare(store)),
     site && when(onTab("theorems"), theorems(store)),
     plotNames.length > 0 && plots,
-    shown.results && when(() => Boolean(store.main), results(store)),
+    shown.results && when(() => Boolean(store.main), results(store, Boolean(site))),
   );
   sheet.element.id = uniqueId();
 

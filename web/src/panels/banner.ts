@@ -1,6 +1,6 @@
 /** Failures, shown whichever panels and controls are hidden. */
 import type { Problem } from "../core/types";
-import { el } from "../lab/dom";
+import { el, prose } from "../lab/dom";
 import { iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { group, rebuilt } from "./fields";
@@ -58,7 +58,7 @@ export function banner(store: Store, shown: Reporters): Part {
         el(
           "div",
           { class: "banner" },
-          el("div", {}, ...messages.map((message) => el("p", {}, message))),
+          el("div", {}, ...messages.map((message) => el("p", {}, ...prose(message)))),
           restartable() && el("button", { type: "button", class: "button", onclick: again }, "Start again"),
           dismissable() && iconButton("close", "Dismiss", () => store.dismiss()),
         )

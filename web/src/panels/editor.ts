@@ -55,6 +55,15 @@ const highlighting = ViewPlugin.define(
   { decorations: ({ marks }) => marks },
 );
 
+/** Left to itself, Chromium types over a selection by writing a style attribute, which a strict CSP reports. */
+const overtyping = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== "insertText" || data === null || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
+});
+
 /** Marks a change that came from the lab, not from the user. */
 const echo = Annotation.define<boolean>();
 
@@ -69,6 +78,7 @@ export function createEditor(host: HTMLElement, onEdit: (text: string) => void):
         history(),
         lineNumbers(),
         highlighting,
+        overtyping,
         EditorView.lineWrapping,
         keymap.of([...defaultKeymap, ...historyKeymap, ...lintKeymap]),
         EditorView.contentAttributes.of({ "aria-label": "Model text", tabindex: "0" }),

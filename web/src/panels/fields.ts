@@ -1,7 +1,7 @@
 /** Labelled inputs. An empty field means "let the lab choose", and shows that choice in grey. */
 import { InputError, parseNumber } from "../core/client";
 import { reason } from "../core/errors";
-import { type Child, changes, el, fill, setText, uniqueId } from "../lab/dom";
+import { type Child, changes, el, fill, prose, uniqueId } from "../lab/dom";
 import type { Part } from "./part";
 
 export type Options = readonly (readonly [value: string, text: string])[];
@@ -12,7 +12,7 @@ export function typed(value: number | undefined, digits = 15): string {
   if (digits < 15 && Math.abs(3 * value - 1) < 1e-12) return "1/3";
   const rounded = Number.isInteger(value) ? value : Number(value.toPrecision(digits));
   const [plain, short] = [String(rounded), rounded.toExponential().replace("e+", "e")];
-  return short.length + 2 < plain.length ? short : plain;
+  return short.length + 1 < plain.length ? short : plain;
 }
 
 /** Reads numbers that are separated by semicolons, or by a comma and a space, since "0,5" is a half. */
@@ -40,9 +40,11 @@ function frame(options: FieldOptions, control: HTMLElement): [HTMLElement, (mess
   control.setAttribute("aria-describedby", message.id);
   if (options.help) control.title = options.help;
   const label = el("label", { for: control.id, title: options.help }, options.label);
+  const textChanged = changes();
   const complain = (text: string | undefined) => {
+    if (!textChanged(text)) return;
     message.hidden = !text;
-    setText(message, text ?? "");
+    fill(message, ...prose(text ?? ""));
     control.setAttribute("aria-invalid", String(Boolean(text)));
   };
   return [el("div", { class: options.wide ? "field wide" : "field" }, label, control, message), complain];

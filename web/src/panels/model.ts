@@ -1,6 +1,6 @@
 /** The model: its name, its equations, its text and what is wrong with it. */
 import type { Problem } from "../core/types";
-import { el, setText, uniqueId } from "../lab/dom";
+import { el, prose, setText, uniqueId } from "../lab/dom";
 import { choseScheme, withSettings } from "../lab/edits";
 import { icon } from "../lab/icons";
 import type { Store } from "../lab/store";
@@ -81,9 +81,9 @@ function problemList(store: Store, editor: () => Editor | undefined): Part {
         {},
         problem.line ? place : undefined,
         " ",
-        problem.message,
+        ...prose(problem.message),
         " ",
-        el("span", { class: "hint" }, problem.remedy),
+        el("span", { class: "hint" }, ...prose(problem.remedy)),
       ),
       fixes.length > 0 && el("div", { class: "row" }, ...fixes),
     );
@@ -128,7 +128,7 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
   const label = el("span", {}, "Edit");
   const toggle = el(
     "button",
-    { type: "button", class: "button", "aria-controls": host.id, onclick: () => setEditing(!editing, true) },
+    { type: "button", class: "button small", "aria-controls": host.id, onclick: () => setEditing(!editing, true) },
     icon("edit"),
     label,
   );
@@ -166,9 +166,10 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
       options.picker ? picker(store, () => setEditing(true, true)) : heading(store),
       options.editor && options.equations && toggle,
     ),
-    shown,
+    // The editor comes first, so that it does not move as the equations change.
     options.editor && host,
     options.editor && problemList(store, () => editor),
+    shown,
     schemeNotice(store),
   );
 

@@ -1,12 +1,12 @@
 /** The estimates, what their intervals cover, and why they may be wrong. */
 import type { Observable } from "../core/types";
-import { el, setText } from "../lab/dom";
+import { el, prose, setText } from "../lab/dom";
 import type { Run } from "../lab/runs";
 import type { Store } from "../lab/store";
-import { count, estimate, number, plural } from "../plots/format";
+import { count, estimate, number, percent, plural } from "../plots/format";
 import { LIGHT } from "../plots/palette";
 import { lostChains, observableOf, targetOf } from "./charts/spec";
-import { fold, group, rebuilt, typed } from "./fields";
+import { fold, group, rebuilt, typed, when } from "./fields";
 import type { Part } from "./part";
 import { type Cell, table } from "./table";
 
@@ -37,16 +37,39 @@ function rowsOf(store: Store): Row[] {
 
 const firstColumn = (store: Store) => (store.main?.label ? `Mean of ${observableOf(store)}` : "Mean of");
 
-function verdictOf({ run, observable }: Row): Cell {
+function verdictOf({ run, observable }: Row, target: number | undefined): Cell {
   const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
   if (lost > 0) return { text: `${count(lost)} of ${plural(chains.length, "path")} lost`, look: "badge bad" };
   if (status === "failed") return { text: "failed", look: "badge bad" };
   if (!run.finished) return { text: "still running", look: "badge" };
+
+  const { mean, low, high } = observable;
+  // Twice the half-width is four standard errors: too far to be chance.
+  if (
+    target !== undefined &&
+    mean !== null &&
+    low !== null &&
+    high !== null &&
+    high > low &&
+    Math.abs(mean - target) > high - low
+  ) {
+    return {
+      text: target === 0 ? "misses the exact value" : `off by ${percent(Math.abs(mean / target - 1))}`,
+      look: "badge warn",
+    };
+  }
   if (!observable.reliable) return { text: "unreliable", look: "badge warn" };
   // Without an account of the bias, a settled run can be settled on the wrong value.
   return interval === "sampling"
     ? { text: "settled, bias unknown", look: "badge" }
     : { text: "reliable", look: "badge good" };
+}
+
+/** The function behind an observable's name, if that says more than the name and is short enough for a cell. */
+function definitionOf(store: Store, name: string): string | undefined {
+  const tex = store.description?.observables.find((observable) => observable.name === name)?.tex;
+  const bare = (text: string) => text.replace(/[\\{}_]/g, "");
+  return tex && tex.length < 120 && bare(tex) !== bare(name) ? tex : undefined;
 }
 
 function estimates(store: Store): Part {
@@ -57,8 +80,11 @@ function estimates(store: Store): Part {
     const targets = rows.map(({ run, observable }) => targetOf(store, observable.name, run));
     const exact = targets.some((target) => target !== undefined);
     const compared = store.runs.length > 1;
+    const functions = rows.map(({ observable }) => (compared ? undefined : definitionOf(store, observable.name)));
+    const defined = functions.some(Boolean);
     const head = [
       firstColumn(store),
+      ...(defined ? ["Function"] : []),
       "Estimate",
       "95% interval",
       "It covers",
@@ -71,12 +97,13 @@ function estimates(store: Store): Part {
       const [mean, interval] = estimate(row.observable.mean, row.observable.low, row.observable.high);
       return [
         row.name,
+        ...(defined ? [{ tex: functions[i] ?? "" }] : []),
         { text: mean, look: "estimate" },
         interval,
         { text: interval === "–" ? "" : COVERS[snapshot.interval], look: "hint" },
         ...(exact ? [number(targets[i], 6)] : []),
         ...(compared ? [count(snapshot.steps), `${number(snapshot.seconds, 2)} s`] : []),
-        verdictOf(row),
+        verdictOf(row, targets[i]),
       ];
     });
     show(head, cells);
@@ -89,13 +116,21 @@ function warnings(store: Store): Part {
   const messages = () =>
     store.runs
       .filter((run) => run.finished || !store.playing || run.snapshot.seconds > 3 || lostChains(run).length > 0)
-      .flatMap(({ label, snapshot }) => snapshot.warnings.map(({ message }) => `${label && `${label}: `}${message}`))
+      .flatMap(({ label, snapshot }) =>
+        snapshot.warnings
+          .filter(({ code }) => code !== "warming-up" || !store.playing)
+          .map(({ message }) => `${label && `${label}: `}${message}`),
+      )
       .slice(0, MOST_ROWS);
   return rebuilt(
     messages,
     () =>
       messages().length > 0 &&
-      el("ul", { class: "warnings", "aria-label": "Warnings" }, ...messages().map((message) => el("li", {}, message))),
+      el(
+        "ul",
+        { class: "warnings", "aria-label": "Warnings" },
+        ...messages().map((message) => el("li", {}, ...prose(message))),
+      ),
   );
 }
 
@@ -156,7 +191,7 @@ function diagnostics(store: Store): Part {
     const cells = rowsOf(store).map(({ name, observable: { rhat, ess, sd, quantiles } }) => [
       name,
       rhat === null ? "–" : rhat.toFixed(3),
-      number(ess, 2),
+      number(ess && Number(ess.toPrecision(2))),
       number(sd),
       ...[0, 1, 2, 3, 4].map((i) => number(quantiles?.[i], 3)),
     ]);
@@ -167,22 +202,10 @@ function diagnostics(store: Store): Part {
   return group("stack", { element, update }, el("p", { class: "hint" }, legend), choices, basis);
 }
 
-export function results(store: Store): Part {
-  const details = fold("Diagnostics and quantiles", diagnostics(store));
-  const panel = group(
-    "card results",
-    el("h2", { class: "unseen" }, "Results"),
-    estimates(store),
-    warnings(store),
-    details,
-  );
-  let tab: string | undefined;
-  return {
-    element: panel.element,
-    update() {
-      if (store.view.tab !== tab) details.element.toggleAttribute("open", store.view.tab === "accuracy");
-      tab = store.view.tab;
-      panel.update();
-    },
-  };
+/** On the full page the diagnostics have a tab. Elsewhere they are folded away. */
+export function results(store: Store, tabbed: boolean): Part {
+  const details = tabbed
+    ? when(() => store.view.tab === "accuracy", diagnostics(store))
+    : fold("Diagnostics and quantiles", diagnostics(store));
+  return group("card results", el("h2", { class: "unseen" }, "Results"), estimates(store), warnings(store), details);
 }

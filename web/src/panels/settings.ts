@@ -40,10 +40,10 @@ class Fields {
     return this.store.main?.snapshot.settings ?? {};
   }
 
-  /** Whether every run of a comparison sets this itself. */
-  private varies(key: keyof Experiment): boolean {
-    const { compare = [] } = this.store.document;
-    return compare.length > 0 && compare.every((variant) => key in variant);
+  /** What the runs that read a setting have made of it. */
+  private usual(key: KeysOf<number>): string {
+    const values = new Set(this.store.runs.map(({ snapshot }) => typed(snapshot.settings[key], 3)).filter(Boolean));
+    return values.size > 1 ? "varies" : ([...values][0] ?? (this.store.main ? "none" : ""));
   }
 
   /** Whether any run reads a step setting. */
@@ -73,7 +73,7 @@ class Fields {
       label,
       help,
       value: () => this.store.document.experiment[key],
-      placeholder: () => (this.varies(key) ? "varies" : typed(this.chosen[key], 3) || "none"),
+      placeholder: () => this.usual(key),
       problem: this.problem(key),
       set: (value) => {
         // The engine would read 0 as "not set".

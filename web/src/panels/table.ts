@@ -1,7 +1,9 @@
 import { type Child, changes, el, fill } from "../lab/dom";
 
-/** Text, or text with a class for its look. */
-export type Cell = string | { text: string; look: string; colour?: string };
+import { formula } from "./equations";
+
+/** Text, a formula, or text with a class for its look. */
+export type Cell = string | { tex: string } | { text: string; look: string; colour?: string };
 
 /** A table whose first column names its rows. Only the cells that change are touched. */
 export function table(label: string): [HTMLElement, (head: string[], rows: Cell[][]) => void] {
@@ -15,6 +17,7 @@ export function table(label: string): [HTMLElement, (head: string[], rows: Cell[
   let cells: { element: HTMLElement; changed: ReturnType<typeof changes> }[][] = [];
   const content = (cell: Cell): Child => {
     if (typeof cell === "string") return cell;
+    if ("tex" in cell) return cell.tex && formula(cell.tex, "span");
     const span = el("span", { class: cell.look }, cell.text);
     if (cell.colour) span.style.setProperty("--swatch", cell.colour);
     return span;
@@ -24,7 +27,10 @@ export function table(label: string): [HTMLElement, (head: string[], rows: Cell[
     if (shapeChanged([head, rows.length])) {
       fill(thead, el("tr", {}, ...head.map((title) => el("th", { scope: "col" }, title))));
       cells = rows.map(() =>
-        head.map((_, i) => ({ element: i === 0 ? el("th", { scope: "row" }) : el("td"), changed: changes() })),
+        head.map((title, i) => ({
+          element: i === 0 ? el("th", { scope: "row" }) : el("td", { "data-title": title }),
+          changed: changes(),
+        })),
       );
       fill(tbody, ...cells.map((row) => el("tr", {}, ...row.map(({ element }) => element))));
     }

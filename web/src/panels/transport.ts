@@ -12,7 +12,7 @@ const SPEEDS = [
   ["slow", "Slow"],
   ["medium", "Medium"],
   ["fast", "Fast"],
-  ["auto", "Speed up"],
+  ["auto", "Slow, then flat out"],
   ["max", "Flat out"],
 ] as const;
 
@@ -69,7 +69,7 @@ export function transport(store: Store): Part {
   const moving = () => store.playing && (store.state === "running" || store.state === "loading");
   const play = iconButton("pause", "Pause", () => (moving() ? store.pause() : store.play()));
   play.className = "button primary square";
-  const step = iconButton("step", "Single step", () => store.state !== "done" && store.step(1));
+  const step = iconButton("step", "Single step", () => store.player?.finished || store.step(1));
   const reseed = () => {
     const seed = 1 + Math.floor(Math.random() * 999_999);
     store.change((document) => withSettings(document, { seed }));
@@ -100,7 +100,7 @@ export function transport(store: Store): Part {
     update() {
       if (moving()) setIcon(play, "pause", "Pause");
       else setIcon(play, "play", store.state === "done" ? "Play again" : "Play");
-      step.setAttribute("aria-disabled", String(store.state === "done"));
+      step.setAttribute("aria-disabled", String(store.player?.finished ?? true));
       showSpeed(SPEEDS, store.speed());
       progress.value = progressOf(store);
       setText(text, describeProgress(store));

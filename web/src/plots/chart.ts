@@ -13,6 +13,8 @@ export interface AxisSpec {
   log?: boolean;
   /** Show exactly `range`, with no margin and no memory of earlier frames. */
   tight?: boolean;
+  /** Ticks fall on whole numbers only. */
+  whole?: boolean;
   /** Leave no margin below `range`. */
   grounded?: boolean;
 }

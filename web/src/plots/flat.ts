@@ -1,8 +1,8 @@
 /** Lays out and draws a chart with two axes. */
-import { type Chart, extent, type GridMark, type Range } from "./chart";
-import { number } from "./format";
+import type { Chart, GridMark, Range } from "./chart";
+import { toPlace } from "./format";
 import { drawEvents, drawLegend, fit, type Sheet } from "./legend";
-import { drawBackdrop, drawMark } from "./marks";
+import { ceilingOf, drawBackdrop, drawMark } from "./marks";
 import { rampTable } from "./palette";
 import { Scale } from "./scale";
 import { type Box, type Trace, textWidth } from "./surface";
@@ -18,14 +18,19 @@ export interface Frame {
 const sharp = (pixel: number) => Math.floor(pixel) + 0.5;
 
 function drawColourBar({ surface, palette, type, width }: Sheet, mark: GridMark, box: Box): void {
-  const peak = extent([mark.values])?.[1] ?? 0;
+  const peak = ceilingOf(mark);
   const colours = new Uint32Array(rampTable(palette).buffer).reverse();
   const bar = { x: box.x + box.width + 10, y: box.y, width: 8, height: box.height };
   surface.image(new ImageData(new Uint8ClampedArray(colours.buffer), 1, 256), bar);
   const lettering = { colour: palette.muted, size: type - 1 };
   for (const share of peak > 0 ? [0, 0.5, 1] : []) {
     const y = bar.y + 5 + (1 - share) * (bar.height - 10);
-    surface.text(fit(number(share ** 2 * peak, 2), width - bar.x - 12, type - 1), bar.x + 12, y, lettering);
+    surface.text(
+      fit(toPlace(share ** 2 * peak, peak / 40 || 1, peak, true), width - bar.x - 12, type - 1),
+      bar.x + 12,
+      y,
+      lettering,
+    );
   }
   surface.text(mark.label, width - 10, box.y + box.height + 2.4 * type, { ...lettering, size: type, align: "end" });
 }
@@ -36,14 +41,14 @@ export function drawFlat(sheet: Sheet, chart: Chart, ranges: readonly Range[]): 
   const top = Math.round(drawLegend(sheet, chart) + 8);
   const bottom = Math.max(top + 10, Math.round(height - 3.3 * type));
   const y = new Scale(ranges[1], chart.y.log ?? false, bottom, top);
-  const yTicks = y.ticks(3.8 * type);
+  const yTicks = y.ticks(3.2 * type);
   const widest = Math.max(2 * type, ...yTicks.map((tick) => textWidth(tick.label, type)));
   // Rounded up, so that the plot does not shift whenever a label gains a digit.
-  const left = Math.round(2.6 * type + 8 * Math.ceil(widest / 8));
+  const left = Math.round(2.9 * type + 8 * Math.ceil(widest / 8));
   const right = Math.max(left + 10, Math.round(width - (heat ? 6.2 : 1.6) * type));
   const x = new Scale(ranges[0], chart.x.log ?? false, left, right);
   const longest = Math.max(...x.ticks(6 * type).map((tick) => textWidth(tick.label, type)));
-  const xTicks = x.ticks(Math.max(6 * type, 1.4 * (longest + type)));
+  const xTicks = x.ticks(Math.max(6 * type, 1.4 * (longest + type)), chart.x.whole);
   const box = { x: left, y: top, width: right - left, height: bottom - top };
 
   const grid: Trace = [];

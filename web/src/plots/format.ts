@@ -23,11 +23,12 @@ export function symbol(name: string): string {
 const exponentOf = (value: number) => Number(value.toExponential().split("e")[1]);
 const isMissing = (value: number | null | undefined): value is null | undefined => !Number.isFinite(value);
 
+const grouped = (text: string) => text.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+
 function decimal(value: number, places: number, trim: boolean): string {
-  const most = Math.min(Math.max(places, 0), 16);
-  const options = { minimumFractionDigits: trim ? 0 : most, maximumFractionDigits: most };
-  const text = value.toLocaleString("en-GB", { ...options, useGrouping: Math.abs(value) >= 1e4 });
-  return text.replace("-", /[1-9]/.test(text) ? "−" : "");
+  const fixed = value.toFixed(Math.min(Math.max(places, 0), 16));
+  const text = trim && fixed.includes(".") ? fixed.replace(/\.?0+$/, "") : fixed;
+  return (Math.abs(value) >= 1e4 ? grouped(text) : text).replace("-", /[1-9]/.test(text) ? "−" : "");
 }
 
 /** Writes a value down to the decimal place of `unit`, with a power of ten if `scale` is very large or small. */
@@ -36,7 +37,8 @@ export function toPlace(value: number, unit: number, scale = value, trim = false
   const place = exponentOf(unit);
   const size = exponentOf(scale);
   if (size > -4 && size < 6) return decimal(value, -place, trim);
-  const power = exponentOf(value);
+  // Rounding may carry into the next power of ten.
+  const power = exponentOf(Math.abs(value) + 10 ** place / 2);
   const mantissa = decimal(value / 10 ** power, power - place, trim);
   return `${mantissa === "1" ? "" : mantissa === "−1" ? "−" : `${mantissa}×`}10${superscript(power)}`;
 }
@@ -45,12 +47,12 @@ export function toPlace(value: number, unit: number, scale = value, trim = false
 export function number(value: number | null | undefined, digits = 4): string {
   if (isMissing(value)) return "–";
   const rounded = Number(value.toPrecision(digits));
-  const shown = Math.abs(value) >= 1e3 && Math.abs(value) < 1e6 ? value : rounded;
+  const shown = Math.abs(rounded) >= 1e3 && Math.abs(rounded) < 1e6 ? value : rounded;
   return toPlace(shown, Number(`1e${exponentOf(rounded) - digits + 1}`), rounded, true);
 }
 
 export function count(value: number): string {
-  return Math.round(value).toLocaleString("en-GB");
+  return grouped(value.toFixed(0));
 }
 
 /** A step size: powers of two are written as such, as in the paper. */

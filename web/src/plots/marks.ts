@@ -77,10 +77,10 @@ function drawCurve(stage: Stage, mark: CurveMark, colour: string): void {
 export function drawPath(surface: Surface, palette: Palette, trace: Trace, colour: string): void {
   const points = trace.length / 2;
   const piece = 2 * Math.max(4, Math.ceil(points / 100));
-  const faintest = points > 1500 ? 0.22 : points > 200 ? 0.35 : 0.7;
+  const faintest = points > 200 ? 0.42 : 0.7;
   for (let i = 0; i < trace.length - 2; i += piece) {
     const age = Math.min(1, (i + piece) / trace.length);
-    const opacity = faintest + (0.9 - faintest) * age ** 3;
+    const opacity = faintest + (1 - faintest) * age ** 3;
     surface.line(trace.slice(i, i + piece + 2), { colour, opacity, width: points > 200 ? 1 : 1.5 });
   }
   if (points <= 120) surface.dots(trace, 2, { colour });
@@ -117,17 +117,26 @@ function drawBars({ surface, x, y }: Stage, mark: BarsMark, colour: string): voi
   surface.line(trace, { colour, width: 1.25 });
 }
 
+/** The density that gets the strongest colour. The highest few cells are clipped, or one spike would wash out the rest. */
+export function ceilingOf({ values }: GridMark): number {
+  const filled = Float64Array.from(values)
+    .filter((value) => value > 0)
+    .sort();
+  return filled[Math.floor(0.997 * filled.length)] ?? 0;
+}
+
 /** The colour of a density goes with its square root, which shows thin regions as well as peaks. */
 function drawHeat({ surface, palette, x, y }: Stage, mark: GridMark): void {
   const rows = mark.values.length / mark.columns;
-  const peak = extent([mark.values])?.[1];
+  const peak = ceilingOf(mark);
   if (!peak) return;
   const colours = new Uint32Array(rampTable(palette).buffer);
   const pixels = new ImageData(mark.columns, rows);
   const cells = new Uint32Array(pixels.data.buffer);
   for (let i = 0; i < mark.values.length; i++) {
     const row = rows - 1 - Math.floor(i / mark.columns);
-    cells[row * mark.columns + (i % mark.columns)] = colours[Math.round(255 * Math.sqrt(mark.values[i] / peak)) || 0];
+    cells[row * mark.columns + (i % mark.columns)] =
+      colours[Math.round(255 * Math.sqrt(Math.min(1, mark.values[i] / peak))) || 0];
   }
   const [left, right] = mark.overX.map((value) => x.pixel(value));
   const [bottom, top] = mark.overY.map((value) => y.pixel(value));

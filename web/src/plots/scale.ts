@@ -42,10 +42,12 @@ export class Scale {
   }
 
   /** Round values about `spacing` pixels apart, with their labels. */
-  ticks(spacing: number): Tick[] {
+  ticks(spacing: number, whole = false): Tick[] {
     const room = Math.max(2, Math.abs(this.to - this.from) / spacing);
     const [low, high] = this.range;
-    return this.log && high / low > 8 ? logTicks(low, high, room) : linearTicks(low, high, room);
+    return this.log && high / low > 8
+      ? logTicks(low, high, room)
+      : linearTicks(low, high, whole ? Math.min(room, high - low) : room);
   }
 }
 

@@ -21,7 +21,7 @@ export interface Projection {
 
 export function drawSpace(sheet: Sheet, chart: Chart, ranges: readonly Range[], turn: Turn, zoom: number): Projection {
   const { surface, palette, width, height, type } = sheet;
-  const top = drawLegend(sheet, chart);
+  const top = drawLegend(sheet, chart) + 4;
   const [bearing, elevation] = turn.map((degrees) => (degrees * Math.PI) / 180);
   const [cos, sin] = [Math.cos(bearing), Math.sin(bearing)];
   const right = [cos, -sin, 0];
@@ -30,7 +30,7 @@ export function drawSpace(sheet: Sheet, chart: Chart, ranges: readonly Range[], 
   // Sized for the widest bearing, so that the box does not breathe as it turns.
   const tall = Math.cos(elevation) + Math.SQRT2 * Math.abs(Math.sin(elevation));
   const down = (height - top - 2.2 * type) / 2 / tall;
-  const across = Math.min((width / 2 - 4 * type) / Math.SQRT2, 1.4 * down);
+  const across = Math.min((width / 2 - 4 * type) / Math.SQRT2, 1.6 * down);
   const [unitX, unitY] = [zoom * across, zoom * Math.min(down, 1.2 * across)];
   const [middleX, middleY] = [width / 2 + type, (top + height - 1.8 * type) / 2];
   const project = (x: number, y: number, z: number) => [
@@ -43,7 +43,7 @@ export function drawSpace(sheet: Sheet, chart: Chart, ranges: readonly Range[], 
   const scales = ranges.map((range) => new Scale(range, false, -1, 1));
   const ticks = ranges.map((range, i) => {
     const length = 2 * Math.hypot(unitX * right[i], unitY * up[i]);
-    return length < 3 * type ? [] : new Scale(range, false, 0, length).ticks(4.5 * type);
+    return length < 3 * type ? [] : new Scale(range, false, 0, length).ticks(3.6 * type);
   });
   const far = away.map((part) => (part >= 0 ? 1 : -1));
 

@@ -40,7 +40,13 @@ export const error: PlotSpec = {
       const band = run.plots.curves.observables.find(({ name }) => name === observable)?.average;
       if (!band) return [];
       const target = targetOf(store, observable, run) ?? NaN;
-      const common = { kind: "curve", x: clockOf(run.plots.curves, against), colour: run.colour } as const;
+      // The average starts afresh once the transient is dropped, and only what follows counts.
+      const { step } = run.plots.curves;
+      const burn = run.snapshot.settings.burn ?? 0;
+      const x = clockOf(run.plots.curves, against).map((clock, i) =>
+        step[i] > 1.1 * burn || run.snapshot.steps <= 2 * burn ? clock : NaN,
+      );
+      const common = { kind: "curve", x, colour: run.colour } as const;
       const distance = { ...common, label: run.label || "error", y: band.mean.map((mean) => Math.abs(mean - target)) };
       const width = {
         ...common,
@@ -62,7 +68,7 @@ export const error: PlotSpec = {
     const sound =
       runs.length > 1 ? curves.filter((curve) => lostChains(runs[curve.colour as number]).length === 0) : lead;
     return {
-      x: { label: againstLabel(against), log: logX, tight: true },
+      x: { label: againstLabel(against), log: logX, tight: true, whole: against === "steps" },
       y: {
         label: known ? `error in ${observable}` : `half-width for ${observable}`,
         range: extent(

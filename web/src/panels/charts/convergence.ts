@@ -1,6 +1,6 @@
 import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
-import { type Chart, type CurveMark, extent, latest, type Mark, type Range } from "../../plots/chart";
+import { type Chart, type CurveMark, extent, latest, type Mark, type Numbers, type Range } from "../../plots/chart";
 import { estimate, number } from "../../plots/format";
 import { pad } from "../../plots/scale";
 import { nothingYet } from "./measure";
@@ -31,17 +31,39 @@ function estimatorOf(store: Store): Estimator {
 const usualClock = (estimator: Estimator) => (estimator === "ensemble" ? "time" : "steps");
 
 /**
- * The values worth showing. A running average starts far from where it ends, so its first stretch
- * may leave the plot; so may the last values of a run that explodes.
+ * The step from which a running average is worth showing. It starts far from where it ends, and
+ * starts afresh once the transient is dropped.
  */
-function interest(curve: CurveMark, estimator: Estimator, log: boolean, lost: boolean): Range | undefined {
-  const [first, last] = extent([curve.x], true) ?? [0, 0];
-  const from = estimator === "ensemble" ? 0 : log ? first * (last / first) ** 0.45 : last / 25;
-  const sizes = Float64Array.from(curve.y, Math.abs).filter(Number.isFinite).sort();
-  const fence = lost ? 4 * sizes[Math.floor(sizes.length / 3)] : Infinity;
-  const kept = Array.from(curve.y).filter((y, i) => (lost || curve.x[i] >= from) && Math.abs(y) <= fence);
-  const band = lost ? [] : [latest(curve.low ?? []), latest(curve.high ?? [])];
-  return extent([kept, band]);
+function framedFrom({ snapshot }: Plotted): number {
+  const burn = snapshot.settings.burn ?? 0;
+  return Math.max(snapshot.steps / 1e4, snapshot.steps > 2 * burn ? 1.1 * burn : 0);
+}
+
+/** The ranges that a curve asks for. */
+function interest(
+  run: Plotted,
+  curve: CurveMark,
+  estimator: Estimator,
+  log: boolean,
+): Record<"x" | "y", Range | undefined> {
+  const { step } = run.plots.curves;
+  const pick = (column: Numbers | undefined, from: number) =>
+    Array.from(column ?? []).filter((_, i) => step[i] >= from && Number.isFinite(curve.y[i]));
+  const whole = extent([pick(curve.x, 0)], log);
+  if (lostChains(run).length > 0) {
+    // The last values before an explosion would flatten everything else.
+    const values = pick(curve.y, 0);
+    const sizes = Float64Array.from(values, Math.abs).sort();
+    return { x: whole, y: extent([values.filter((y) => Math.abs(y) <= 4 * sizes[Math.floor(sizes.length / 3)])]) };
+  }
+  if (estimator === "ensemble")
+    return { x: whole, y: extent([curve.y, [latest(curve.low ?? []), latest(curve.high ?? [])]]) };
+  const [first, last] = [Math.max(1, framedFrom(run)), run.snapshot.steps];
+  const later = (share: number) => (log ? first * (last / first) ** share : Math.max(first, (last * share) / 3));
+  return {
+    x: log ? extent([pick(curve.x, first)], true) : whole,
+    y: extent([pick(curve.y, later(0.1)), pick(curve.low, later(0.35)), pick(curve.high, later(0.35))]),
+  };
 }
 
 /** An observable's estimate along each run, with its band, its target and any loss of chains. */
@@ -56,6 +78,7 @@ export function estimateChart(
   const drawn = runs.flatMap((run) => {
     const band = run.plots.curves.observables.find(({ name }) => name === observable)?.[estimator];
     if (!band) return [];
+    const lost = lostChains(run).length > 0;
     const label = run.label || (band.low.some(Number.isFinite) ? "estimate, with 95% band" : "estimate");
     const x = clockOf(run.plots.curves, against);
     const curve: CurveMark = {
@@ -67,17 +90,19 @@ export function estimateChart(
       low: band.low,
       high: band.high,
     };
-    return [{ curve, lost: lostChains(run).length > 0 }];
+    // On the way to an explosion the interval is as wide as the plot, and says nothing.
+    if (lost && estimator === "average") curve.low = curve.high = undefined;
+    return [{ curve, lost, wants: interest(run, curve, estimator, logX) }];
   });
   const events = runs.flatMap((run) => lossEvents(run, against));
   if (events.length === 0 && !drawn.some(({ curve }) => extent([curve.y]))) return nothingYet(runs);
 
-  const ranges = drawn.map(({ curve, lost }) => interest(curve, estimator, logX, lost));
+  const ranges = drawn.map(({ wants }) => wants.y);
   const sound = ranges.filter((range, i) => range && !drawn[i].lost);
   const range = extent([...(sound.length > 0 && estimator === "average" ? sound : ranges), [target ?? NaN]]);
   const level: Mark[] =
     target === undefined ? [] : [{ kind: "level", label: `exact ${number(target, 6)}`, colour: "ink", y: target }];
-  const clocks = drawn.map(({ curve }) => Array.from(curve.x).filter((_, i) => Number.isFinite(curve.y[i])));
+  const clocks = drawn.map(({ wants }) => wants.x);
   const moments = events.flatMap(({ x = NaN }) => [x, 1.1 * x]);
   const ends = drawn.map(({ curve }) => {
     const [mean, interval] = estimate(latest(curve.y), latest(curve.low ?? []), latest(curve.high ?? []));
@@ -85,10 +110,16 @@ export function estimateChart(
   });
   const what = estimator === "average" ? "The running average" : "The mean across paths";
   return {
-    x: { label: againstLabel(against), range: extent([...clocks, moments], logX), log: logX, tight: true },
+    x: {
+      label: againstLabel(against),
+      range: extent([...clocks, moments], logX),
+      log: logX,
+      tight: true,
+      whole: against === "steps",
+    },
     y: {
       label: estimator === "average" ? `νₙ(${observable})` : `mean of ${observable} across paths`,
-      range: range && !logY ? pad(range, events.length > 0 ? 0.25 : 0.08) : events.length > 0 ? range : undefined,
+      range: range && !logY ? [range[0], pad(range, 0.1 * events.length)[1]] : events.length > 0 ? range : undefined,
       log: logY,
     },
     marks: [...drawn.map(({ curve }) => curve), ...level, ...events],

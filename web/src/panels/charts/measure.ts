@@ -7,9 +7,9 @@ import { type Blank, logsOf, lossEvents, type PlotSpec, type Plotted, sentences,
 
 const span = ({ low, high }: Axis): Range => [low, high];
 
-/** The part of a histogram's range where there is something to see. */
-export function occupied({ x, density }: { x: Axis; density: Numbers }): Range | undefined {
-  const floor = 5e-4 * (extent([density])?.[1] ?? 0);
+/** The part of a histogram's range where there is something to see: a given share of its peak, or more. */
+export function occupied({ x, density }: { x: Axis; density: Numbers }, share = 5e-4): Range | undefined {
+  const floor = share * (extent([density])?.[1] ?? 0);
   const bins = Array.from(density, (value) => value > floor);
   if (!bins.includes(true)) return undefined;
   const edge = (bin: number) => x.low + (bin * (x.high - x.low)) / x.bins;
@@ -66,7 +66,7 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
   const all = [...found.map(({ histogram }) => histogram), ...(exact ? [exact] : [])];
   const [logX, logY] = logsOf(store, "measure", false, false);
   const { run, histogram } = found[0];
-  const [low, high] = extent(all.map(occupied)) ?? span(histogram.x);
+  const [low, high] = extent(all.map((one) => occupied(one))) ?? span(histogram.x);
   const top = extent(all.map(({ density }) => density))?.[1] ?? 1;
   const least = extent([histogram.density], true)?.[0] ?? top;
   const mode = centres(span(histogram.x), histogram.x.bins)[peakOf(histogram.density)];

@@ -97,7 +97,8 @@ export const lostChains = (run: Run) => run.snapshot.chains.filter((chain) => ch
 export function lossEvents(run: Plotted, against?: Against): EventMark[] {
   const lost = lostChains(run);
   if (lost.length === 0) return [];
-  const first = lost.reduce((a, b) => ((b.lost_step ?? 0) < (a.lost_step ?? 0) ? b : a));
+  const key = against === "steps" ? "lost_step" : "lost_time";
+  const first = lost.reduce((a, b) => ((b[key] ?? 0) < (a[key] ?? 0) ? b : a));
   const { curves } = run.plots;
   const moments = {
     steps: first.lost_step,

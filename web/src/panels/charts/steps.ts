@@ -46,7 +46,7 @@ export const steps: PlotSpec = {
     const events = runs.flatMap((run) => lossEvents(run, "steps"));
     const [logX, logY] = logsOf(store, "steps", true, true);
     return {
-      x: { label: "step n", log: logX, tight: true },
+      x: { label: "step n", log: logX, tight: true, whole: true },
       y: { label: "step size", log: logY },
       marks: [...marks, ...events],
       remark: alone ? remark : undefined,

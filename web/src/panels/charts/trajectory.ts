@@ -13,8 +13,6 @@ type Form = keyof typeof FORMS;
 
 /** From this many states on, a model is taken to be a lattice. */
 const LATTICE = 10;
-/** A time series of more steps than this is a solid block of ink. */
-const RECENT = 2000;
 
 function formsOf(store: Store): Form[] {
   return (Object.keys(FORMS) as Form[]).slice(0, store.states.length);
@@ -41,16 +39,17 @@ function column(store: Store, run: Plotted, name: string): Series {
 
 /** Where the paths are and where the measure lives. A path on its way to infinity is left to fly off the plot. */
 function rangeOf(store: Store, runs: Plotted[], name: string): Range | undefined {
-  const histograms = runs.filter((run) => !isLost(run)).flatMap((run) => run.plots.histograms);
+  const sound = runs.filter((run) => !isLost(run));
+  const histograms = sound.flatMap((run) => run.plots.histograms);
   const home = histograms.find(({ x, observable }: Histogram) => x.name === name && !observable);
-  const columns = runs.map((run) => {
+  const columns = (sound.length > 0 ? sound : runs).map((run) => {
     const series = column(store, run, name);
     if (!isLost(run)) return series;
     const sizes = series.map(Math.abs).sort();
     const fence = 6 * sizes[Math.floor(sizes.length / (sizes.length < 30 ? 4 : 2))];
     return series.filter((value) => Math.abs(value) <= fence);
   });
-  const range = extent([...columns, home && occupied(home)]);
+  const range = extent([...columns, home && occupied(home, 0.08)]);
   return range && runs.some(isLost) ? pad(range, 0.15) : range;
 }
 
@@ -59,7 +58,7 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
   const names = alone && store.states.length <= 3 ? store.states : store.axes.slice(0, alone ? 3 : 1);
   const marks = runs.flatMap((run) =>
     names.map((name, i): Mark => {
-      const [x, y] = [run.plots.path.time, column(store, run, name)].map((series) => series.slice(-RECENT));
+      const [x, y] = [run.plots.path.time, column(store, run, name)];
       const [label, colour] = alone ? [symbol(name), i] : [run.label, run.colour];
       return {
         kind: "curve",
@@ -74,7 +73,7 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
     }),
   );
   // Runs drift apart in time. They share the axis while all still show their start.
-  const times = runs.map((run) => run.plots.path.time.slice(-RECENT));
+  const times = runs.map((run) => run.plots.path.time);
   const shown = times.every((time) => time[0] === 0)
     ? times
     : [
@@ -106,7 +105,7 @@ function portrait(store: Store, runs: Plotted[], names: string[]): Chart {
     const [cx, cy, cz] = names.map((name) => path.cloud[path.names.indexOf(name)]?.slice(1));
     if (runs.length > 1 || !cx?.length || !cy) return [line];
     const [radius, opacity] = cx.length > 100 ? [1.6, 0.5] : [2.6, 0.9];
-    return [line, { kind: "dots", label: "the other chains now", colour: 1, x: cx, y: cy, z: cz, radius, opacity }];
+    return [line, { kind: "dots", label: "other chains", colour: 1, x: cx, y: cy, z: cz, radius, opacity }];
   });
   const logs = names.length === 2 ? logsOf(store, "trajectory", false, false) : [];
   const [x, y, z] = names.map(
@@ -147,7 +146,7 @@ function profile(store: Store, runs: Plotted[]): Chart {
   );
   const sound = runs.filter((run) => !isLost(run)).flatMap((run) => run.profiles);
   return {
-    x: { label: "index", tight: true },
+    x: { label: "index", tight: true, whole: true },
     y: {
       label: groups.map(([family]) => symbol(family)).join(", "),
       range: extent([...sound, rangeOf(store, runs, store.axes[0])]),

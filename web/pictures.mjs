@@ -1,0 +1,62 @@
+// Makes the gallery's pictures and the README's screenshot with the built lab.
+// Usage: ./build.sh && node web/pictures.mjs [MODEL…]
+import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { launchChromium } from "./test/browsers.mjs";
+import { ROOT, startServer } from "./test/server.mjs";
+
+/** Models that are better known by their paths than by their measure. */
+const BY_PATH = ["lorenz", "lorenz-96", "fitzhugh-nagumo"];
+const [WIDTH, HEIGHT] = [480, 300];
+
+const server = await startServer();
+const browser = await launchChromium();
+
+async function finished(link, options) {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...options });
+  page.setDefaultTimeout(300_000);
+  await page.goto(`${server.url}#${link}&view.speed=max`);
+  await page.locator('html[data-state="done"]').waitFor();
+  return page;
+}
+
+/** Runs in a browser: keeps the marks of an exported plot, without its axes, as WebP. */
+async function crop({ text, width, height }) {
+  const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+  const frame = ["x", "y", "width", "height"].map((name) => svg.querySelector("clipPath rect").getAttribute(name));
+  svg.replaceChildren(svg.querySelector("path"), svg.querySelector("g[clip-path]"));
+  for (const label of svg.querySelectorAll("text")) label.remove();
+  const size = { viewBox: frame.join(" "), preserveAspectRatio: "none", width, height };
+  for (const [name, value] of Object.entries(size)) svg.setAttribute(name, value);
+  const image = new Image();
+  image.src = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(svg))}`;
+  await image.decode();
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
+  canvas.getContext("2d").drawImage(image, 0, 0);
+  return canvas.toDataURL("image/webp", 0.85).split(",")[1];
+}
+
+async function galleryPicture(name) {
+  const page = await finished(`model=${name}`, { colorScheme: "dark" });
+  const plot = page.locator(`[data-plot="${BY_PATH.includes(name) ? "trajectory" : "measure"}"]`);
+  await plot.locator("summary").click();
+  const [saved] = await Promise.all([page.waitForEvent("download"), plot.getByText("SVG").click()]);
+  const text = await readFile(await saved.path(), "utf8");
+  // The lab's own policy forbids images from data addresses.
+  await page.goto("about:blank");
+  const picture = await page.evaluate(crop, { text, width: WIDTH, height: HEIGHT });
+  await writeFile(join(ROOT, "static/gallery", `${name}.webp`), Buffer.from(picture, "base64"));
+  await page.close();
+}
+
+try {
+  const catalogue = JSON.parse(await readFile(join(ROOT, "models/catalogue.json"), "utf8"));
+  const asked = process.argv.slice(2);
+  for (const folder of ["static/gallery", "docs/images"]) await mkdir(join(ROOT, folder), { recursive: true });
+  for (const name of asked.length > 0 ? asked : catalogue.map((entry) => entry.name)) await galleryPicture(name);
+  const page = await finished("model=lorenz", { deviceScaleFactor: 1.5 });
+  await page.screenshot({ path: join(ROOT, "docs/images/lab.png") });
+} finally {
+  await browser.close();
+  await server.close();
+}
