@@ -12,7 +12,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"syscall/js"
 
 	"ergolab/engine"
@@ -37,10 +36,6 @@ type request struct {
 }
 
 func main() {
-	// The collector shares the one thread with the engine, and the live heap is small.
-	debug.SetGCPercent(400)
-	debug.SetMemoryLimit(768 << 20)
-
 	s := &server{
 		host:     js.Global().Get("ergolabHost"),
 		cancels:  map[int]context.CancelFunc{},

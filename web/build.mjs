@@ -12,7 +12,7 @@ const { values: flags } = parseArgs({ options: { "keep-core": { type: "boolean" 
 const source = (path) => join(ROOT, "web/src", path);
 
 async function build() {
-  const { packed, runtime } = buildCore({ keep: flags["keep-core"] });
+  const { packed, runtime } = await buildCore({ keep: flags["keep-core"] });
   const { script, modules, packages } = bundler();
   const worker = await script(source("core/worker/main.ts"), { prelude: runtime });
   const BUILD = createHash("sha256").update(packed).update(worker).digest("hex").slice(0, 10);

@@ -1,22 +1,71 @@
-// Compiles wasm/ for the browser and packs it.
+// Compiles wasm/ for the browser and packs it. web/src/core/worker/unpack.ts is the other side.
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import SevenZip from "7z-wasm";
+import { transformSync } from "esbuild";
 import { CACHE, ROOT, writeWhole } from "./files.mjs";
 
+const FILTER = transformSync(readFileSync(join(ROOT, "web/src/core/worker/filter.ts"), "utf8"), { loader: "ts" }).code;
+const { filter, Tape } = await import(`data:text/javascript,${encodeURIComponent(FILTER)}`);
+
+/** Inlining adds a quarter to the packed core, so only the packages with hot loops keep it. */
+const INLINED = ["math/...", "encoding/binary", "ergolab/engine/internal/sim", "ergolab/engine/internal/estimate"];
+
+const DATA_SECTION = 11;
+
 /** Returns the packed core and Go's JavaScript runtime for it. Go's own cache decides what to recompile. */
-export function buildCore({ keep }) {
-  const wasm = join(CACHE, "core.wasm");
-  const packed = join(CACHE, "core.bin");
-  if (!(keep && existsSync(packed))) {
-    const before = existsSync(wasm) && existsSync(packed) ? readFileSync(wasm) : Buffer.alloc(0);
-    go("build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", wasm, "./wasm");
-    const after = readFileSync(wasm);
-    if (!after.equals(before) || statSync(packed).size === 0) writeWhole(packed, gzipSync(after, { level: 9 }));
+export async function buildCore({ keep }) {
+  const [wasm, packed, stamp] = ["core.wasm", "core.bin", "core.stamp"].map((name) => join(CACHE, name));
+  if (!(keep && existsSync(wasm))) {
+    const inlining = ["-gcflags=all=-l", ...INLINED.map((pattern) => `-gcflags=${pattern}=`)];
+    go("build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", ...inlining, "-o", wasm, "./wasm");
+  }
+  const module = readFileSync(wasm);
+  const hash = createHash("sha256").update(module).update(FILTER).update(String(pack)).digest();
+  if (!(existsSync(packed) && existsSync(stamp) && readFileSync(stamp).equals(hash))) {
+    writeWhole(packed, await pack(module));
+    writeWhole(stamp, hash);
   }
   const runtime = readFileSync(join(go("env", "GOROOT").trim(), "lib/wasm/wasm_exec.js"), "utf8");
   return { packed: readFileSync(packed), runtime };
+}
+
+async function pack(module) {
+  const joined = joinData(module);
+  const filtered = filter(joined, "apply");
+  if (Buffer.compare(filter(filtered, "undo"), joined) !== 0) {
+    throw new Error(
+      "this Go emits WebAssembly that web/src/core/worker/filter.ts cannot restore; teach it the new instructions",
+    );
+  }
+  const { FS, callMain } = await SevenZip({ print() {} });
+  FS.writeFile("core", filtered);
+  callMain(["a", "-txz", "-m0=lzma2:d=8m:fb=128:lc=4:pb=1", "-mcrc=4", "core.xz", "core"]);
+  return Buffer.from(FS.readFile("core.xz"));
+}
+
+/** Go cuts its data into some 90,000 segments to leave out zeros. One segment compresses far better. */
+function joinData(module) {
+  const tape = new Tape(module);
+  tape.copyUntilSection(DATA_SECTION);
+  tape.read();
+  const segments = Array.from({ length: tape.read() }, () => {
+    tape.at += 2; // memory 0, i32.const
+    const offset = tape.read();
+    tape.at += 1; // end
+    const length = tape.read();
+    tape.at += length;
+    return { offset, bytes: module.subarray(tape.at - length, tape.at) };
+  });
+  const memory = Buffer.alloc(segments.reduce((end, { offset, bytes }) => Math.max(end, offset + bytes.length), 0));
+  for (const { offset, bytes } of segments) memory.set(bytes, offset);
+
+  const head = new Tape(new Uint8Array(8));
+  for (const number of [1, 0, 0x41, 0, 0x0b, memory.length]) head.write(number); // one segment, at address 0
+  tape.write(head.written + memory.length);
+  return Buffer.concat([tape.output.subarray(0, tape.written), head.output.subarray(0, head.written), memory]);
 }
 
 function go(...words) {
@@ -24,8 +73,7 @@ function go(...words) {
   try {
     return execFileSync("go", words, { cwd: ROOT, env, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
   } catch (error) {
-    throw new Error(
-      error.code === "ENOENT" ? "Go is not on the PATH. Get it from https://go.dev/dl/." : "the Go core did not build",
-    );
+    const missing = error.code === "ENOENT";
+    throw new Error(missing ? "Go is not on the PATH. Get it from https://go.dev/dl/." : "the Go core did not build");
   }
 }

@@ -7,6 +7,7 @@ import { unpack } from "./unpack.js";
 
 /** From Go's wasm_exec.js, which the build puts ahead of this script. */
 declare class Go {
+  env: Record<string, string>;
   importObject: WebAssembly.Imports;
   run(instance: WebAssembly.Instance): Promise<void>;
 }
@@ -35,6 +36,8 @@ export async function startEngine(packed: Uint8Array<ArrayBuffer>, pool: Pool): 
     pool.hire();
   }
   const go = new Go();
+  // The collector shares the one thread with the engine, and the live heap is small.
+  go.env = { GOGC: "400", GOMEMLIMIT: "768MiB" };
   const { instance } = await WebAssembly.instantiate(await unpack(packed), go.importObject);
   return new Promise((ready, failed) => {
     Object.assign(globalThis, { ergolabHost: { ready, reply, pause } });

@@ -1,4 +1,8 @@
-/** Inflates core.bin. It is shipped packed, so that its size does not depend on the server. */
-export function unpack(packed: Uint8Array<ArrayBuffer>): Promise<ArrayBuffer> {
-  return new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+import { XzReadableStream } from "xz-decompress";
+import { filter } from "./filter.js";
+
+/** Undoes what web/build/core.mjs did to the core. It is shipped packed, so its size does not depend on the server. */
+export async function unpack(packed: Uint8Array<ArrayBuffer>): Promise<Uint8Array<ArrayBuffer>> {
+  const stream = new XzReadableStream(new Response(packed).body as ReadableStream<Uint8Array>);
+  return filter(new Uint8Array(await new Response(stream).arrayBuffer()), "undo");
 }
