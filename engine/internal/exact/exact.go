@@ -70,10 +70,9 @@ func Derive(m *model.Model, views [][]Axis) Result {
 			if !numeric.Autonomous(o.Value) || !d.adopt(expr.Vars(o.Value)) {
 				continue
 			}
-			held := d.work / 2 // so that one hard observable does not starve the rest
-			d.work -= held
-			mean := d.mean(numeric.Replace(d.Graph, d.current.stands, o.Value)[0])
-			if d.work = max(d.work, 0) + held; numeric.Finite(mean) && o.Value.Op != expr.Const {
+			var mean float64
+			d.sparing(d.work/2, func() { mean = d.mean(numeric.Replace(d.Graph, d.current.stands, o.Value)[0]) })
+			if numeric.Finite(mean) && o.Value.Op != expr.Const {
 				result.Means[o.Name] = mean
 				credit(d.current)
 			}
@@ -139,6 +138,13 @@ func (d *deriver) compile(n *expr.Node) function {
 	}
 }
 
+// sparing does a job with some of the work held back, so that it cannot starve later ones.
+func (d *deriver) sparing(held int, job func()) {
+	d.work -= held
+	job()
+	d.work = max(d.work, 0) + held
+}
+
 // evaluate returns the nodes' values at d.x.
 func (d *deriver) evaluate(nodes ...*expr.Node) []float64 {
 	return expr.NewTape(nodes...).Eval(&expr.Point{Vars: d.x})
@@ -177,7 +183,8 @@ func (d *deriver) closure(states []int) []int {
 // adopt makes a joint law of the states the one in hand, and reports whether there is one.
 func (d *deriver) adopt(states []int) bool {
 	closed := d.closure(states)
-	if closed == nil {
+	nonlinear := func(i int) bool { return uint(numeric.Degree(d.drift[i])) > 1 }
+	if closed == nil || len(closed) > mostLinear && slices.ContainsFunc(closed, nonlinear) {
 		return false
 	}
 	links := func(k int) []int { // states, and sources of noise as negative numbers

@@ -63,6 +63,12 @@ func tiltedCosine(force, temperature float64) float64 {
 	return real(ratio)
 }
 
+func muellerBrown(x, y float64) float64 {
+	return (-200*math.Exp(-square(x-1)-10*y*y) - 100*math.Exp(-x*x-10*square(y-0.5)) -
+		170*math.Exp(-6.5*square(x+0.5)+11*(x+0.5)*(y-1.5)-6.5*square(y-1.5)) +
+		15*math.Exp(0.7*square(x+1)+0.6*(x+1)*(y-1)+0.7*square(y-1))) / 20
+}
+
 func TestMeans(t *testing.T) {
 	box, circle := [2]float64{-4, 4}, [2]float64{-math.Pi, math.Pi}
 	quartic := 2 * math.Gamma(0.75) / math.Gamma(0.25) // E x² under exp(−x⁴/4)
@@ -91,6 +97,8 @@ func TestMeans(t *testing.T) {
 		{"undeclared barrier", "dx = x*(1 - x) dt + 0.5*x dW | x(0) = 2", "x", 0.875, 1e-9},
 		{"barrier to the left", "dx = (x - x^3) dt + x dW | x(0) = -1", "x", -1 / math.Sqrt(math.Pi), 1e-9},
 		{"barrier crossed", "dx = (3 - x) dt + 0.5*(x - 1) dW | x(0) = -4", "x", 3, 1e-8},
+		{"between poles", "dx = -tan(x) dt + dW", "x^2", math.Pi*math.Pi/12 - 0.5, 1e-8},
+		{"stiff spring", "dx = -x/(1 - x^2) dt + 0.5 dW", "x^2", 1.0 / 11, 1e-8},
 		{"heavy tails", "dx = -0.6*x dt + sqrt(1 + x^2) dW", "x^2", 5, 1e-7},
 		{"tiny noise", "dx = (x - x^3 + 1e-6) dt + sqrt(2e-6) dW", "x > 0", 1 / (1 + math.Exp(-2)), 1e-5},
 		{"many wells", "dx = (-x + 5*sin(20*x)) dt + 0.2 dW", "x^2",
@@ -126,6 +134,10 @@ func TestMeans(t *testing.T) {
 		{"gradient, by symmetry", twoWells, "x + y > 0", 0.5, 1e-5},
 		{"gradient with tiny noise", "U = (x^2 - 1)^2 + (y - x/2)^2 - 1e-4*x | dx = -diff(U,x) dt + sqrt(2e-4) dW1 | dy = -diff(U,y) dt + sqrt(2e-4) dW2",
 			"x", math.Tanh(1), 2e-4},
+		{"Müller–Brown", "U = -200*exp(-(x-1)^2 - 10*y^2) - 100*exp(-x^2 - 10*(y-0.5)^2) - 170*exp(-6.5*(x+0.5)^2 + 11*(x+0.5)*(y-1.5) - 6.5*(y-1.5)^2)" +
+			" + 15*exp(0.7*(x+1)^2 + 0.6*(x+1)*(y-1) + 0.7*(y-1)^2) | dx = -diff(U,x) dt + sqrt(40) dW1 | dy = -diff(U,y) dt + sqrt(40) dW2", "y",
+			planeMean([2]float64{-3.5, 2}, [2]float64{-1.5, 3.5}, muellerBrown, func(_, y float64) float64 { return y }), 1e-5},
+		{"banana", "U = (1 - x)^2 + 5*(y - x^2)^2 | dx = -diff(U,x) dt + dW1 | dy = -diff(U,y) dt + dW2", "y", 1.25, 1e-5},
 		{"torus", "da = (-sin(a) - sin(a - b)) dt + sqrt(2) dW1 | db = sin(a - b) dt + sqrt(2) dW2 | angle a | angle b", "cos(b)",
 			planeMean(circle, circle, func(a, b float64) float64 { return -math.Cos(a) - math.Cos(a-b) }, func(_, b float64) float64 { return math.Cos(b) }), 1e-6},
 		{"box", "dx = -y dt + sqrt(2) dW1 | dy = -x dt + sqrt(2) dW2 | reflect x in [0, 1] | reflect y in [0, 2]", "x",
@@ -160,6 +172,8 @@ func TestNothingRatherThanAWrongAnswer(t *testing.T) {
 		"dies out":                  "dx = x*(0.1 - x) dt + x dW | x(0) = 1",
 		"stuck at the start":        "dx = x*(1 - x) dt + 0.5*x dW",
 		"absorbed":                  "du = -u dt + u^0.25 dW | u(0) = 1 | positive u",
+		"pole that is crossed":      "dx = (0.1/x - x) dt + dW | x(0) = 1",
+		"wells lost in rounding":    "dx = (x - x^3) dt + 1e-8 dW",
 		"infinite variance":         "dx = -0.4*x dt + sqrt(1 + x^2) dW | observe f = x^2",
 		"Cauchy mean":               "dx = sqrt(1 + x^2) dW | observe f = x",
 		"infinite exponential":      "dx = -x dt + dW | observe f = exp(x^2)",

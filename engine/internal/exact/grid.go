@@ -34,6 +34,16 @@ func (a *axis) adjacent(i, j int) bool {
 	return first == second || a.panels[first].to == a.panels[second].from
 }
 
+// farApart reports whether two wells are so narrow, beside the gap between them, that
+// rounding decides which is the deeper.
+func (a *axis) farApart() bool {
+	span := a.panels[len(a.panels)-1].to - a.panels[0].from
+	for _, p := range a.panels {
+		span -= 2e4 * p.half()
+	}
+	return span > 0
+}
+
 // trimmed returns the part of panel n from its first wanted node to its last, and on to
 // the edge if that is an outermost node. It is empty if none is wanted.
 func (a *axis) trimmed(n int, wanted func(node int) bool) panel {

@@ -15,6 +15,7 @@ type line struct {
 	state                  int
 	drift, variance, slope func(x float64) float64
 	noise                  []*expr.Node
+	poles                  []float64 // of the drift
 }
 
 func (d *deriver) newLine(state int, seen *expr.Node) *line {
@@ -38,7 +39,15 @@ func (l *line) curve(n *expr.Node) func(float64) float64 {
 }
 
 func (l *line) regular(x float64) bool {
-	return !numeric.Finite(x) || l.variance(x) > 0 && numeric.Finite(l.variance(x)+l.drift(x))
+	return !numeric.Finite(x) || l.variance(x) > 0 && numeric.Finite(l.variance(x)+l.drift(x)) && !slices.Contains(l.poles, x)
+}
+
+// push returns the drift at a cut. At a pole it has no one direction, and is NaN.
+func (l *line) push(x float64) float64 {
+	if drift := l.drift(x); numeric.Finite(drift) && !slices.Contains(l.poles, x) {
+		return drift
+	}
+	return math.NaN()
 }
 
 // diffusion returns the law of a state whose equation involves no other.
@@ -59,11 +68,13 @@ func (d *deriver) diffusion(state int) *law {
 		}
 	}
 	var table *grid
-	if s.Angle {
-		table = l.circle()
-	} else {
-		table = l.interval(in, truncated)
-	}
+	d.sparing(d.work*3/4, func() { // one state needs little, unless it has no law
+		if s.Angle {
+			table = l.circle()
+		} else {
+			table = l.interval(in, truncated)
+		}
+	})
 	if table == nil {
 		return nil
 	}
@@ -101,7 +112,7 @@ func (l *line) interval(domain numeric.Interval, truncated bool) *grid {
 // returns reports whether the state comes back from an end that is no wall: either the
 // drift there points inwards, or the scale function ∫ exp(−Φ) diverges (Feller's test).
 func (l *line) returns(c chart, end, u, side float64) bool {
-	if numeric.Finite(end) && side*l.drift(end) < 0 {
+	if numeric.Finite(end) && side*l.push(end) < 0 {
 		return true
 	}
 	x, stretch := c.at(u)
@@ -123,7 +134,7 @@ func (l *line) trap(domain numeric.Interval) (in numeric.Interval, found bool) {
 	}
 	for range cuts {
 		in = numeric.Interval{Low: cuts[k-1], High: cuts[k]}
-		down, up := k > 1 && l.drift(in.Low) < 0, k < len(cuts)-1 && l.drift(in.High) > 0
+		down, up := k > 1 && l.push(in.Low) < 0, k < len(cuts)-1 && l.push(in.High) > 0
 		switch {
 		case down == up:
 			return in, !down
@@ -136,8 +147,8 @@ func (l *line) trap(domain numeric.Interval) (in numeric.Interval, found bool) {
 	return in, false
 }
 
-// stillPlaces returns the points inside the domain where the noise vanishes, or the
-// equation stops being defined. One that it misses makes the quadrature fail.
+// stillPlaces returns the points inside the domain where the noise vanishes, the drift has
+// a pole, or the equation stops being defined. One that it misses makes the quadrature fail.
 func (l *line) stillPlaces(domain numeric.Interval) (places []float64) {
 	c := newChart(l.state, domain, l.sizes[l.state], false)
 	probe := l.curve(l.noise[0])
@@ -145,7 +156,7 @@ func (l *line) stillPlaces(domain numeric.Interval) (places []float64) {
 		if math.IsNaN(l.variance(x) + l.drift(x)) {
 			return 0
 		}
-		return int(math.Copysign(1, probe(x)))
+		return int(math.Copysign(2, probe(x)) + math.Copysign(1, l.drift(x)))
 	}
 	consider := func(x, scale float64) {
 		// Bisection ends beside the place, which is usually a short decimal.
@@ -164,12 +175,16 @@ func (l *line) stillPlaces(domain numeric.Interval) (places []float64) {
 		low, _ := c.at(span.at(2*float64(i)/steps - 1))
 		high, _ := c.at(span.at(2*float64(i+1)/steps - 1))
 		if scale, before := max(-low, high), kind(low); before != kind(high) {
+			usual := min(math.Abs(l.drift(low)), math.Abs(l.drift(high)))
 			for range 60 {
 				if middle := (low + high) / 2; kind(middle) == before {
 					low = middle
 				} else {
 					high = middle
 				}
+			}
+			if math.Abs(l.drift(high)) > 1e9*usual && math.Abs(l.drift(low)) > 1e9*usual && usual > 0 {
+				l.poles = append(l.poles, high)
 			}
 			consider(high, scale)
 		}
@@ -196,14 +211,7 @@ func (l *line) circle() *grid {
 	want := accuracy{1e-10, 1e-10, 50, false}
 	for n := range cells {
 		cell := panel{math.Pi * (2*float64(n)/float64(len(cells)) - 1), math.Pi * (2*float64(n+1)/float64(len(cells)) - 1)}
-		v, resolved := cell.sample(l.slope, want)
-		for i, t := range r.nodes {
-			if exponents[n][i] = turn + cell.half()*dot(&r.partial[i], &v); !resolved {
-				exponents[n][i] = turn + panel{cell.from, cell.at(t)}.integrate(l.slope, want)
-			}
-		}
-		cells[n] = cell
-		turn += cell.integrate(l.slope, want)
+		cells[n], turn = cell, cell.accumulate(l.slope, want, turn, cell.places(), exponents[n][:])
 	}
 	// logIntegral is log ∫ exp(−Φ) over part of a cell, given in the cell's own variable.
 	logIntegral := func(n int, part panel) float64 {

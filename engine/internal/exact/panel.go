@@ -2,6 +2,7 @@ package exact
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"ergolab/engine/internal/numeric"
@@ -97,11 +98,21 @@ func (p panel) local(u float64) float64 { return (u-p.from)/p.half() - 1 }
 func (p panel) halves() []panel         { return []panel{{p.from, p.at(0)}, {p.at(0), p.to}} }
 
 // accuracy asks that each piece of an integral be right to within absolute, plus relative
-// times the piece's size. After so many halvings a piece is NaN, or is let pass if lenient.
+// times the piece's size. After so many halvings a piece is NaN. If lenient, it is let pass, and
+// every piece is lowered by its likely error, so that a vast fall and a vast rise cannot add up to a false peak.
 type accuracy struct {
 	absolute, relative float64
 	halvings           int
 	lenient            bool
+}
+
+// places returns the nodes.
+func (p panel) places() []float64 {
+	places := make([]float64, order)
+	for i, t := range gauss().nodes {
+		places[i] = p.at(t)
+	}
+	return places
 }
 
 // sample returns f at the nodes, and whether a polynomial through them is accurate enough.
@@ -123,21 +134,50 @@ func (p panel) sample(f func(float64) float64, want accuracy) (v values, resolve
 
 // integrate returns the integral of f over the panel, or NaN.
 func (p panel) integrate(f func(float64) float64, want accuracy) float64 {
-	if p.from == p.to {
-		return 0
+	return p.accumulate(f, want, 0, nil, nil)
+}
+
+// accumulate returns start plus the integral of f over the panel, or NaN. On the way it
+// writes the running total at some places: none, or the panel's nodes in the order met.
+func (p panel) accumulate(f func(float64) float64, want accuracy, start float64, places, totals []float64) float64 {
+	if p.from == p.to || !numeric.Finite(start) {
+		for i := range totals {
+			totals[i] = start
+		}
+		return start
 	}
+	r := gauss()
 	v, resolved := p.sample(f, want)
-	sum := p.half() * dot(&gauss().weights, &v)
-	switch {
-	case resolved || !numeric.Finite(sum) || want.halvings == 0 && want.lenient:
-		return sum
-	case want.halvings == 0:
-		return math.NaN()
+	sum := p.half() * dot(&r.weights, &v)
+	if !resolved && want.halvings > 0 && (numeric.Finite(sum) || len(places) > 0) {
+		want.halvings--
+		halves, n := p.halves(), 0
+		for n < len(places) && p.local(places[n]) < 0 {
+			n++
+		}
+		start = halves[0].accumulate(f, want, start, places[:n], totals[:n])
+		return halves[1].accumulate(f, want, start, places[n:], totals[n:])
 	}
-	want.halvings--
-	halves := p.halves()
-	if sum = halves[0].integrate(f, want); math.IsNaN(sum) {
-		return sum
+	if want.lenient {
+		start -= 2 * math.Abs(p.half()) * r.roughness(&v)
+	} else if !resolved {
+		start = math.NaN()
 	}
-	return sum + halves[1].integrate(f, want)
+	for i, place := range places {
+		t := p.local(place)
+		switch {
+		case !resolved: // the polynomial may swing wildly, but a plain sum keeps its sign
+			n, _ := slices.BinarySearch(r.nodes[:], t)
+			totals[i] = start + p.half()*numeric.Dot(r.weights[:n], v[:])
+			for j := max(n-1, 0); j <= min(n, order-1); j++ {
+				totals[i] -= math.Abs(p.half() * r.weights[j] * v[j])
+			}
+		case len(places) == order:
+			totals[i] = start + p.half()*dot(&r.partial[i], &v)
+		default:
+			weights := r.integralTo(t)
+			totals[i] = start + p.half()*dot(&weights, &v)
+		}
+	}
+	return start + sum
 }

@@ -92,6 +92,9 @@ func (t *table) fill(k int, base float64) {
 	}
 	a := t.axes[k]
 	rises := make([]float64, len(a.places))
+	if base < -1e13 { // a climb back from here would be all rounding error
+		base = math.Inf(-1)
+	}
 	if t.slopes != nil && numeric.Finite(base) {
 		for later := k + 1; later < len(t.axes); later++ {
 			t.x[t.axes[later].state], _ = t.axes[later].at(t.anchor[later])
@@ -107,7 +110,7 @@ func (t *table) fill(k int, base float64) {
 // climb integrates the slope along axis k, outwards from the anchor to every node, so
 // that the vast numbers far out never meet the small ones near the top.
 func (t *table) climb(k int, rises []float64) {
-	a, r := t.axes[k], gauss()
+	a := t.axes[k]
 	slope := func(u float64) float64 {
 		x, stretch := a.at(u)
 		t.x[a.state] = x
@@ -116,29 +119,14 @@ func (t *table) climb(k int, rises []float64) {
 	first, _ := slices.BinarySearchFunc(a.panels, t.anchor[k], func(p panel, u float64) int { return int(math.Copysign(1, p.at(0)-u)) })
 	for _, step := range []int{1, -1} {
 		u, rise := t.anchor[k], 0.0
-		advance := func(to float64) {
-			if !math.IsNaN(rise) {
-				rise += panel{u, to}.integrate(slope, t.want)
-			}
-			u = to
-		}
 		for n := first + min(step, 0); n >= 0 && n < len(a.panels); n += step {
-			p, index := a.panels[n], n*order
+			p, out := a.panels[n], rises[n*order:(n+1)*order]
 			if step < 0 {
-				p, index = panel{p.to, p.from}, index+order-1
+				p = panel{p.to, p.from}
 			}
-			advance(p.from)
-			v, resolved := p.sample(slope, t.want)
-			for i, node := range r.nodes {
-				if resolved {
-					rises[index+step*i] = rise + p.half()*dot(&r.partial[i], &v)
-				} else {
-					advance(p.at(node))
-					rises[index+step*i] = rise
-				}
-			}
-			if resolved {
-				u, rise = p.to, rise+p.half()*dot(&r.weights, &v)
+			rise = panel{u, p.from}.accumulate(slope, t.want, rise, nil, nil)
+			if u, rise = p.to, p.accumulate(slope, t.want, rise, p.places(), out); step < 0 {
+				slices.Reverse(out)
 			}
 		}
 	}
@@ -168,22 +156,40 @@ func (t *table) lift(index int) (lift float64) {
 	return lift
 }
 
+// distance returns the largest |u| of a node, to within its panel.
+func (t *table) distance(index int) (distance float64) {
+	for _, a := range slices.Backward(t.axes) {
+		distance = max(distance, math.Abs(a.panels[index%len(a.places)/order].at(0)))
+		index /= len(a.places)
+	}
+	return distance
+}
+
 // refine replaces the axes by better ones, and reports whether any had to change.
 func (t *table) refine() (changed bool) {
 	want := quality[len(t.axes)]
-	// By axis and node: whether its slab may hold mass, and whether that may be hidden.
+	// By axis and node: whether its slab may hold mass, whether that may be hidden, and its top.
 	alive, doubtful := make([][]bool, len(t.axes)), make([][]bool, len(t.axes))
+	highest := make([][]float64, len(t.axes))
 	for k, a := range t.axes {
 		alive[k], doubtful[k] = make([]bool, len(a.places)), make([]bool, len(a.places))
+		highest[k] = slices.Repeat([]float64{math.Inf(-1)}, len(a.places))
+	}
+	// Along a curved valley every node far out seems to hide a well, so in several
+	// dimensions only those within some fifty times the top's distance are believed.
+	horizon := math.Inf(1)
+	if len(t.axes) > 1 {
+		horizon = t.distance(slices.Index(t.logs, 0)) + 4
 	}
 	for index, log := range t.logs {
 		lift := t.lift(index)
-		if !(log+lift > -want.depth) {
-			continue
+		if lift > 0 && t.distance(index) > horizon {
+			lift = 0
 		}
 		for k, a := range slices.Backward(t.axes) {
 			i := index % len(a.places)
-			alive[k][i], doubtful[k][i] = true, doubtful[k][i] || lift > 4 && lift > -log/2
+			highest[k][i], alive[k][i] = max(highest[k][i], log), alive[k][i] || log+lift > -want.depth
+			doubtful[k][i] = doubtful[k][i] || lift > 4 && log+lift/2 > -want.depth/2
 			if log == 0 {
 				t.anchor[k] = a.panels[i/order].from
 			}
@@ -200,6 +206,8 @@ func (t *table) refine() (changed bool) {
 			near := func(i int) bool { return slices.Contains(alive[k][max(i-1, 0):min(i+2, len(alive[k]))], true) }
 			kept, rough := a.trimmed(n, near), roughness[n] > want.roughness*mass
 			rough = rough || slices.Contains(doubtful[k][max(n*order-1, 0):min((n+1)*order+1, len(alive[k]))], true)
+			// A panel that plunges costs much to integrate, for the sake of its shallow end.
+			rough = rough || kept.half() < 0.6*p.half() && slices.Min(highest[k][n*order:(n+1)*order]) < -1e6
 			if len(t.axes) == 1 { // a tail must be right for its own size, because an observable may magnify it
 				logs := t.logs[n*order : (n+1)*order]
 				rough = rough || slices.Max(logs)-slices.Min(logs) > 4 && slices.Max(logs) > -want.depth
@@ -257,6 +265,9 @@ func (t *table) normalised() *grid {
 	g := &t.grid
 	numeric.Scale(1/g.marginal().density[0], g.density)
 	for k := range g.axes {
+		if g.axes[k].farApart() {
+			return nil
+		}
 		line := g.marginal(k)
 		below, above := line.axes[0].tails(line.valueAt, 1e-9)
 		if math.IsNaN(below+above) || len(g.axes) > 1 && below+above > 0 {
