@@ -1,0 +1,74 @@
+// How the full page feels: the wait after an edit, and the main thread while a run goes flat out.
+import { figure, median } from "./measure.mjs";
+
+/** Models by dimension. Each edit has its own constant `k`, so that no compiled kernel is reused. */
+const MODELS = {
+  1: (k) => `dx = (${k}*x - x^3) dt + dW\nobserve NAME = x^2`,
+  3: (k) => `dx = 10*(y - x) dt + dW1\ndy = (28*x - y - x*z) dt + ${k} dW2\ndz = (x*y - 8/3*z) dt\nobserve NAME = z`,
+  10: (k) =>
+    `dx[i] = ((x[i+1] - x[i-2])*x[i-1] - x[i] + 8) dt + ${k} dW[i] for i in 1..10\nperiodic x\nobserve NAME = mean(x)`,
+};
+
+/** In the page: the milliseconds from the next edit to the end of the first frame that shows an observable. */
+function timeNextEdit(name) {
+  const shown = () => [...document.querySelectorAll(".estimates th")].some((cell) => cell.textContent === name);
+  const delay = new Promise((resolve) => {
+    let edited;
+    addEventListener("beforeinput", ({ timeStamp }) => (edited ??= timeStamp), { capture: true, once: true });
+    const watch = new MutationObserver(() => {
+      if (!shown()) return;
+      watch.disconnect();
+      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - edited)));
+    });
+    watch.observe(document.body, { childList: true, characterData: true, subtree: true });
+  });
+  return { delay };
+}
+
+export async function edit({ site, repeats }) {
+  const page = await site.open("#model=lorenz");
+  await page.getByRole("button", { name: "Edit", exact: true }).click();
+  const editor = page.getByRole("textbox", { name: "Model text" });
+  const delays = Object.fromEntries(Object.keys(MODELS).map((d) => [d, []]));
+  for (let round = 0; round <= repeats + 2; round++) {
+    for (const [d, model] of Object.entries(MODELS)) {
+      const name = `f${d}r${round}`;
+      await editor.press("ControlOrMeta+a");
+      const timer = await page.evaluateHandle(timeNextEdit, name);
+      await page.keyboard.insertText(model(1 + (round + 1) / 64).replace("NAME", name));
+      await page.getByRole("rowheader", { name, exact: true }).waitFor();
+      const delay = await timer.evaluate(({ delay }) => delay);
+      if (round > 0) delays[d].push(delay);
+      await page.waitForTimeout(400); // the next edit interrupts a run under way, as a user's would
+    }
+  }
+  await page.close();
+  const medians = Object.entries(delays).map(([d, values]) => [d, median(values)]);
+  return [
+    {
+      measure: "edit to first new frame, with auto and its pilot",
+      target: "under 100 ms",
+      found: medians.map(([d, ms]) => `${figure(ms)} ms at d = ${d}`).join(", "),
+      met: medians.every(([, ms]) => ms < 100),
+    },
+  ];
+}
+
+const TRACED_SECONDS = 5;
+
+export async function drawing({ site }) {
+  const page = await site.open("#model=lorenz&steps=1e11&view.speed=max");
+  await page.locator('html[data-state="running"]').waitFor();
+  await page.waitForTimeout(1000);
+  await site.browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+  await page.waitForTimeout(1000 * TRACED_SECONDS);
+  const { traceEvents } = JSON.parse(await site.browser.stopTracing());
+  await page.close();
+  const thread = ({ pid, tid }) => `${pid}/${tid}`;
+  const main = new Set(traceEvents.filter(({ args }) => args?.name === "CrRendererMain").map(thread));
+  const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
+  if (tasks.length === 0) throw new Error("Chromium's trace holds no main-thread task.");
+  const longest = tasks.reduce((most, { dur }) => Math.max(most, dur / 1000), 0);
+  const measure = `longest main-thread task in ${TRACED_SECONDS} s of Lorenz flat out`;
+  return [{ measure, target: "at most 50 ms", found: `${figure(longest)} ms`, met: longest <= 50 }];
+}
