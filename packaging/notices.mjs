@@ -10,18 +10,19 @@ const read = (...path) => readFileSync(join(...path), "utf8").trim();
 const go = (args, env) =>
   execFileSync("go", args, { cwd: root, env: { ...process.env, ...env }, encoding: "utf8" }).trim();
 
-function licenceFiles(directory) {
+function licences(directory) {
   return readdirSync(directory)
     .filter((name) => /^(licen[cs]e|copying|notice|patents|third_party_licenses)/i.test(name))
     .flatMap((name) => {
       const path = join(directory, name);
       return statSync(path).isDirectory() ? readdirSync(path).map((inner) => join(path, inner)) : [path];
-    });
+    })
+    .map((path) => read(path));
 }
 
-function notice(title, files) {
-  if (files.length === 0) throw new Error(`${title} ships with Ergolab, but its licence could not be found.`);
-  return [`${"=".repeat(78)}\n${title}`, ...files.map((file) => read(file))].join("\n\n");
+function notice(title, texts) {
+  if (texts.length === 0) throw new Error(`${title} ships with Ergolab, but its licence could not be found.`);
+  return [`${"=".repeat(78)}\n${title}`, ...texts].join("\n\n");
 }
 
 function goItself() {
@@ -29,7 +30,7 @@ function goItself() {
   // Some distributions move Go's licence out of GOROOT. Its x/ modules carry the same one.
   const places = [home, join(home, ".."), go(["list", "-m", "-f", "{{.Dir}}", "golang.org/x/term"])];
   const place = places.find((directory) => existsSync(join(directory, "LICENSE")));
-  return notice(`Go ${version}: its runtime, its standard library and wasm_exec.js`, licenceFiles(place));
+  return notice(`Go ${version}: its runtime, its standard library and wasm_exec.js`, licences(place));
 }
 
 function goModules() {
@@ -38,18 +39,28 @@ function goModules() {
   const lines = new Set([...list("."), ...list("./wasm", { GOOS: "js", GOARCH: "wasm" })].filter(Boolean));
   return [...lines].sort().map((line) => {
     const [title, directory] = line.split("\t");
-    return notice(title, licenceFiles(directory));
+    return notice(title, licences(directory));
   });
+}
+
+/** For a package that declares the MIT licence but ships no copy: its author, its own credits, and the terms. */
+function declaredLicence(directory, { license, author, main }) {
+  if (license !== "MIT" || !author) return [];
+  const credits = read(directory, main).match(/\/\*!.*?\*\//gs) ?? [];
+  const terms = read(root, "LICENSE").replace(/^Copyright .*/m, `Copyright (c) ${author.name ?? author}`);
+  return [...credits, terms];
 }
 
 function npmPackages() {
   return JSON.parse(read(root, "static/build/packages.json")).map((name) => {
     const directory = join(root, "node_modules", name);
-    return notice(`${name} ${JSON.parse(read(directory, "package.json")).version}`, licenceFiles(directory));
+    const manifest = JSON.parse(read(directory, "package.json"));
+    const texts = licences(directory);
+    return notice(`${name} ${manifest.version}`, texts.length > 0 ? texts : declaredLicence(directory, manifest));
   });
 }
 
 const modules = goModules(); // first, since listing them downloads them
-const font = notice("STIX Two Math (a subset of the font)", [join(root, "web/src/style/font/OFL.txt")]);
-const sections = [notice("Ergolab", [join(root, "LICENSE")]), goItself(), ...modules, ...npmPackages(), font];
+const font = notice("STIX Two Math (a subset of the font)", [read(root, "web/src/style/font/OFL.txt")]);
+const sections = [notice("Ergolab", [read(root, "LICENSE")]), goItself(), ...modules, ...npmPackages(), font];
 writeFileSync(join(root, "static/build/NOTICES.txt"), `${sections.join("\n\n")}\n`);
