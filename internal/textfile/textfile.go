@@ -47,13 +47,15 @@ func characters(data []byte) (string, error) {
 		return unmarkedUTF16(data)
 	}
 	rest, marked := bytes.CutPrefix(data, []byte("\xef\xbb\xbf"))
-	switch {
-	case utf8.Valid(rest):
-		return string(rest), nil
-	case marked:
-		return "", ErrDamaged
+	sound, stray := 0, 0
+	for _, r := range string(rest) {
+		if r == utf8.RuneError {
+			stray++
+		} else if r >= utf8.RuneSelf {
+			sound++
+		}
 	}
-	return windows1252(data), nil
+	return narrow(rest, marked || sound > stray), nil
 }
 
 // unmarkedUTF16 finds the byte order from ASCII characters, whose high byte is zero.
@@ -102,16 +104,21 @@ func wide(data []byte, width int, bigEndian bool) (string, error) {
 	return text.String(), nil
 }
 
-// windows1252 is Latin-1, but for the bytes from 0x80 to 0x9f.
-func windows1252(data []byte) string {
+// narrow decodes Windows-1252, which is Latin-1 but for the bytes from 0x80 to 0x9f. In a file
+// that is UTF-8, it does so only for the bytes that are not, which another editor left there.
+func narrow(data []byte, isUTF8 bool) string {
 	high := []rune("€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ")
+	isUTF8 = isUTF8 || utf8.Valid(data)
 	var text strings.Builder
-	for _, b := range data {
-		if b >= 0x80 && b < 0xa0 {
-			text.WriteRune(high[b-0x80])
-		} else {
-			text.WriteRune(rune(b))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 || !isUTF8 {
+			if r, size = rune(data[0]), 1; r >= 0x80 && r < 0xa0 {
+				r = high[r-0x80]
+			}
 		}
+		text.WriteRune(r)
+		data = data[size:]
 	}
 	return text.String()
 }

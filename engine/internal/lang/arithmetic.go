@@ -55,7 +55,7 @@ func (b *builder) product(e *syntax.Expr, s *scope) value {
 		case op == syntax.DotTimes:
 			result = b.zip([]value{result, v}, at, func(x []entry) entry { return b.multiply(x[0], x[1], at) })
 		default:
-			if op == syntax.Over && !v.isScalar() && !(result.isScalar() && v.isVector()) {
+			if op == syntax.Over && !v.isScalar() && (!result.isScalar() || !v.isVector()) {
 				b.Fail(at, "shape", b.Quote(at)+" divides by "+v.shape()+".", "Write ./ to divide entry by entry, or M^-1 for an inverse.")
 			}
 			b.plain(v, factor.Range)

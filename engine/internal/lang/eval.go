@@ -274,14 +274,15 @@ func (b *builder) each(loops []syntax.Loop, s *scope, own grid, visit func(*scop
 	}
 	loop := loops[0]
 	var low, high int
-	if loop.Low != nil {
+	switch {
+	case loop.Low != nil:
 		if low, high = b.integer(loop.Low, s), b.integer(loop.High, s); high-low >= MaxRange {
 			b.Fail(loop.Low.Through(loop.High.Range), "limit",
 				fmt.Sprintf("This range has %s values, and the limit is %s.", syntax.Count(high-low+1), syntax.Count(MaxRange)), shrink)
 		}
-	} else if loop.Axis < len(own) {
+	case loop.Axis < len(own):
 		low, high = own[loop.Axis].low, own[loop.Axis].high
-	} else {
+	default:
 		b.Fail(b.current, "index", "The index "+syntax.Quote(loop.Name)+" has no range.", "End the line with "+syntax.Quote("for "+loop.Name+" in 1..N")+".")
 	}
 	b.depth++

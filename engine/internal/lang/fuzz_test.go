@@ -2,12 +2,15 @@ package lang
 
 import (
 	"cmp"
+	"flag"
 	"fmt"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -118,36 +121,75 @@ func FuzzParse(f *testing.F) {
 		f.Add(withoutComments(text), "")
 	}
 	f.Add(simple+"lyapunov x^2 + 1", "2*V/max(drift2, 1)")
-	f.Fuzz(func(t *testing.T, text, stepCap string) {
-		reading, err := Read(text, Options{Cap: stepCap})
-		if err != nil {
-			checkProblems(t, err, map[string]string{"": text, "cap": stepCap})
-			return
-		}
-		m := reading.Model
-		if len(m.States) == 0 || len(m.Observables) == 0 {
-			t.Fatal("the model has no state, or no observable")
-		}
-		roots := slices.Concat(m.Drift(), m.Coefficients())
-		for _, o := range m.Observables {
-			roots = append(roots, o.Value)
-		}
-		if variables := expr.Vars(roots...); len(variables) > 0 && slices.Max(variables) >= len(m.States) {
-			t.Fatal("a variable is not a state")
-		}
-		m.Columns()
-		if again, _ := Parse(text, Options{Cap: stepCap}); !slices.Equal(structure(again), structure(m)) && !strings.Contains(fingerprint(m), "NaN") {
-			t.Fatal("one text gave two graphs")
-		}
-		typeset.Lines(reading.File, func(*syntax.Symbol) bool { return false })
-		typeset.Drift(m, reading.Names)
-		typeset.Covariance(m, reading.Names, reading.Covariance)
-		for _, written := range reading.Observed {
-			if written != nil {
-				typeset.Abridged(written)
+	f.Fuzz(checkAnyText)
+}
+
+// TestSplicedModels cuts and joins models between their words, which reaches further into the
+// language than changing bytes does.
+func TestSplicedModels(t *testing.T) {
+	var texts [][]string
+	for _, text := range corpus(t) {
+		var words []string
+		for _, r := range withoutComments(text) {
+			if last := len(words) - 1; last >= 0 && unicode.IsLetter(r) && unicode.IsLetter([]rune(words[last])[0]) {
+				words[last] += string(r)
+			} else {
+				words = append(words, string(r))
 			}
 		}
-	})
+		texts = append(texts, words)
+	}
+	r := rand.New(rand.NewPCG(*spliceSeed, 4))
+	for range *splices {
+		words := slices.Clone(texts[r.IntN(len(texts))])
+		for range 1 + r.IntN(2) {
+			other := texts[r.IntN(len(texts))]
+			at, from := r.IntN(len(words)+1), r.IntN(len(other))
+			words = slices.Replace(words, at, min(at+r.IntN(3), len(words)), other[from:min(from+r.IntN(1+r.IntN(12)), len(other))]...)
+		}
+		checkAnyText(t, strings.ReplaceAll(strings.Join(words, ""), "; ", []string{"; ", "\n"}[r.IntN(2)]), "")
+	}
+}
+
+var (
+	splices    = flag.Int("splices", 3000, "how many spliced models to try")
+	spliceSeed = flag.Uint64("splice-seed", 3, "the seed of the spliced models")
+)
+
+func checkAnyText(t *testing.T, text, stepCap string) {
+	defer func() {
+		if r := recover(); r != nil || t.Failed() {
+			t.Fatalf("with the text %q: %v\n%s", text, r, debug.Stack())
+		}
+	}()
+	reading, err := Read(text, Options{Cap: stepCap})
+	if err != nil {
+		checkProblems(t, err, map[string]string{"": text, "cap": stepCap})
+		return
+	}
+	m := reading.Model
+	if len(m.States) == 0 || len(m.Observables) == 0 {
+		t.Fatal("the model has no state, or no observable")
+	}
+	roots := slices.Concat(m.Drift(), m.Coefficients())
+	for _, o := range m.Observables {
+		roots = append(roots, o.Value)
+	}
+	if variables := expr.Vars(roots...); len(variables) > 0 && slices.Max(variables) >= len(m.States) {
+		t.Fatal("a variable is not a state")
+	}
+	m.Columns()
+	if again, _ := Parse(text, Options{Cap: stepCap}); !slices.Equal(structure(again), structure(m)) && !strings.Contains(fingerprint(m), "NaN") {
+		t.Fatal("one text gave two graphs")
+	}
+	typeset.Lines(reading.File, func(*syntax.Symbol) bool { return false })
+	typeset.Drift(m, reading.Names)
+	typeset.Covariance(m, reading.Names, reading.Covariance)
+	for _, written := range reading.Observed {
+		if written != nil {
+			typeset.Abridged(written)
+		}
+	}
 }
 
 func checkProblems(t *testing.T, err error, texts map[string]string) {

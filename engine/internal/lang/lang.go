@@ -23,7 +23,7 @@ const (
 	MaxObservables = 100
 	MaxRange       = 100_000   // values of one index, and members of one family
 	MaxEntries     = 250_000   // of one matrix
-	MaxDepth       = 400       // expressions and calls inside one another, once expanded
+	MaxDepth       = 130       // expressions and calls inside one another, once expanded
 	MaxWork        = 2_000_000 // steps of expansion
 	// MaxOperations leaves half of the graph for the scheme.
 	MaxOperations = expr.MaxNodes / 2

@@ -108,9 +108,7 @@ func (b *builder) safeLDL(m matrix) matrix {
 	factors := b.ldl(m)
 	var pivots []*expr.Node
 	for k := range factors {
-		if !factors[k][k].Uniform() || factors[k][k].Op == expr.Const {
-			pivots = append(pivots, factors[k][k])
-		}
+		pivots = append(pivots, factors[k][k])
 	}
 	// The graph must not change as a slider moves, so the parameters take their values in the text.
 	origin := &expr.Point{Params: b.Defaults, Vars: make([]float64, slices.Max(append(expr.Vars(pivots...), 0))+1)}

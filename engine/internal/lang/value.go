@@ -71,10 +71,6 @@ func (b *builder) fill(rows, columns int, at func(row, column int) entry) value 
 	return v
 }
 
-func (b *builder) vector(nodes []*expr.Node) value {
-	return b.fill(len(nodes), 1, func(i, _ int) entry { return entry{plain: nodes[i]} })
-}
-
 func (b *builder) transpose(v value) value {
 	return b.fill(v.columns, v.rows, func(i, j int) entry { return v.at(j, i) })
 }

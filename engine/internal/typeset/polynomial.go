@@ -154,7 +154,7 @@ func (m monomial) written() *syntax.Expr {
 	var above, below []*syntax.Expr
 	top, bottom := ratio(math.Abs(m.coefficient))
 	for _, f := range m.factors {
-		e := f.base.written
+		e := f.written
 		if k := max(f.power, -f.power); k > 1 {
 			e = &syntax.Expr{Kind: syntax.Power, Args: []*syntax.Expr{e, literal(float64(k))}}
 		}

@@ -1,6 +1,7 @@
 package typeset
 
 import (
+	"slices"
 	"strings"
 
 	"ergolab/engine/internal/expr"
@@ -14,7 +15,15 @@ var (
 	relations = map[syntax.Op]string{"<": " < ", "<=": ` \le `, ">": " > ", ">=": ` \ge `, "==": " = ", "!=": ` \ne `}
 )
 
-func bracket(tex string) string { return `\left(` + tex + `\right)` }
+// bracket uses brackets that stretch only where they must, since those are set more loosely.
+func bracket(tex string) string {
+	for _, tall := range []string{`\frac`, `\sum`, `\prod`, `\begin`} {
+		if strings.Contains(tex, tall) {
+			return `\left(` + tex + `\right)`
+		}
+	}
+	return "(" + tex + ")"
+}
 
 // texLevel is levelOf, for the expressions that LaTeX sets in another shape than text.
 func texLevel(e *syntax.Expr) level {
@@ -29,7 +38,7 @@ func texLevel(e *syntax.Expr) level {
 		return atom
 	case isBigOperator(e):
 		return product
-	case e.Kind == syntax.Call && strings.Contains(" diff inv transpose pow ", " "+e.Name+" "):
+	case e.Kind == syntax.Call && slices.Contains([]string{"diff", "inv", "transpose", "pow"}, e.Name):
 		return power
 	case e.Kind == syntax.Call && (e.Name == "solve" || e.Name == "cross"):
 		return product
@@ -83,7 +92,7 @@ func TeX(e *syntax.Expr) string {
 	case syntax.Call:
 		return callTeX(e)
 	case syntax.Apply:
-		return Name(e.Symbol.Name) + strings.Repeat("'", e.Primes) + arguments(e.Args)
+		return Name(e.Symbol.Name) + strings.Repeat("'", e.Primes) + bracket(joined(e.Args, ", ", TeX))
 	case syntax.Index:
 		return indexed(e.Args[0], e.Args[1:])
 	case syntax.Transpose:
@@ -113,8 +122,6 @@ func raised(base *syntax.Expr, exponent string) string {
 	return texAt(atom)(base) + "^{" + exponent + "}"
 }
 
-func arguments(args []*syntax.Expr) string { return `\!` + bracket(joined(args, ", ", TeX)) }
-
 func indexed(base *syntax.Expr, indices []*syntax.Expr) string {
 	subscript := joined(indices, ",", TeX)
 	switch base.Kind {
@@ -143,8 +150,7 @@ func noiseTeX(e *syntax.Expr) string {
 // productTeX sets the factors before each division as a fraction, so 8/3 z stays (8/3) z.
 func productTeX(e *syntax.Expr) string {
 	var done, run []string // the fractions so far, and the factors since the last of them
-	for i := 0; i < len(e.Args); i++ {
-		factor := e.Args[i]
+	for i, factor := range e.Args {
 		switch {
 		case e.Ops[i] == syntax.Over && run != nil:
 			numerator := multiplied(run)
@@ -194,6 +200,9 @@ func callTeX(e *syntax.Expr) string {
 	case e.Name == "pow" && len(a) == 2:
 		return raised(a[0], TeX(a[1]))
 	case f != nil && f.Arity == len(a):
+		if name, _, round := strings.Cut(f.TeX, `\left(#1`); round {
+			return name + bracket(joined(a, ", ", TeX))
+		}
 		return strings.NewReplacer("#1", TeX(a[0]), "#2", joined(a[1:], "", TeX)).Replace(f.TeX)
 	case e.Name == "if" && len(a) == 3:
 		return `\begin{cases}` + TeX(a[1]) + ` & \text{if } ` + TeX(a[0]) + ` \\ ` + TeX(a[2]) + ` & \text{otherwise}\end{cases}`

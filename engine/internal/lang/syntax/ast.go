@@ -8,11 +8,12 @@
 // readings are shown.
 package syntax
 
-// The limits on a model's text.
+// The limits on a model's text. That on nesting also keeps the parser within the small stack
+// of a browser's worker.
 const (
 	MaxText      = 500_000 // bytes
 	MaxTokens    = 120_000 // names, numbers and operators
-	MaxNesting   = 100     // brackets, signs and powers inside one another
+	MaxNesting   = 40      // brackets, signs and powers inside one another
 	MaxName      = 100     // characters
 	MaxArguments = 32      // of one function
 	MaxIndices   = 3       // of one family

@@ -200,7 +200,7 @@ func (p *parser) timeArgument(e *Expr) bool {
 		return true
 	}
 	name := p.Text(e.Range)
-	reading := ""
+	var reading string
 	switch {
 	case process && time && p.ahead(2).is("+", "-"):
 		reading = "the value at another time, which a model cannot use"

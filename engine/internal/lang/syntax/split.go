@@ -90,7 +90,8 @@ func join(lines []line) []line {
 			case tokenAt(open, len(open)-1).is(",") && !dangles(last) && !last.is(",", ";") && !first.is("]", ",", ";", "for"):
 				tokens = append(tokens, token{Range: Range{last.To, last.To}, kind: markToken, text: ";"}) // a new row
 			}
-			joined[n-1].tokens = append(tokens, next.tokens...)
+			tokens = append(tokens, next.tokens...)
+			joined[n-1].tokens = tokens
 		} else {
 			joined, open = append(joined, next), open[:0]
 		}
