@@ -16,11 +16,8 @@ type assessment struct {
 	warnings    []Warning
 }
 
-const (
-	// An average is unreliable beyond this split R̂, or below this effective sample size.
-	maxRHat = 1.05
-	minESS  = 50
-)
+// minESS is the effective sample size below which an average is unreliable.
+const minESS = 100
 
 var quantileLevels = []float64{0.025, 0.25, 0.5, 0.75, 0.975}
 
@@ -54,10 +51,34 @@ func (l *Lab) Snapshot() Snapshot {
 			}
 		}
 	}
+	l.flagPoles(&s)
 	if l.status == Done && l.settings.Tolerance > 0 && !l.ownTolerance {
 		s.Warnings = append(s.Warnings, l.shortfalls(s.Observables)...)
 	}
 	return s
+}
+
+// flagPoles marks everything unreliable if a chain is on the far side of a pole.
+func (l *Lab) flagPoles(s *Snapshot) {
+	for _, i := range l.findings.Poles {
+		start, crossed := l.run.Plan.Origin[i], false
+		for chain := range l.run.Chains {
+			crossed = crossed || start**l.run.Records.At(chain, i) < 0
+		}
+		if !crossed || l.cause != nil {
+			continue
+		}
+		walls := "[0, inf]"
+		if start < 0 {
+			walls = "[-inf, 0]"
+		}
+		s.Warnings = append(s.Warnings, *doubt("crossed-pole",
+			"The drift is infinite at %s = 0, and steps have jumped across, so %s cannot be trusted. Add the line `reflect %[1]s in %[3]s`.",
+			l.nameOf(i), l.observableNames(), walls))
+		for k := range s.Observables {
+			s.Observables[k].Reliable = false
+		}
+	}
 }
 
 func (l *Lab) timeOf(rows estimate.Rows, chain int) float64 {
@@ -106,6 +127,9 @@ func (l *Lab) assess(w estimate.Window, n int64) assessment {
 		default:
 			e := w.Average(k)
 			mixing := inspector.Mixing(k, e)
+			if !mixing.Mixed() { // the two step sizes then differ by more than bias
+				e.Mean -= e.Correction
+			}
 			fill(&o, e, mixing.SD)
 			o.RHat = Number(mixing.RHat)
 			if doubt = l.mixingDoubt(k, o, mixing); n <= l.run.Plan.Burn && finite(e.Mean) {
@@ -210,7 +234,7 @@ func (l *Lab) mixingDoubt(k int, o Observable, m estimate.Mixing) *Warning {
 	if plain := l.plainDoubt(k, o); plain != nil {
 		return plain
 	}
-	mixed := !m.Apart && !(m.RHat > maxRHat)
+	mixed := m.Mixed()
 	switch {
 	case m.Spreading && (!mixed || m.Drifting):
 		return doubt("drifting", "%s is not settling: it keeps spreading, and averaged %.4g early in the run and %.4g late. "+

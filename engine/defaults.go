@@ -45,8 +45,8 @@ const (
 	// With no tolerance and no steps given, auto aims at autoTolerance within autoWork
 	// operations, a few seconds' worth, and uses at least 1/autoLeast of them.
 	autoTolerance = 0.002
-	autoWork      = 5e10
-	autoLeast     = 32
+	autoWork      = 4e10
+	autoLeast     = 8
 	// toleranceWork is the budget when a tolerance is given but no steps.
 	toleranceWork = 8 * autoWork
 )

@@ -96,6 +96,7 @@ func open(ctx context.Context, asked, e Experiment, first, last int) (*Lab, erro
 	}
 	l.recorder = estimate.NewRecorder(built.Layout, plan, first, last, s.method.Automatic && s.pinned.Burn == nil)
 	l.seconds = time.Since(began).Seconds()
+	l.recorder.Curves.Add(l.window(), l.seconds)
 	return l, nil
 }
 

@@ -34,7 +34,7 @@ type StepSeries struct {
 	Capped   Series `json:"capped"`   // how many of the row's steps were capped
 }
 
-// Curves follows the estimates along the run.
+// Curves follows the estimates along the run. The first row is the start, which has no average.
 type Curves struct {
 	Step        Series  `json:"step"`
 	Time        Series  `json:"time"`

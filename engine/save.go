@@ -118,7 +118,11 @@ func checkParts(files []*resultFile) error {
 	var reference []byte
 	next := 0
 	missing := func(to int) error {
-		return InputError{{Code: "missing-part", Message: fmt.Sprintf("No part holds chains %d to %d.", next, to-1), Remedy: "Run them, and merge all the parts."}}
+		gap := fmt.Sprintf("chains %d to %d", next, to-1)
+		if to-1 == next {
+			gap = fmt.Sprintf("chain %d", next)
+		}
+		return InputError{{Code: "missing-part", Message: "No part holds " + gap + ".", Remedy: "Run what is missing, and merge all the parts."}}
 	}
 	for i, f := range files {
 		s, err := resolve(f.Pinned)

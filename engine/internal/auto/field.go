@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -214,7 +215,7 @@ func (f *field) firstStep(origin []float64) (h float64, moved []float64) {
 func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) {
 	x, d := slices.Clone(origin), len(origin)
 	moved, spread := make([]float64, d), make([]float64, d)
-	b := f.drift(x)
+	b, own := f.drift(x), make([]float64, d) // own is the start's size, where it has one
 	for range 4 {
 		kick, variances := f.kick(x, f.normals(f.Model.Noises)), f.variances(x)
 		if math.IsNaN(norm(b) + norm(kick)) { // outside the model's domain: the run will say so
@@ -224,6 +225,7 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 			x[i] += float64(h*b[i]) + float64(math.Sqrt(h)*kick[i])
 			moved[i] = max(moved[i], math.Abs(x[i]-origin[i]), math.Sqrt(h*variances[i]))
 			spread[i] = max(moved[i], 1e-4*math.Abs(x[i]), 1e-150)
+			own[i] = cmp.Or(math.Abs(origin[i]), spread[i])
 			if !finite(moved[i]) || moved[i] > 0.5*(f.high[i]-f.low[i]) {
 				return moved, false
 			}
@@ -234,7 +236,7 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 				return moved, false
 			}
 		}
-		if b = next; h*max(f.stiffness(x, spread), f.stiffness(origin, spread), f.roughness(x, spread)/4) > stepRate {
+		if b = next; h*max(f.stiffness(x, spread), f.stiffness(origin, own), f.roughness(x, spread)/4) > stepRate {
 			return moved, false
 		}
 	}

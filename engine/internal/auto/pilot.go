@@ -29,17 +29,25 @@ const (
 	// A round takes this many samples of each of its chains.
 	roundSamples = 64
 	homeChains   = 8
+)
 
-	// The schedule stays near γ0 for Delay steps and then falls like n^(−1/5). At that rate
-	// the bias of a second-order step and the sampling error shrink together.
-	delay    = 1024
-	exponent = 0.2
+// schedule is how the steps decrease: they stay near γ0 for about delay steps, and then fall
+// like n^(−exponent), the rate at which bias and sampling error shrink together. A coarse
+// chain's steps are ratio times longer, which gives it four times the bias.
+type schedule struct{ ratio, delay, exponent float64 }
+
+var (
+	secondOrder = schedule{2, 32768, 1.0 / 5}
+	firstOrder  = schedule{4, 16384, 1.0 / 3}
 )
 
 // Findings is what the pilot learnt beyond the plan.
 type Findings struct {
 	// Escapes is true if scouts went to infinity from starts far from the model's own.
 	Escapes bool
+	// Poles lists the states whose drift is infinite at zero, with no wall there. The solution
+	// keeps to its side, but a step can jump across.
+	Poles []int
 }
 
 type pilot struct {
@@ -61,13 +69,14 @@ func Plan(ctx context.Context, m *sim.Machine, plan *sim.Plan, apart bool) (Find
 	if err != nil {
 		return Findings{}, err
 	}
-	plan.Ratio = 2
+	pace := secondOrder
 	if rough(m) {
-		plan.Ratio = 4
+		pace = firstOrder
 	}
+	plan.Ratio = pace.ratio
 	settlingSteps, settlingTime := p.steps, p.time
 
-	var found Findings
+	found := Findings{Poles: p.poles()}
 	if home.alive && apart {
 		if plan.Elsewhere, found.Escapes, err = p.scout(ctx, home); err != nil {
 			return found, err
@@ -79,7 +88,7 @@ func Plan(ctx context.Context, m *sim.Machine, plan *sim.Plan, apart bool) (Find
 	}
 	plan.Knobs = p.knobs
 	plan.Knobs.Gamma0, plan.Knobs.Delta = Round(p.knobs.Gamma0/plan.Ratio), Round(p.knobs.Delta/plan.Ratio)
-	plan.Knobs.P, plan.Knobs.Q, plan.Knobs.Delay = exponent, exponent, delay
+	plan.Knobs.P, plan.Knobs.Q, plan.Knobs.Delay = pace.exponent, pace.exponent, pace.delay
 	// The chain that starts at the origin repeats the settling, with its shorter steps.
 	plan.Burn = int64(roundTo(min(float64(float64(settlingSteps)*plan.Ratio)+settlingTime/plan.Knobs.Gamma0, 1e15), 2))
 	setRanges(m, plan, home.rows, slices.Repeat([]bool{true}, len(home.ends)), !home.alive)
@@ -148,7 +157,7 @@ type outing struct {
 	alive bool // no chain was lost
 }
 
-func (p *pilot) launch(ctx context.Context, states [][]float64, knobs scheme.Knobs, length int64) (outing, error) {
+func (p *pilot) launch(ctx context.Context, states [][]float64, length int64, samples int) (outing, error) {
 	starts := make([]sim.Start, len(states))
 	for i, x := range states {
 		starts[i] = sim.Start{State: x, Level: 1}
@@ -158,7 +167,7 @@ func (p *pilot) launch(ctx context.Context, states [][]float64, knobs scheme.Kno
 	for chain := range g.Keys {
 		*g.Records.At(chain, p.Layout.Time) = p.time
 	}
-	rows, err := p.Sample(ctx, g, knobs, length/roundSamples, roundSamples)
+	rows, err := p.Sample(ctx, g, p.knobs, length/int64(samples), samples)
 	o := outing{rows: rows, alive: true}
 	for chain := range states {
 		o.ends = append(o.ends, p.State(g.Records, chain))
@@ -175,15 +184,16 @@ func (p *pilot) affordable(chains int) int64 {
 // settle runs rounds until one looks the same in both halves, with a step that suits it.
 func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) {
 	var last outing
+	boldest := p.knobs // of the rounds that lost no chain
 	for rounds, retries := 0, 0; ; rounds++ {
-		o, err := p.launch(ctx, states, p.knobs, p.length)
+		o, err := p.launch(ctx, states, p.length, roundSamples)
 		if err != nil {
 			return o, err
 		}
 		if !o.alive {
 			// Either the step was too bold, or the run will meet the same end and explain it.
 			if retries++; retries > 2 {
-				p.knobs.Gamma0 *= 4
+				p.knobs, p.steps, p.time = boldest, 0, 0
 				if last.rows != nil {
 					o.rows = last.rows
 				}
@@ -193,6 +203,9 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 			continue
 		}
 		step := p.knobs.Gamma0
+		if step > boldest.Gamma0 {
+			boldest = p.knobs
+		}
 		p.steps += p.length
 		p.time = *o.rows[roundSamples-1].At(0, p.Layout.Time)
 		steady := p.measure(o)
@@ -212,7 +225,7 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 func (p *pilot) survey(ctx context.Context, states [][]float64, fallback outing) (outing, error) {
 	for range 4 {
 		step := p.knobs.Gamma0
-		o, err := p.launch(ctx, states, p.knobs, min(max(2*p.length, 1024), p.affordable(len(states))))
+		o, err := p.launch(ctx, states, min(max(2*p.length, 1024), p.affordable(len(states))), roundSamples)
 		if err != nil || !o.alive {
 			return fallback, err
 		}
@@ -273,7 +286,7 @@ func (p *pilot) measure(o outing) (steady bool) {
 			unsteady++
 		}
 	}
-	if step := p.suitableStep(late, chains, within); finite(step) && step > 0 {
+	if step := p.suitableStep(late, chains, within); finite(step) && step > 0 && !p.free() {
 		p.knobs.Gamma0 = min(step, 16*p.knobs.Gamma0)
 	}
 	for i := range spread {
@@ -321,6 +334,24 @@ func (p *pilot) suitableStep(rows []kernel.Records, chains int, spread []float64
 		part *= 0.9
 	}
 	return min(stepRate/rate, part/turning)
+}
+
+// free reports whether nothing in the model depends on where the states are. It then has no
+// scale, and the step would grow with the chains' spread for ever.
+func (p *pilot) free() bool {
+	return len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0 &&
+		!slices.ContainsFunc(p.low, finite) && !slices.ContainsFunc(p.high, finite)
+}
+
+func (p *pilot) poles() (states []int) {
+	for i, s := range p.Model.States[:min(len(p.origin), maxConserving)] {
+		x := slices.Clone(p.origin)
+		x[i] = 0
+		if !s.Angle && p.low[i] < 0 && p.high[i] > 0 && p.origin[i] != 0 && math.IsInf(p.drift(x)[i], 0) {
+			states = append(states, i)
+		}
+	}
+	return states
 }
 
 // timed reports whether the coefficients depend on t.

@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	scouts = 32
+	scouts       = 32
+	scoutSamples = 128
 	// farOff is the distance, in spreads, beyond which a scout has not come home.
 	farOff = 4
 )
@@ -25,7 +26,8 @@ func (p *pilot) scout(ctx context.Context, home outing) (states [][]float64, esc
 			starts[k] = p.scatter(starts[k], 2+float64(k*k*k)/60, signs, moves)
 		}
 	}
-	o, err := p.launch(ctx, starts, p.knobs, min(max(4*p.length, 2048), p.affordable(scouts)))
+	stride := min(max(4*p.length, 4096), p.affordable(scouts)) / scoutSamples
+	o, err := p.launch(ctx, starts, stride*scoutSamples, scoutSamples)
 	if err != nil {
 		return nil, false, err
 	}
@@ -34,7 +36,7 @@ func (p *pilot) scout(ctx context.Context, home outing) (states [][]float64, esc
 		if p.Lost(final, k) {
 			escapes = escapes || *final.At(k, p.Layout.Sharpest)*p.knobs.Gamma0 > 1e12
 		}
-		if p.Lost(final, k) || !p.arrived(o.rows[len(o.rows)/4:], k) {
+		if p.Lost(final, k) || !p.arrived(o.rows[len(o.rows)/4:], k, stride) {
 			end = home.ends[k%len(home.ends)]
 		}
 		states = append(states, end)
@@ -155,9 +157,9 @@ func (p *pilot) scatter(x []float64, reach float64, signs []float64, moves [][]f
 // arrived reports whether a scout is home, or held somewhere else. One that is still on
 // its way, or wanders on a plain, moves little from one sample to the next against its
 // whole spread. One that is capped on an orbit round home is held there only by the scheme.
-func (p *pilot) arrived(rows []kernel.Records, chain int) bool {
+func (p *pilot) arrived(rows []kernel.Records, chain int, stride int64) bool {
 	first, last := rows[0], rows[len(rows)-1]
-	steps := float64(len(rows)-1) * float64(min(max(4*p.length, 2048), p.affordable(scouts))/roundSamples)
+	steps := float64(int64(len(rows)-1) * stride)
 	capped := *last.At(chain, p.Layout.Capped)-*first.At(chain, p.Layout.Capped) > steps/2
 	for i, spread := range p.knobs.Spread {
 		s := summarise(rows, chain, chain+1, i)
@@ -175,7 +177,7 @@ func (p *pilot) arrived(rows []kernel.Records, chain int) bool {
 		for k := range rows[1:] {
 			jitter += square(*rows[k+1].At(chain, i)-*rows[k].At(chain, i)) / float64(len(rows)-1)
 		}
-		if jitter < 0.9*square(s.spread) || capped && offset < s.spread {
+		if jitter < square(s.spread) || capped && offset < s.spread {
 			return false
 		}
 	}

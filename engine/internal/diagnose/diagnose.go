@@ -32,11 +32,12 @@ type Cause struct {
 // inquest is a chain replayed to just before its loss.
 type inquest struct {
 	*sim.Machine
-	plan  *sim.Plan
-	chain int
-	step  int64
-	key   noise.Key
-	past  []kernel.Records // at steps that crowd towards the loss
+	plan    *sim.Plan
+	chain   int
+	step    int64
+	key     noise.Key
+	past    []kernel.Records // at steps that crowd towards the loss
+	infancy float64          // the state's size in its first steps
 }
 
 func replay(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (*inquest, error) {
@@ -47,8 +48,16 @@ func replay(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step
 	stops = append(stops, max(step-1<<13, 0))
 	slices.Reverse(stops)
 	g := m.NewGroup(sim.ForRun, chain, plan.Starts(chain, chain+1))
-	past, err := m.Visit(ctx, g, plan.Knobs, stops)
-	return &inquest{m, plan, chain, step, g.Keys[0], past}, err
+	q, young := &inquest{Machine: m, plan: plan, chain: chain, step: step, key: g.Keys[0]}, *g
+	first, err := m.Visit(ctx, &young, plan.Knobs, []int64{0, min(2, step-1), min(4, step-1)})
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range first {
+		q.infancy = max(q.infancy, size(m.State(r, 0)))
+	}
+	q.past, err = m.Visit(ctx, g, plan.Knobs, stops)
+	return q, err
 }
 
 // Loss explains the loss of a chain at a step.
@@ -110,11 +119,20 @@ func size(x []float64) float64 {
 	return largest
 }
 
-// exploding reports whether the chain was already racing to infinity. Whatever then fails
-// first is only a symptom.
+// exploding reports whether the chain was already on its way to infinity: far larger than it
+// was at first or not long ago, and still growing. Whatever then fails first is only a symptom.
 func (q *inquest) exploding() bool {
-	now, before := size(q.State(q.last(), 0)), size(q.State(q.past[max(len(q.past)-5, 0)], 0))
-	return now > 1e40 || len(q.past) > 5 && now > 1e4*before
+	sizes := make([]float64, len(q.past))
+	for i, r := range q.past {
+		sizes[i] = size(q.State(r, 0))
+	}
+	now, growing := sizes[len(sizes)-1], sizes[len(sizes)-1] > 10*slices.Max(sizes[:len(sizes)/4+1])
+	if q.infancy > 0 && growing && now > 1e6*q.infancy {
+		return true
+	}
+	sizes = slices.DeleteFunc(sizes, func(s float64) bool { return s == 0 })
+	slices.Sort(sizes)
+	return now > 1e40 || len(sizes) > 4 && now > 1e4*sizes[len(sizes)/4]
 }
 
 // fault is an operation that made a value that is not finite from values that are.

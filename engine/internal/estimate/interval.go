@@ -73,8 +73,8 @@ func (r *Recorder) TwoLevels() bool {
 // combine makes an estimate from the means of the two levels. The ratio of their steps is
 // such that a coarse chain has four times the leading bias of a fine one, so a third of
 // their difference removes it. What extrapolation leaves is not known, so the interval
-// allows for a multiple of the correction: 1 for a smooth model, where the rest is of higher
-// order, and 3 for a rough one, which covers an order as low as 0.4 where 1 was assumed.
+// allows for a multiple of the correction: a half for a smooth model, where the rest is of
+// higher order, and 3 for a rough one, which covers an order as low as 0.4 where 1 was assumed.
 func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
 	if !r.TwoLevels() {
 		only := level(r.coarse[0])
@@ -88,8 +88,12 @@ func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
 	if a+b > 0 { // Welch and Satterthwaite
 		freedom = 1 / (square(a/(a+b))/fine.freedom + square(b/(a+b))/coarse.freedom)
 	}
+	allowance := 0.5
+	if r.plan.Ratio > 2 {
+		allowance = 3
+	}
 	e.Mean, e.Error = fine.mean+e.Correction, math.Sqrt(a+b)
-	e.Half = math.Sqrt(square(student(freedom)*e.Error) + square((r.plan.Ratio-1)*e.Correction))
+	e.Half = math.Sqrt(square(student(freedom)*e.Error) + square(allowance*e.Correction))
 	return e
 }
 

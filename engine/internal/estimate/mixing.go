@@ -20,6 +20,12 @@ type Mixing struct {
 	Dominated bool
 }
 
+// maxRHat is the split R̂ beyond which chains have not mixed.
+const maxRHat = 1.01
+
+// Mixed reports whether the chains, and the halves of each, agree.
+func (m Mixing) Mixed() bool { return !m.Apart && !(m.RHat > maxRHat) }
+
 // farOut is the normal score at which a test rejects. Tests are repeated along a run, so it
 // is set for a chance of about one in a million.
 const farOut = 4.75
@@ -117,17 +123,19 @@ func (in Inspector) drift(k int, e Estimate, m *Mixing) {
 	for half, sums := range in.halves {
 		ends[half] = in.combine(func(coarse bool) pooled { return in.pool([][]float64{sums}, k, coarse) })
 	}
-	m.Early, m.Late = ends[0].Mean, ends[1].Mean
+	m.Early, m.Late = ends[0].Mean-ends[0].Correction, ends[1].Mean-ends[1].Correction
+	change := math.Abs(ends[1].Mean - ends[0].Mean)
 	if len(in.coarse) < 4 {
-		// Few chains have no scatter to go by, so the later quarters stand in for it.
-		later := in.pool(in.batches(16)[len(in.batches(16))/2:], k, in.coarse[0])
-		m.Drifting = math.Abs(m.Late-m.Early) > 4*student(later.freedom)*math.Sqrt(2*later.variance)
+		// Few chains have no scatter to go by, so the later batches stand in for it.
+		batches := in.batches(16)
+		later := in.pool(batches[len(batches)/2:], k, in.coarse[0])
+		m.Drifting = change > 4*student(later.freedom)*math.Sqrt(2*later.variance)
 		return
 	}
 	// Student's tails are heavier than the normal's far out, which the extra factor allows for.
 	factor := farOut * (1 + 8/float64(len(in.coarse)-1))
 	chance := float64(factor * math.Sqrt(square(ends[0].Error)+square(ends[1].Error)))
-	m.Drifting = math.Abs(m.Late-m.Early) > chance+float64(2*math.Abs(e.Correction))
+	m.Drifting = change > chance+float64(2*math.Abs(e.Correction))
 }
 
 // CappedShare returns the share of a chain's steps that were capped in about the later half

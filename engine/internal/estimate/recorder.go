@@ -199,7 +199,7 @@ func (w Window) batches(count int) [][]float64 {
 	whole, before, current := weight(w.total), 0.0, -1.0
 	for _, e := range w.epochs {
 		own := weight(e.sums)
-		if index := math.Floor(float64(count) * (before + own/2) / whole); index > current || len(batches) == 0 {
+		if index := math.Floor(float64(count) * (before + float64(own/2)) / whole); index > current || len(batches) == 0 {
 			batches, current = append(batches, make([]float64, len(w.total))), index
 		}
 		addTo(batches[len(batches)-1], e.sums)

@@ -6,7 +6,7 @@ import w "ergolab/engine/internal/wasmgen"
 func (c *compiler) emitBin() *w.Func {
 	const pair, end, scale = 0, 1, 2
 	f := c.module.Func(w.I32, w.I32, w.V128)
-	e := c.newEmitter(f, perCall, nil, 0)
+	e := c.newEmitter(f, perCall, 1, nil, 0)
 	last := field(f, atBinsEnd).Let(w.I32)
 	f.Each(pair, end, c.recordSize(), func() {
 		e.number(0).Get(pair).Mem(w.Load, c.program.Weight*vectorSize).Get(scale).Op(w.F64x2Mul, w.F64x2PMax)
@@ -24,7 +24,7 @@ func (c *compiler) emitBin() *w.Func {
 			return at
 		}
 		f.While(func() { f.Get(binning, last).Op(w.I32LtU) }, func() {
-			counts := f.Get(binning).Mem(w.I32Load, binningSize-vectorSize).Let(w.I32)
+			counts := f.Prove(binning, binningSize).Get(binning).Mem(w.I32Load, binningSize-vectorSize).Let(w.I32)
 			x, y := coordinate(0), coordinate(gridSize)
 			inside := f.Op(w.And).Let(w.V128)
 			f.Get(y, binning).Mem(w.Load, 2*vectorSize).Op(w.F64x2Mul).Get(x).Op(w.F64x2Add)

@@ -18,6 +18,7 @@ type Kernel struct {
 	statics     image
 	chunk       int // steps between refills of the table and the noise
 	tile        int // pairs stepped together
+	width       int // pairs interleaved in the code, when a tile has a multiple of that
 	noiseStride int // bytes of noise for each pair of a tile
 	tableSize   int
 	scratchSize int
@@ -61,19 +62,17 @@ const rollAbove = 1000
 func Compile(p *Program) *Kernel { return compile(p, rollAbove) }
 
 func compile(p *Program, limit int) *Kernel {
-	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4}
+	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4, width: 2}
 	c := &compiler{Kernel: k, program: p, constants: map[uint64]int{}, hoisted: map[*expr.Node]place{}}
 	for k.chunk > 1 && k.chunk*p.Noises > 16*noise.BlockSize || k.chunk > 128 && p.Noises%2 == 0 {
 		k.chunk /= 2
-	}
-	if p.Cost() > 400 {
-		k.tile = 1 // one pair has independent work enough, and stays in the first cache
 	}
 	// A chunk may start and end inside a block. The padding keeps pairs in different cache sets.
 	k.noiseStride = 8*(k.chunk*p.Noises+2*noise.BlockSize) + 64
 
 	parts := routines{
-		steps:   c.emitSteps(limit),
+		steps:   c.emitSteps(1, limit),
+		wide:    c.emitSteps(k.width, limit),
 		observe: c.emitObserve(limit),
 		noise:   c.emitNoise(),
 		bin:     c.emitBin(),
@@ -105,29 +104,18 @@ func (c *compiler) recordSize() int { return c.program.Saved * vectorSize }
 // field pushes a field of the header.
 func field(f *w.Func, at int) *w.Func { return f.I32(0).Mem(w.I32Load, at) }
 
-// touch reads the far end of what an address will be used for. wazero checks bounds in
-// software, and drops every later check that this one implies.
-func touch(f *w.Func, base w.Local, size int) {
-	if size >= 4 {
-		f.Get(base).Mem(w.I32Load, size-4).Op(w.Drop)
-	}
-}
-
 // emitSteps writes steps(first, end, noise, row, rowEnd): for each row of the table,
-// one step of each pair from first to end.
-func (c *compiler) emitSteps(limit int) *w.Func {
+// one step of each pair from first to end, width pairs at a time.
+func (c *compiler) emitSteps(width, limit int) *w.Func {
 	const first, end, variates, row, rowEnd = 0, 1, 2, 3, 4
 	f := c.module.Func(w.I32, w.I32, w.I32, w.I32, w.I32)
-	e := c.newEmitter(f, perChain, roots(c.program.Step), limit)
+	e := c.newEmitter(f, perChain, width, roots(c.program.Step), limit)
 	e.bases[inTable], e.bases[inRecord], e.bases[inNoise] = row, f.Local(w.I32), f.Local(w.I32)
-	f.Each(row, rowEnd, 8, func() {
-		touch(f, row, reach)
+	f.Each(row, rowEnd, vectorSize, func() {
 		f.Get(first).Set(e.bases[inRecord]).Get(variates).Set(e.bases[inNoise])
-		f.Each(e.bases[inRecord], end, c.recordSize(), func() {
-			touch(f, e.bases[inRecord], c.recordSize())
-			touch(f, e.bases[inNoise], 8*c.program.Noises)
+		f.Each(e.bases[inRecord], end, width*c.recordSize(), func() {
 			e.statements(c.program.Step, nil)
-			f.Advance(e.bases[inNoise], c.noiseStride)
+			f.Advance(e.bases[inNoise], width*c.noiseStride)
 		})
 		f.Advance(variates, 8*c.program.Noises)
 	})
@@ -138,39 +126,52 @@ func (c *compiler) emitSteps(limit int) *w.Func {
 func (c *compiler) emitObserve(limit int) *w.Func {
 	const pair, end, row = 0, 1, 2
 	f := c.module.Func(w.I32, w.I32, w.I32)
-	e := c.newEmitter(f, perChain, roots(c.program.Observe), limit)
+	e := c.newEmitter(f, perChain, 1, roots(c.program.Observe), limit)
 	e.bases[inRecord], e.bases[inTable] = pair, row
 	f.Each(pair, end, c.recordSize(), func() {
-		touch(f, pair, c.recordSize())
 		e.statements(c.program.Observe, nil)
 	})
 	return f
 }
 
-func (c *compiler) columnSize() int { return 8 * (c.chunk + 2) }
+func (c *compiler) columnSize() int { return vectorSize * (c.chunk + 2*tableWidth) }
+
+// tableWidth is the width of the table's function, which is mostly one long chain: the
+// power law of the schedule.
+const tableWidth = 4
 
 // emitTable writes table(n, count), which fills the rows for the count steps after n.
-// Here the two lanes hold neighbouring steps.
+// Here the lanes hold neighbouring steps. The table has each value in both lanes.
 func (c *compiler) emitTable(limit int) *w.Func {
 	const n, count = 0, 1
 	f := c.module.Func(w.F64, w.I32)
-	e := c.newEmitter(f, perStep, values(c.columns), limit)
+	e := c.newEmitter(f, perStep, tableWidth, values(c.columns), limit)
 	row := field(f, atTable).Let(w.I32)
-	end := f.Get(row, count).I32(8).Op(w.I32Mul, w.I32Add).Let(w.I32)
-	e.bases[inTable] = row
-	f.F64(1).Op(w.F64x2Splat).F64(2).Lane(w.F64x2Replace, 1)
-	e.count = f.Get(n).Op(w.F64x2Splat, w.F64x2Add).Let(w.V128)
-	f.Each(row, end, vectorSize, func() {
-		touch(f, row, reach)
-		e.assign(c.columns, nil)
-		f.Get(e.count)
-		e.number(2).Op(w.F64x2Add).Set(e.count)
+	end := f.Get(row, count).I32(vectorSize).Op(w.I32Mul, w.I32Add).Let(w.I32)
+	e.bases[inTable], e.strides[inTable], e.count = row, 2*vectorSize, e.local()
+	e.store(e.count, nil, func() {
+		f.F64(float64(2*e.vector+1)).Op(w.F64x2Splat).F64(float64(2*e.vector+2)).Lane(w.F64x2Replace, 1)
+		f.Get(n).Op(w.F64x2Splat, w.F64x2Add)
+	})
+	f.Each(row, end, 2*tableWidth*vectorSize, func() {
+		e.compute(values(c.columns)...)
+		for _, column := range c.columns {
+			for lane := range 2 {
+				e.store(place{inTable, column.to.at + lane*vectorSize}, nil, func() {
+					e.load(e.placeOf(column.value)).Lane(w.F64x2Extract, lane).Op(w.F64x2Splat)
+				})
+			}
+		}
+		e.store(e.count, nil, func() {
+			e.load(e.count)
+			e.number(2 * tableWidth).Op(w.F64x2Add)
+		})
 	})
 	return f
 }
 
 func (c *compiler) emitUniforms(limit int) *w.Func {
 	f := c.module.Func()
-	c.newEmitter(f, perCall, values(c.uniforms), limit).assign(c.uniforms, nil)
+	c.newEmitter(f, perCall, 1, values(c.uniforms), limit).assign(c.uniforms, nil)
 	return f
 }

@@ -10,7 +10,7 @@ import (
 // routines are the functions that run calls. Hosts replace a function by optimised code
 // only between calls to it, so the hot loops are functions of their own.
 type routines struct {
-	prologue, table, noise, steps, observe, bin, trace *w.Func
+	prologue, table, noise, steps, wide, observe, bin, trace *w.Func
 }
 
 // driver writes run(from, count, stride, flags), which performs one leg:
@@ -95,6 +95,7 @@ func (d *driver) stepTile(variates w.Local) {
 	f := d.f
 	field(f.Get(d.flagBits).I32(flagTrace).Op(w.I32And).I32(0).Get(d.tileAt), atRecords)
 	tracing := f.Op(w.I32Eq, w.Choose).Let(w.I32)
+	ragged := f.Get(d.tileEnd, d.tileAt).Op(w.I32Sub).I32(d.width * d.recordSize()).Op(w.I32RemU).Let(w.I32)
 	done, row := f.I32(0).Let(w.I32), field(f, atTable).Let(w.I32)
 	f.Do(func() {
 		piece := f.I32(1).Get(d.length, done).Op(w.I32Sub).Get(tracing).Op(w.Choose).Let(w.I32)
@@ -107,8 +108,10 @@ func (d *driver) stepTile(variates w.Local) {
 			})
 			least(f.Get(piece, d.stride, phase).Op(w.I32Sub)).Set(piece)
 		})
-		f.Get(d.tileAt, d.tileEnd, variates, row)
-		f.Get(row, piece).I32(8).Op(w.I32Mul, w.I32Add).Tee(row).Call(d.steps)
+		rowEnd := f.Get(row, piece).I32(vectorSize).Op(w.I32Mul, w.I32Add).Let(w.I32)
+		f.Get(ragged).If(func() { f.Get(d.tileAt, d.tileEnd, variates, row, rowEnd).Call(d.steps) })
+		f.Get(ragged).Op(w.I32Eqz).If(func() { f.Get(d.tileAt, d.tileEnd, variates, row, rowEnd).Call(d.wide) })
+		f.Get(rowEnd).Set(row)
 		f.Get(tracing).If(func() { f.Call(d.trace) })
 		f.Get(variates, piece).I32(8*d.program.Noises).Op(w.I32Mul, w.I32Add).Set(variates)
 		f.Get(done, piece).Op(w.I32Add).Tee(done).Get(d.length).Op(w.I32LtU)

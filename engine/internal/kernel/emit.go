@@ -67,20 +67,24 @@ type emitter struct {
 	f         *w.Func
 	frequency frequency
 	bases     [regions]w.Local
-	count     w.Local // n, in the table's function
-	known     map[*expr.Node]place
-	temporary map[int]place // the scratch variables
-	spare     []w.Local     // locals that templates have finished with
+	// The code is written for width vectors at once, one operation of each in turn, so that
+	// long chains of dependent operations overlap. Each vector's place is a stride further.
+	width, vector int
+	strides       [regions]int
+	count         place // n, in the table's function
+	known         map[*expr.Node]place
+	temporary     map[int]place // the scratch variables
+	spare         []place       // locals that templates have finished with
 
 	rolled  bool
 	uses    map[*expr.Node]int
 	scratch int
 }
 
-func (c *compiler) newEmitter(f *w.Func, freq frequency, all []*expr.Node, limit int) *emitter {
-	e := &emitter{compiler: c, f: f, frequency: freq, known: map[*expr.Node]place{}, temporary: map[int]place{}}
+func (c *compiler) newEmitter(f *w.Func, freq frequency, width int, all []*expr.Node, limit int) *emitter {
+	e := &emitter{compiler: c, f: f, frequency: freq, width: width, known: map[*expr.Node]place{}, temporary: map[int]place{}}
+	e.strides = [regions]int{inLocal: 1, inRecord: c.recordSize(), inScratch: vectorSize, inNoise: c.noiseStride}
 	e.bases[inStatics] = field(f, atZero).Let(w.I32)
-	touch(f, e.bases[inStatics], reach)
 	if e.rolled = totalCost(all, e.external) > limit; e.rolled {
 		e.bases[inScratch] = field(f, atScratch).Let(w.I32)
 		e.countUses(all)
@@ -96,14 +100,34 @@ func (e *emitter) available(n *expr.Node) bool {
 	return known || e.external(n)
 }
 
+// each runs emit once for each vector.
+func (e *emitter) each(emit func()) {
+	for e.vector = range e.width {
+		emit()
+	}
+	e.vector = 0
+}
+
+// offset returns a place's index or offset for the current vector.
+func (e *emitter) offset(p place) int { return p.at + e.vector*e.strides[p.region] }
+
+func (e *emitter) local() place {
+	p := place{inLocal, int(e.f.Local(w.V128))}
+	for range e.width - 1 {
+		e.f.Local(w.V128)
+	}
+	return p
+}
+
 // fresh returns a new place for an intermediate value.
 func (e *emitter) fresh() place {
 	if !e.rolled {
-		return place{inLocal, int(e.f.Local(w.V128))}
+		return e.local()
 	}
-	e.scratch += vectorSize
+	p := place{inScratch, e.scratch}
+	e.scratch += e.width * vectorSize
 	e.scratchSize = max(e.scratchSize, e.scratch)
-	return place{inScratch, e.scratch - vectorSize}
+	return p
 }
 
 func (e *emitter) variable(v int) place {
@@ -131,7 +155,7 @@ func (e *emitter) placeOf(n *expr.Node) place {
 	case n.Op == expr.Noise:
 		return place{inNoise, 8 * n.Index}
 	case n.Op == expr.Count && e.frequency == perStep:
-		return place{inLocal, int(e.count)}
+		return e.count
 	case n.Op == expr.Time:
 		panic("kernel: the scheme left t in its program")
 	}
@@ -148,42 +172,64 @@ func (e *emitter) placeOf(n *expr.Node) place {
 	return e.hoisted[n]
 }
 
+// base pushes the address of a region.
+func (e *emitter) base(r region) {
+	size := reach
+	switch r {
+	case inRecord:
+		size = e.width * e.recordSize()
+	case inNoise:
+		size = (e.width-1)*e.noiseStride + 8*e.program.Noises
+	}
+	e.f.Prove(e.bases[r], size).Get(e.bases[r])
+}
+
 // fetch replaces the address on the stack by the value at an offset from it.
 func (e *emitter) fetch(r region, offset int) {
-	switch {
-	case r == inNoise:
+	if r == inNoise {
 		e.f.Mem(w.Load64Zero, offset).Op(w.PromoteLow)
-	case r == inTable && e.frequency == perChain:
-		e.f.Mem(w.Load64Splat, offset)
-	default:
+	} else {
 		e.f.Mem(w.Load, offset)
 	}
 }
 
 func (e *emitter) load(p place) *w.Func {
 	if p.region == inLocal {
-		return e.f.Get(w.Local(p.at))
+		return e.f.Get(w.Local(e.offset(p)))
 	}
-	e.f.Get(e.bases[p.region])
-	e.fetch(p.region, p.at)
+	e.base(p.region)
+	e.fetch(p.region, e.offset(p))
 	return e.f
 }
 
-// store puts what value pushes into a place; with a mask, only in the lanes it selects.
+// store puts what value pushes into a place, for each vector; with a mask, only in the
+// lanes that it selects.
 func (e *emitter) store(p place, mask *place, value func()) {
-	if p.region != inLocal {
-		e.f.Get(e.bases[p.region])
-	}
-	value()
-	if mask != nil {
-		e.load(p)
-		e.load(*mask).Op(w.BitSelect)
-	}
-	if p.region == inLocal {
-		e.f.Set(w.Local(p.at))
-	} else {
-		e.f.Mem(w.Store, p.at)
-	}
+	e.each(func() {
+		if p.region != inLocal {
+			e.base(p.region)
+		}
+		value()
+		if mask != nil {
+			e.load(p)
+			e.load(*mask).Op(w.BitSelect)
+		}
+		if p.region == inLocal {
+			e.f.Set(w.Local(e.offset(p)))
+		} else {
+			e.f.Mem(w.Store, e.offset(p))
+		}
+	})
+}
+
+// anywhere pushes whether a mask holds in some lane of some vector.
+func (e *emitter) anywhere(mask place) *w.Func {
+	e.each(func() {
+		if e.load(mask); e.vector > 0 {
+			e.f.Op(w.Or)
+		}
+	})
+	return e.f.Op(w.AnyTrue)
 }
 
 func (e *emitter) bits(v uint64) *w.Func { return e.load(place{inStatics, e.constant(v)}) }
@@ -203,7 +249,15 @@ func (e *emitter) compute(nodes ...*expr.Node) {
 
 func (e *emitter) define(n *expr.Node) {
 	p := e.fresh()
-	e.store(p, nil, func() { e.operate(n, e.push) })
+	if n.Op == expr.Call {
+		var arguments []place
+		for _, operand := range operands(n) {
+			arguments = append(arguments, e.placeOf(operand))
+		}
+		e.expand(n.Func, arguments, p)
+	} else {
+		e.store(p, nil, func() { e.operate(n, e.push) })
+	}
 	e.known[n] = p
 }
 
@@ -264,14 +318,15 @@ func (e *emitter) assign(moves []move, mask *place) {
 }
 
 func (e *emitter) conditional(s Statement, outer *place) {
-	mask := place{inLocal, int(e.f.Local(w.V128))}
+	mask := e.local()
 	test := func() {
 		e.compute(s.When)
-		e.push(s.When)
-		if outer != nil {
-			e.load(*outer).Op(w.And)
-		}
-		e.f.Tee(w.Local(mask.at)).Op(w.AnyTrue)
+		e.store(mask, nil, func() {
+			if e.push(s.When); outer != nil {
+				e.load(*outer).Op(w.And)
+			}
+		})
+		e.anywhere(mask)
 	}
 	body := func() {
 		before := maps.Clone(e.known)

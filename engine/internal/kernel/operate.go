@@ -28,7 +28,7 @@ func operands(n *expr.Node) []*expr.Node {
 	return []*expr.Node{n.A}
 }
 
-// operate pushes the value of n. It calls push once for each operand.
+// operate pushes the value of a primitive operation. It calls push once for each operand.
 func (e *emitter) operate(n *expr.Node, push func(*expr.Node)) {
 	for _, operand := range operands(n) {
 		push(operand)
@@ -52,25 +52,10 @@ func (e *emitter) operate(n *expr.Node, push func(*expr.Node)) {
 		e.number(1).Op(w.Or)
 	case expr.Lookup:
 		e.lookUp()
-	case expr.Call:
-		e.expand(n.Func)
 	default:
 		f.Op(direct[n.Op])
 	}
 }
-
-// borrow pops into a local that release hands back.
-func (e *emitter) borrow() w.Local {
-	if len(e.spare) == 0 {
-		return e.f.Let(w.V128)
-	}
-	l := e.spare[len(e.spare)-1]
-	e.spare = e.spare[:len(e.spare)-1]
-	e.f.Set(l)
-	return l
-}
-
-func (e *emitter) release(locals ...w.Local) { e.spare = append(e.spare, locals...) }
 
 func (e *emitter) lookUp() {
 	if e.lookup == 0 {
@@ -81,66 +66,75 @@ func (e *emitter) lookUp() {
 		}
 	}
 	f := e.f
-	index := e.borrow()
+	index := f.Let(w.V128)
 	e.number(0).Get(index).Op(w.F64x2PMax) // a NaN in the second place gives way
 	e.number(float64(len(expr.Table)-1)).Op(w.F64x2PMin, w.F64x2Floor)
 	e.number(roundingBias).Op(w.F64x2Add).I32(3).Op(w.I32x4Shl).Set(index)
 	f.Get(index).Lane(w.I32x4Extract, 0).Mem(w.Load64Splat, e.lookup)
 	f.Get(index).Lane(w.I32x4Extract, 2).Mem(w.F64Load, e.lookup).Lane(w.F64x2Replace, 1)
-	e.release(index)
 }
 
-// expand replaces a function's arguments on the stack by its value.
-func (e *emitter) expand(fn *expr.Function) {
-	var arguments [2]w.Local
-	for i := fn.Arity - 1; i >= 0; i-- {
-		arguments[i] = e.borrow()
+// expansion is a function's template being written out. Its values are kept in locals that
+// the next expansion uses again.
+type expansion struct {
+	*emitter
+	arguments []place
+	held      map[*expr.Node]place
+	order     []*expr.Node // the keys of held
+}
+
+// expand computes a function into a place.
+func (e *emitter) expand(fn *expr.Function, arguments []place, result place) {
+	x := &expansion{emitter: e, arguments: arguments, held: map[*expr.Node]place{}}
+	x.reach(fn.Template())
+	e.store(result, nil, func() { x.get(fn.Template()) })
+	x.dropFrom(0)
+}
+
+func (x *expansion) where(n *expr.Node) place {
+	switch n.Op {
+	case expr.Const:
+		return x.placeOf(n)
+	case expr.Var:
+		return x.arguments[n.Index]
 	}
-	held := map[*expr.Node]w.Local{}
-	var order []*expr.Node // the keys of held
-	push := func(n *expr.Node) {
-		switch n.Op {
-		case expr.Const:
-			e.number(n.Value)
-		case expr.Var:
-			e.f.Get(arguments[n.Index])
-		default:
-			e.f.Get(held[n])
+	return x.held[n]
+}
+
+func (x *expansion) get(n *expr.Node) { x.load(x.where(n)) }
+
+func (x *expansion) hold(n *expr.Node, value func()) {
+	if len(x.spare) == 0 {
+		x.spare = append(x.spare, x.local())
+	}
+	p := x.spare[len(x.spare)-1]
+	x.spare = x.spare[:len(x.spare)-1]
+	x.store(p, nil, value)
+	x.held[n], x.order = p, append(x.order, n)
+}
+
+func (x *expansion) dropFrom(i int) {
+	for _, n := range x.order[i:] {
+		x.spare = append(x.spare, x.held[n])
+		delete(x.held, n)
+	}
+	x.order = x.order[:i]
+}
+
+// reach computes the nodes. The costly side of a Rare goes behind a branch.
+func (x *expansion) reach(nodes ...*expr.Node) {
+	expr.Walk(nodes, func(n *expr.Node) bool {
+		if _, done := x.held[n]; done || n.Op != expr.Rare {
+			return done || n.IsLeaf()
 		}
-	}
-	hold := func(n *expr.Node) { held[n], order = e.borrow(), append(order, n) }
-	dropFrom := func(i int) {
-		for _, n := range order[i:] {
-			e.release(held[n])
-			delete(held, n)
-		}
-		order = order[:i]
-	}
-	var compute func(...*expr.Node)
-	compute = func(nodes ...*expr.Node) {
-		expr.Walk(nodes, func(n *expr.Node) bool {
-			if _, done := held[n]; done || n.Op != expr.Rare {
-				return done || n.IsLeaf()
-			}
-			compute(n.A, n.C)
-			push(n.C)
-			hold(n)
-			push(n.A)
-			e.f.Op(w.AnyTrue).If(func() {
-				outside := len(order)
-				compute(n.B)
-				e.operate(n, push)
-				e.f.Set(held[n])
-				dropFrom(outside)
-			})
-			return true
-		}, func(n *expr.Node) {
-			e.operate(n, push)
-			hold(n)
+		x.reach(n.A, n.C)
+		x.hold(n, func() { x.get(n.C) })
+		x.anywhere(x.where(n.A)).If(func() {
+			outside := len(x.order)
+			x.reach(n.B)
+			x.store(x.held[n], nil, func() { x.operate(n, x.get) })
+			x.dropFrom(outside)
 		})
-	}
-	compute(fn.Template())
-	push(fn.Template())
-	dropFrom(0)
-	e.release(arguments[:fn.Arity]...)
+		return true
+	}, func(n *expr.Node) { x.hold(n, func() { x.operate(n, x.get) }) })
 }

@@ -88,7 +88,7 @@ func totalCost(nodes []*expr.Node, skip func(*expr.Node) bool) int {
 // budgets of work can be set by it.
 func (p *Program) Cost() int {
 	var usual []*expr.Node
-	total := 10 + 12*p.Noises
+	total := 20 + 12*p.Noises
 	for _, s := range p.Step {
 		total += len(s.Set)
 		usual = append(usual, roots([]Statement{{Set: s.Set, When: s.When}})...)

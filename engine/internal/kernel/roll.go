@@ -27,6 +27,8 @@ type tree struct {
 	places []place // of the leaves, then of the result
 }
 
+func (t *tree) isCall() bool { return t.root != nil && t.root.Op == expr.Call }
+
 func (e *emitter) countUses(all []*expr.Node) {
 	e.uses = map[*expr.Node]int{}
 	for _, n := range all {
@@ -52,7 +54,10 @@ func (e *emitter) cut(nodes []*expr.Node) []*tree {
 	expr.Walk(nodes, e.available, func(n *expr.Node) {
 		t := &tree{root: n}
 		for _, operand := range operands(n) {
-			if sub := open[operand]; sub != nil {
+			if sub := open[operand]; sub != nil && n.Op == expr.Call {
+				closed[operand], trees = sub, append(trees, sub) // a call is a tree by itself
+				delete(open, operand)
+			} else if sub != nil {
 				t.shape, t.leaves = append(t.shape, sub.shape...), append(t.leaves, sub.leaves...)
 				t.level = max(t.level, sub.level)
 				continue
@@ -66,7 +71,7 @@ func (e *emitter) cut(nodes []*expr.Node) []*tree {
 		if n.Op == expr.Call {
 			t.shape = append(append(t.shape, n.Func.Name...), 0)
 		}
-		if wanted[n] || e.uses[n] > 1 || len(t.leaves) > maxTreeSize/2 {
+		if wanted[n] || n.Op == expr.Call || e.uses[n] > 1 || len(t.leaves) > maxTreeSize/2 {
 			closed[n] = t
 			trees = append(trees, t)
 		} else {
@@ -158,7 +163,11 @@ func (e *emitter) writeTrees(trees []*tree, mask *place) {
 			continue
 		}
 		for _, t := range group {
-			e.store(t.places[len(t.places)-1], mask, func() { e.pushTree(t, func(i int) { e.load(t.places[i]) }) })
+			if result := t.places[len(t.places)-1]; t.isCall() {
+				e.expand(t.root.Func, t.places, result)
+			} else {
+				e.store(result, mask, func() { e.pushTree(t, func(i int) { e.load(t.places[i]) }) })
+			}
 		}
 	}
 }
@@ -214,7 +223,7 @@ func (e *emitter) writeLoop(group []*tree, mask *place) {
 			cursors = append(cursors, c)
 		}
 		cursorOf[slot] = cursors[same]
-		cursors[same].size = max(cursors[same].size, offsets[slot]+vectorSize)
+		cursors[same].size = max(cursors[same].size, offsets[slot]+(e.width-1)*e.strides[c.region]+vectorSize)
 	}
 	e.statics.align()
 	row := f.I32(len(e.statics)).Let(w.I32)
@@ -226,24 +235,36 @@ func (e *emitter) writeLoop(group []*tree, mask *place) {
 	end := f.I32(len(e.statics)).Let(w.I32)
 	leaf := func(slot int) {
 		if c := cursorOf[slot]; c != nil {
-			f.Get(c.local)
-			e.fetch(c.region, offsets[slot])
+			f.Prove(c.local, c.size).Get(c.local)
+			e.fetch(c.region, e.offset(place{c.region, offsets[slot]}))
 		} else {
 			e.load(group[0].places[slot])
 		}
 	}
+	var operandLocals []place
+	for i := 0; group[0].isCall() && i < slots; i++ {
+		operandLocals = append(operandLocals, e.local())
+	}
 	f.Each(row, end, 4*len(cursors), func() {
 		for i, c := range slices.Backward(cursors) {
 			f.Get(e.bases[c.region], row).Mem(w.I32Load, 4*i).Op(w.I32Add).Set(c.local)
-			touch(f, c.local, c.size)
 		}
-		result := slots - 1
-		f.Get(cursorOf[result].local)
-		e.pushTree(group[0], leaf)
-		if mask != nil {
-			leaf(result)
-			e.load(*mask).Op(w.BitSelect)
+		value := func() { e.pushTree(group[0], leaf) }
+		if group[0].isCall() {
+			for slot, p := range operandLocals[:slots-1] {
+				e.store(p, nil, func() { leaf(slot) })
+			}
+			e.expand(group[0].root.Func, operandLocals, operandLocals[slots-1])
+			value = func() { e.load(operandLocals[slots-1]) }
 		}
-		f.Mem(w.Store, offsets[result])
+		result := cursorOf[slots-1]
+		e.each(func() {
+			f.Prove(result.local, result.size).Get(result.local)
+			if value(); mask != nil {
+				leaf(slots - 1)
+				e.load(*mask).Op(w.BitSelect)
+			}
+			f.Mem(w.Store, e.offset(place{result.region, offsets[slots-1]}))
+		})
 	})
 }

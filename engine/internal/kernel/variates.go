@@ -19,7 +19,7 @@ type generator struct {
 func (c *compiler) emitNoise() *w.Func {
 	const keys, block, to, end = 0, 1, 2, 3
 	f := c.module.Func(w.I32, w.I64, w.I32, w.I32)
-	g := generator{emitter: c.newEmitter(f, perCall, nil, 0)}
+	g := generator{emitter: c.newEmitter(f, perCall, 1, nil, 0)}
 	for i := range g.state {
 		g.state[i] = f.Local(w.V128)
 	}

@@ -245,13 +245,10 @@ func (b *builder) step() []kernel.Statement {
 	}
 	move := block(set(b.Var(l.Time), later), set(b.Var(l.Taken), b.h))
 	for i, y := range next {
-		next[i] = b.confine(i, y)
-		move.Set = append(move.Set, set(b.x[i], next[i]))
+		move.Set = append(move.Set, set(b.x[i], b.confine(i, y)))
 	}
-	// One sum stands for all the states: it is huge or NaN as soon as one of them is.
-	size := b.scratch()
-	move.Set = append(move.Set, set(size, b.Sum(next...)))
-	sound := b.Le(b.Abs(size), b.Const(Infinite))
+	// One sum stands for all the new states: it is huge or NaN as soon as one of them is.
+	sound := b.Le(b.Abs(b.Sum(b.x...)), b.Const(Infinite))
 	if len(b.model.Guards) > 0 {
 		margin := b.scratch()
 		move.Set = append(move.Set, set(margin, b.margin()))

@@ -25,6 +25,8 @@ func Given(limit *expr.Node) Cap { return Cap{Limit: limit} }
 // its centre. So it has no unit, and far starts come in geometrically.
 var Scaled = Cap{}
 
+func (c Cap) scaled() bool { return c.Limit == nil }
+
 func overDrift(m *model.Model, numerator *expr.Node) *expr.Node {
 	g := m.Graph
 	return g.Div(numerator, g.Max(g.Dot(m.Drift(), m.Drift()), g.Const(1)))
@@ -69,7 +71,7 @@ func Hamiltonian(m *model.Model, delta float64) Cap {
 // avoids the division, which is then paid for only on capped steps. It fails on NaN.
 func (c Cap) build(b *builder) (limit, slack *expr.Node) {
 	switch {
-	case c.Limit == nil:
+	case c.scaled():
 		return b.scaledCap()
 	case c.along != nil:
 		limit = c.along(b)
@@ -85,6 +87,14 @@ func (c Cap) build(b *builder) (limit, slack *expr.Node) {
 // roomInSpreads is the room that the scaled cap gives a state at its centre.
 const roomInSpreads = 3
 
+func (b *builder) room(i int) *expr.Node {
+	room := b.Scale(roomInSpreads, b.knob(knobCount+len(b.x)+i))
+	if b.model.States[i].Angle {
+		return room
+	}
+	return b.Add(room, b.Abs(b.Sub(b.x[i], b.knob(knobCount+i))))
+}
+
 func (b *builder) scaledCap() (limit, slack *expr.Node) {
 	d, delta := len(b.x), b.knob(knobDelta)
 	perRoom := b.Div(b.gamma, delta)
@@ -98,10 +108,7 @@ func (b *builder) scaledCap() (limit, slack *expr.Node) {
 		variances[i] = b.model.Covariance(i, i)
 	}
 	for i, variance := range b.here(variances...) {
-		room := b.Scale(roomInSpreads, b.knob(knobCount+d+i))
-		if !b.model.States[i].Angle {
-			room = b.Add(room, b.Abs(b.Sub(b.x[i], b.knob(knobCount+i))))
-		}
+		room := b.room(i)
 		bound(b.Abs(b.drift[i]), room)
 		if !variance.Uniform() { // constant noise is allowed for by γ0
 			bound(b.Scale(4, variance), b.Mul(room, room))

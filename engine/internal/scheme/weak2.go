@@ -23,13 +23,51 @@ var weak2 = &Method{
 // are supplied by differences of σ over distances of order √h. Differences stay bounded
 // where derivatives do not, as with √u at 0. With additive noise they vanish from the graph.
 func weak2Move(b *builder) []*expr.Node {
+	poles, scaled := withPoles(b.model), slices.ContainsFunc(b.options.Caps, Cap.scaled)
 	kicked := b.plus(b.x, b.kicks(b.x))
-	ahead := b.at(b.model.Drift(), entries(b.shifted(kicked, b.h, b.drift)), b.Add(b.t, b.h))
-	next := b.shifted(kicked, b.Scale(0.5, b.h), b.plus(b.drift, ahead))
+	guess := b.shifted(kicked, b.h, b.drift)
+	next := make([]*expr.Node, len(guess))
+	for i, ahead := range b.at(b.model.Drift(), entries(guess), b.Add(b.t, b.h)) {
+		correction := b.Mul(b.Scale(0.5, b.h), b.Sub(b.mirrored(i, guess[i], ahead), b.drift[i]))
+		if scaled && poles[b.model.States[i].Drift] {
+			correction = b.restrain(i, correction)
+		}
+		next[i] = b.Add(guess[i], correction)
+	}
 	for i, terms := range b.noiseCorrections() {
 		next[i] = b.Add(next[i], b.Mul(b.Scale(0.25, b.root), b.Sum(terms...)))
 	}
 	return next
+}
+
+// mirrored reverses the drift of a state that is beyond a wall. The reflected process is the
+// fold of a free one whose drift is so extended, and following that one has less bias.
+func (b *builder) mirrored(i int, y, drift *expr.Node) *expr.Node {
+	beyond := b.Bool(false)
+	if low := b.model.States[i].Low; low != nil {
+		beyond = b.Lt(y, low)
+	}
+	if high := b.model.States[i].High; high != nil {
+		beyond = b.Or(beyond, b.Lt(high, y))
+	}
+	return b.Select(beyond, b.Neg(drift), drift)
+}
+
+// restrain bounds Heun's correction by what the scaled cap allows a step. The cap is chosen
+// before the noise, so it cannot keep the guess away from a pole of the drift.
+func (b *builder) restrain(i int, correction *expr.Node) *expr.Node {
+	bound := b.Mul(b.knob(knobDelta), b.room(i))
+	return b.Max(b.Min(correction, bound), b.Neg(bound))
+}
+
+// withPoles finds the nodes of the drift that may be unbounded at a finite state.
+func withPoles(m *model.Model) map[*expr.Node]bool {
+	poles := map[*expr.Node]bool{}
+	expr.Walk(m.Drift(), (*expr.Node).Uniform, func(n *expr.Node) {
+		poles[n] = poles[n.A] || poles[n.B] || poles[n.C] || n.Op == expr.Div && !n.B.Uniform() ||
+			n.Op == expr.Call && (n.Func.Domain != "" || n.Func.Name == "tan")
+	})
+	return poles
 }
 
 func coefficientsOf(column []model.Entry) []*expr.Node {

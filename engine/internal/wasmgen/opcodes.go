@@ -20,6 +20,7 @@ const (
 	I32Add        Op = 0x6a
 	I32Sub        Op = 0x6b
 	I32Mul        Op = 0x6c
+	I32RemU       Op = 0x70
 	I32And        Op = 0x71
 	I64Add        Op = 0x7c
 	I64Sub        Op = 0x7d
@@ -47,6 +48,7 @@ const (
 	I32x4Extract    = vector + 27
 	I32x4Replace    = vector + 28
 	I64x2Extract    = vector + 29
+	F64x2Extract    = vector + 33
 	F64x2Replace    = vector + 34
 	I32x4Lt         = vector + 57
 	F64x2Eq         = vector + 71

@@ -27,6 +27,8 @@ type Func struct {
 	params int
 	types  []Type
 	code   []byte
+	// proven holds the locals that Prove has seen since they, or the basic block, last changed.
+	proven map[Local]bool
 }
 
 // Module is a set of functions and one memory.
@@ -36,7 +38,7 @@ type Module struct {
 
 // Func adds a function. Its parameters are the first locals.
 func (m *Module) Func(params ...Type) *Func {
-	f := &Func{index: len(m.funcs), params: len(params), types: params}
+	f := &Func{index: len(m.funcs), params: len(params), types: params, proven: map[Local]bool{}}
 	m.funcs = append(m.funcs, f)
 	return f
 }
@@ -83,7 +85,10 @@ func (f *Func) Get(locals ...Local) *Func {
 }
 
 // Set pops into a local.
-func (f *Func) Set(l Local) *Func { return f.indexed(0x21, int(l)) }
+func (f *Func) Set(l Local) *Func {
+	delete(f.proven, l)
+	return f.indexed(0x21, int(l))
+}
 
 // Tee copies the top of the stack into a local.
 func (f *Func) Tee(l Local) *Func { return f.indexed(0x22, int(l)) }
@@ -122,6 +127,18 @@ func (f *Func) Mem(op Op, offset int) *Func {
 // Lane writes an instruction that extracts or replaces a lane.
 func (f *Func) Lane(op Op, lane int) *Func { return f.indexed(op, lane) }
 
+// Prove reads, and drops, the last of size bytes at an address, once in each basic block.
+// wazero checks bounds in software, with a taken branch each, and omits the checks that an
+// earlier one in the block implies. Other hosts pay one idle load.
+func (f *Func) Prove(address Local, size int) *Func {
+	if !f.proven[address] && size >= 4 {
+		// Without the tee, wazero takes a block's first read of a local for another value.
+		f.Get(address).Op(Drop).Get(address).Tee(address).Mem(I32Load, size-4).Op(Drop)
+		f.proven[address] = true
+	}
+	return f
+}
+
 // Call calls a function of the same module.
 func (f *Func) Call(callee *Func) *Func { return f.indexed(0x10, callee.index) }
 
@@ -137,29 +154,34 @@ const (
 	noValue = 0x40
 )
 
+func (f *Func) control(code ...byte) {
+	f.code = append(f.code, code...)
+	clear(f.proven)
+}
+
 // If pops an i32 and runs body unless it is zero.
 func (f *Func) If(body func()) {
-	f.code = append(f.code, opIf, noValue)
+	f.control(opIf, noValue)
 	body()
-	f.code = append(f.code, opEnd)
+	f.control(opEnd)
 }
 
 // Do runs body, which leaves an i32 on the stack, until that is zero.
 func (f *Func) Do(body func()) {
-	f.code = append(f.code, opLoop, noValue)
+	f.control(opLoop, noValue)
 	body()
-	f.code = append(f.code, opBrIf, 0, opEnd)
+	f.control(opBrIf, 0, opEnd)
 }
 
 // While runs body as long as test leaves an i32 that is not zero.
 func (f *Func) While(test, body func()) {
-	f.code = append(f.code, opLoop, noValue)
+	f.control(opLoop, noValue)
 	test()
 	f.If(func() {
 		body()
-		f.code = append(f.code, opBr, 1)
+		f.control(opBr, 1)
 	})
-	f.code = append(f.code, opEnd)
+	f.control(opEnd)
 }
 
 // Each runs body at least once, moving an i32 local by stride until it reaches end.
