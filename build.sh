@@ -42,6 +42,7 @@ build() {
 start() {
   local name=$1
   shift
+  set -m # a process group of its own, which stop_steps can end whole
   (
     set +e
     began=$SECONDS
@@ -49,6 +50,13 @@ start() {
     if [ $? -eq 0 ]; then result=passed; else result=FAILED; touch "$logs/$name.failed"; fi
     say "$name $result in $((SECONDS - began)) s"
   ) &
+  set +m
+}
+
+stop_steps() {
+  local job
+  for job in $(jobs -pr); do kill -- "-$job" 2>/dev/null || true; done
+  rm -rf "$logs"
 }
 
 lint_go() {
@@ -67,7 +75,7 @@ run_tests() {
     *) usage >&2; exit 2 ;;
   esac
   logs=$(mktemp -d)
-  trap 'rm -rf "$logs"' EXIT
+  trap stop_steps EXIT
 
   # Compiling the linter is the longest step from cold. It fills the gaps that the others
   # leave, at a priority that cannot starve a browser test into its timeout.

@@ -22,7 +22,7 @@ var checkCommand = &command{
 }
 
 func check(ctx context.Context, c *call) error {
-	doc, err := c.document()
+	doc, err := c.document(ctx)
 	if err != nil {
 		return err
 	}
@@ -48,23 +48,6 @@ func check(ctx context.Context, c *call) error {
 	c.out.description(model)
 	c.out.theorems(report)
 	return nil
-}
-
-// interruptible gives up waiting for work that cannot itself be cancelled.
-func interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
-	var value, zero T
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		value, err = work()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return value, err
-	case <-ctx.Done():
-		return zero, ctx.Err()
-	}
 }
 
 func (p *printer) description(model engine.Description) {

@@ -133,6 +133,23 @@ func unknownCommand(word string) error {
 	return badInput(fmt.Sprintf("There is no command %q.", word), remedy)
 }
 
+// interruptible gives up waiting for work that cannot itself be cancelled.
+func interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var value, zero T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return zero, ctx.Err()
+	}
+}
+
 func badInput(message, remedy string) error { return badFlag("", message, remedy) }
 
 func badFlag(name, message, remedy string) error {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -173,6 +174,16 @@ func TestBadInputSaysWhereAndWhatToDo(t *testing.T) {
 			t.Errorf("ergolab %s printed %q", line, o.stdout)
 		}
 	}
+}
+
+func TestCtrlCEndsAWaitForInput(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	interrupt()
+	silent, keyboard := io.Pipe()
+	if o := runIn(ctx, Env{Stdin: silent}, "run", "-"); o.status != 130 {
+		t.Errorf("%+v", o)
+	}
+	must(t, keyboard.Close())
 }
 
 func TestAFaultInAModelIsUnderlined(t *testing.T) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -50,7 +51,7 @@ var comparisonFlags = []flag{
 }
 
 // document returns MODEL with the flags applied.
-func (c *call) document() (link.Document, error) {
+func (c *call) document(ctx context.Context) (link.Document, error) {
 	if err := c.expect(1, 1); err != nil {
 		return link.Document{}, err
 	}
@@ -58,7 +59,7 @@ func (c *call) document() (link.Document, error) {
 	if err != nil {
 		return link.Document{}, err
 	}
-	doc, err := c.load(c.operands[0])
+	doc, err := interruptible(ctx, c.load) // it may wait on a terminal or a pipe
 	if err != nil {
 		return doc, err
 	}
@@ -168,7 +169,8 @@ func checkNotCompared(settings engine.Experiment, runs []link.Variant) error {
 }
 
 // load reads MODEL. A built-in name beats a file, so that a command means the same in every directory.
-func (c *call) load(operand string) (link.Document, error) {
+func (c *call) load() (link.Document, error) {
+	operand := c.operands[0]
 	if _, builtIn := models.Find(operand); builtIn {
 		c.source = operand
 		return link.Document{Experiment: engine.Experiment{Model: operand}}, nil

@@ -65,7 +65,7 @@ func run(ctx context.Context, c *call) error {
 	if c.has("save") || c.has("save-every") || c.has("part") {
 		return runSaved(ctx, c, workers)
 	}
-	doc, err := c.document()
+	doc, err := c.document(ctx)
 	if err != nil {
 		return err
 	}

@@ -125,7 +125,7 @@ func (c *call) openSaved(ctx context.Context, name string, workers int) (*engine
 		return c.resume(ctx, name, data, workers)
 	}
 
-	doc, err := c.document()
+	doc, err := c.document(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -58,7 +58,7 @@ var panels = []string{"trajectory", "measure", "convergence", "steps", "results"
 // sharable returns the document once each of its runs is known to open, so that the sender
 // sees any fault, and not the class.
 func (c *call) sharable(ctx context.Context) (link.Document, error) {
-	doc, err := c.document()
+	doc, err := c.document(ctx)
 	if err != nil {
 		return doc, err
 	}
