@@ -3,7 +3,7 @@
 //
 // A question about some states is put to the smallest closed subsystem that holds them,
 // cut into independent parts. A part is solved as a linear system, as a diffusion in one
-// state, or by guessing a Gibbs law and verifying it. The answer is always a product of
+// state, as a radial system, or by guessing a Gibbs law and verifying it. The answer is always a product of
 // independent blocks, each a Gaussian or a density on a grid of up to three axes.
 package exact
 
@@ -60,14 +60,14 @@ func Derive(m *model.Model, views [][]Axis) Result {
 			for _, a := range view {
 				states = append(states, a.State)
 			}
-			if d.adopt(states) {
+			if d.adopt(states, nil) {
 				if result.Densities[i] = d.density(view); result.Densities[i] != nil {
 					credit(d.current)
 				}
 			}
 		}
 		for _, o := range d.Observables {
-			if !numeric.Autonomous(o.Value) || !d.adopt(expr.Vars(o.Value)) {
+			if !numeric.Autonomous(o.Value) || !d.adopt(expr.Vars(o.Value), o.Value) {
 				continue
 			}
 			var mean float64
@@ -96,6 +96,8 @@ type law struct {
 	blocks    []*block
 	stands    map[int]*expr.Node
 	variances map[int]*expr.Node // of the states that are centred Gaussians given the others
+	// project replaces all of the above, for a law that is too large to hold at once.
+	project func(wanted []int, f *expr.Node) *law
 }
 
 // function evaluates a node. It gives NaN once the work is used up.
@@ -181,7 +183,8 @@ func (d *deriver) closure(states []int) []int {
 }
 
 // adopt makes a joint law of the states the one in hand, and reports whether there is one.
-func (d *deriver) adopt(states []int) bool {
+// If they are wanted only for a function f, a law that is right for f will do.
+func (d *deriver) adopt(states []int, f *expr.Node) bool {
 	closed := d.closure(states)
 	nonlinear := func(i int) bool { return uint(numeric.Degree(d.drift[i])) > 1 }
 	if closed == nil || len(closed) > mostLinear && slices.ContainsFunc(closed, nonlinear) {
@@ -198,7 +201,11 @@ func (d *deriver) adopt(states []int) bool {
 	d.current, d.home = joint, map[int]*block{}
 	d.owned, d.degrees, d.means = map[*expr.Node][]*block{}, map[*expr.Node]int{}, map[*expr.Node]float64{}
 	for _, group := range connected(len(closed), links) {
-		part := d.part(numeric.Pick(closed, group))
+		members := numeric.Pick(closed, group)
+		part := d.part(members)
+		if part != nil && part.project != nil {
+			part = part.project(slices.DeleteFunc(slices.Clone(states), func(i int) bool { return !slices.Contains(members, i) }), f)
+		}
 		if part == nil {
 			return false
 		}
@@ -229,7 +236,11 @@ func (d *deriver) part(states []int) *law {
 	if d.sizes == nil {
 		d.sizes = d.Units().Sizes
 	}
-	if found = d.linear(states); found == nil && len(states) == 1 {
+	found = d.linear(states)
+	if found == nil && len(states) > mostAxes {
+		found = d.radial(states)
+	}
+	if found == nil && len(states) == 1 {
 		found = d.diffusion(states[0])
 	} else if found == nil {
 		found = d.gibbs(states)

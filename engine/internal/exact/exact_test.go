@@ -74,6 +74,7 @@ func TestMeans(t *testing.T) {
 	quartic := 2 * math.Gamma(0.75) / math.Gamma(0.25) // E x² under exp(−x⁴/4)
 	ring := lineMean(0, 20, func(s float64) float64 { return s*s/4 - s/2 }, func(s float64) float64 { return s })
 	const (
+		sombrero   = "dx[i] = (1 - |x|^2)*x[i] dt + sqrt(2) dW[i] for i in 1..100"
 		oscillator = "dx = v dt | dv = (-x - v) dt + sqrt(2) dW"
 		twoWells   = "U = x^4/4 - x^2/2 + y^2/2 + x*y/2 + x^2*y^2/4 | dx = -diff(U,x) dt + dW1 | dy = -diff(U,y) dt + dW2"
 	)
@@ -143,6 +144,9 @@ func TestMeans(t *testing.T) {
 		{"box", "dx = -y dt + sqrt(2) dW1 | dy = -x dt + sqrt(2) dW2 | reflect x in [0, 1] | reflect y in [0, 2]", "x",
 			planeMean([2]float64{0, 1}, [2]float64{0, 2}, func(x, y float64) float64 { return x * y }, func(x, _ float64) float64 { return x }), 1e-7},
 		{"three coupled", "dx[i] = -|x|^2*x[i] dt + sqrt(2) dW[i] for i in 1..3", "x[2]^2", 2 * math.Gamma(1.25) / math.Gamma(0.75) / 3, 1e-6},
+		{"radial", sombrero, "x[7]^2", 0.104602, 5e-6},
+		{"radial, by its length", sombrero, "mean(x[i]^2 for i in 1..100)", 0.104602, 5e-6},
+		{"radial, two states", "dx[i] = -|x|^2*x[i] dt + sqrt(2) dW[i] for i in 1..4", "x[2]^2*x[4]^2", 4.0 / 24, 1e-5}, // E|x|⁴ = 4
 		{"two masses", "dx = u dt | dy = w dt | du = (-x^3 - (x - y) - u) dt + sqrt(2) dW1 | dw = ((x - y) - w)/4 dt + sqrt(2)/4 dW2", "y^2 + w^2", quartic + 1.25, 1e-6},
 		{"varying mass", "three-dof", "q[1]^2", 0.25 / (2 * 0.9965 * 1.3), 1e-9},
 		{"its momentum", "three-dof", "p[1]^2", 1.3 * 0.25 / (2 * 0.9965), 1e-6},
@@ -190,6 +194,8 @@ func TestNothingRatherThanAWrongAnswer(t *testing.T) {
 		"oblique noise at a wall":   "dx = -2*x dt + dW1 + dW2 | dy = (-x - y) dt + dW1 | reflect x in [0, inf] | observe f = y",
 		"noise that cuts the plane": "dx = (x - x^3 - x^2*y) dt + x dW1 | dy = (-y - x) dt + dW2 | x(0) = 1",
 		"mode out of reach":         "q, p in R^2 | hamiltonian H(q, p) = dot(p, p)/2 + dot(q, q)/2 + q[1]^2*q[2]^2 | friction diag(1, 0) | noise diag(1, 0)",
+		"not quite radial":          "dx[i] = -(|x|^2 + i/1000)*x[i] dt + dW[i] for i in 1..5",
+		"radial, observed aslant":   "dx[i] = -|x|^2*x[i] dt + dW[i] for i in 1..5 | observe f = sum(x) > 3",
 		"Lorenz":                    "lorenz",
 		"Van der Pol":               "van-der-pol",
 		"neuron":                    "fitzhugh-nagumo",
@@ -239,6 +245,8 @@ func TestDensities(t *testing.T) {
 		{"coupled", "dx = (y - x^3) dt + dW1 | dy = (x - 2*y) dt + dW2", both, plane(func(x, y float64) float64 { return x*x*x*x/2 - 2*x*y + 2*y*y })},
 		{"coupled, turned", "dx = (y - x^3) dt + dW1 | dy = (x - 2*y) dt + dW2", []Axis{both[1], both[0]},
 			plane(func(y, x float64) float64 { return x*x*x*x/2 - 2*x*y + 2*y*y })},
+		{"radial", "dx[i] = -|x|^2*x[i] dt + sqrt(2) dW[i] for i in 1..4", []Axis{{3, -2, 1.5, 7}, {1, -1, 2, 5}},
+			plane(func(x, y float64) float64 { return -math.Log(math.Erfc((x*x + y*y) / 2)) })},
 		{"position", "three-dof", []Axis{{0, -1, 1, 8}}, normal(warmth / 1.3)},
 		{"momentum", "three-dof", []Axis{{3, -1, 1, 8}}, normal(warmth * 1.3)},
 		{"mixed momentum", "hamiltonian H(q, p) = p^2/(2 + 2*q^2) + q^2/2 | friction 1 | noise sqrt(2)", []Axis{{1, -4, 3, 7}},

@@ -33,8 +33,7 @@ func (d *deriver) gibbs(states []int) *law {
 	if len(states) > mostGibbs || slices.ContainsFunc(states, func(i int) bool { return d.States[i].Positive }) {
 		return nil
 	}
-	m := &mechanism{deriver: d, g: d.Graph, states: states}
-	m.scatter()
+	m := d.newMechanism(states)
 	for _, c := range m.candidates() {
 		if c.slopes == nil || !c.walls && m.walled() {
 			continue

@@ -68,13 +68,11 @@ func (d *deriver) diffusion(state int) *law {
 		}
 	}
 	var table *grid
-	d.sparing(d.work*3/4, func() { // one state needs little, unless it has no law
-		if s.Angle {
-			table = l.circle()
-		} else {
-			table = l.interval(in, truncated)
-		}
-	})
+	if s.Angle {
+		table = l.circle()
+	} else {
+		table = l.interval(in, truncated)
+	}
 	if table == nil {
 		return nil
 	}

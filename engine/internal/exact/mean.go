@@ -160,6 +160,7 @@ func (d *deriver) integrate(f *expr.Node) float64 {
 		}
 		grids = append(grids, normals...)
 	}
+	grids = slices.DeleteFunc(grids, func(g *grid) bool { return len(g.axes) == 0 })
 	axes := 0
 	for _, g := range grids {
 		axes += len(g.axes)

@@ -32,9 +32,19 @@ const (
 )
 
 // tabulate returns the law with a given log density, or nil if it has no finite mass or
-// cannot be resolved. It starts from a coarse grid that reaches far out, and on each pass
-// trims every axis to where there may be mass, and halves the panels that are too rough.
-func (d *deriver) tabulate(f field, charts ...chart) *grid {
+// cannot be resolved.
+func (d *deriver) tabulate(f field, charts ...chart) (g *grid) {
+	held := 0
+	if len(charts) == 1 { // one state needs little work, unless it has no law
+		held = max(0, d.work-budget/4)
+	}
+	d.sparing(held, func() { g = d.resolve(f, charts) })
+	return g
+}
+
+// resolve starts from a coarse grid that reaches far out. Each pass trims every axis to
+// where there may be mass, and halves the panels that are too rough.
+func (d *deriver) resolve(f field, charts []chart) *grid {
 	t := &table{field: f, x: d.x, anchor: make([]float64, len(charts))}
 	for k, c := range charts {
 		panels := c.firstPanels(quality[len(charts)].cuts)

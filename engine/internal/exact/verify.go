@@ -8,8 +8,9 @@ import (
 	"ergolab/engine/internal/numeric"
 )
 
-// scatter picks points of the domain, at several multiples of the natural sizes.
-func (m *mechanism) scatter() {
+// newMechanism scatters its points at several multiples of the natural sizes.
+func (d *deriver) newMechanism(states []int) *mechanism {
+	m := &mechanism{deriver: d, g: d.Graph, states: states}
 	for n := range 24 {
 		x := make([]float64, len(m.States))
 		for i, in := range m.Domain {
@@ -27,6 +28,7 @@ func (m *mechanism) scatter() {
 		}
 		m.points = append(m.points, x)
 	}
+	return m
 }
 
 // residual returns the stationary Fokker–Planck equation divided by the density:

@@ -100,7 +100,7 @@ func (c *checker) conclude() {
 func (c *checker) record(key, status string, witness []float64, message string, arguments ...any) {
 	condition := statements[key]
 	condition.Key, condition.Status, condition.Message = key, status, sentence(message, arguments...)
-	if witness != nil {
+	if witness != nil && !slices.ContainsFunc(witness, func(x float64) bool { return !numeric.Finite(x) }) {
 		condition.Witness = map[string]float64{}
 		for i, s := range c.States {
 			condition.Witness[s.Name] = witness[i]
