@@ -247,6 +247,9 @@ func (b *builder) addStates(f *family) {
 	f.ghosts = map[string]*cell{}
 	for _, s := range f.symbol.Ghosts {
 		b.members(s, nil, func(index []int, c *cell) {
+			if start := f.symbol.Name + "(0)"; f.grid == nil {
+				b.Fail(s.NameAt, "index", syntax.Quote(f.symbol.Name)+" is a single state, so it has no index.", "For its starting value, write "+syntax.Quote(start+" = …")+".")
+			}
 			b.checkRank(f, index, s.NameAt)
 			member := bracketed(f.symbol.Name, index)
 			switch {

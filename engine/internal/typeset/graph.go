@@ -97,6 +97,8 @@ func (g *gatherer) gather(m *model.Model, n *expr.Node, values map[*expr.Node]po
 		}
 	}
 	switch {
+	case isSign(n):
+		e.Name, e.Args = "sign", []*syntax.Expr{values[n.A.B].written()}
 	case n.Op == expr.Call:
 		e.Name = n.Func.Name
 	case comparisons[n.Op] != "":
@@ -109,4 +111,13 @@ func (g *gatherer) gather(m *model.Model, n *expr.Node, values map[*expr.Node]po
 	whole := g.base(e, size, compoundRank)
 	whole.isRoot, whole.radicand = n.Op == expr.Sqrt, a
 	return whole.polynomial(), true
+}
+
+// isSign recognises sign(x), which the graph holds as two choices.
+func isSign(n *expr.Node) bool {
+	if n.Op != expr.Select || n.A.Op != expr.Lt || n.C.Op != expr.Select || n.C.A.Op != expr.Lt {
+		return false
+	}
+	x, below := n.A.B, n.C
+	return n.A.A.Is(0) && n.B.Is(1) && below.A.A == x && below.A.B.Is(0) && below.B.Is(-1) && below.C.Op == expr.Floor && below.C.A == x
 }

@@ -69,6 +69,7 @@ func understood(t *testing.T, text string) (lines []string) {
 func TestUnderstood(t *testing.T) {
 	for text, want := range map[string]string{
 		"T = 1; dx = -diff(x^4/4 - x^2/2, x) dt + sqrt(2*T) dW": "b[x] = -x^3 + x; a[x, x] = 2*T",
+		"dx = -diff(|x - 1|, x) dt + max(x, 0) dW":              "b[x] = -sign(x - 1); a[x, x] = max(x, 0)^2",
 		"tau = 2; v' = -v/tau - 8/3 + xi*tau^-0.5":              "b[v] = -v/tau - 8/3; a[v, v] = 1/tau",
 		"stratonovich; dr = -2*r dt + dW1 + 1.5*r dW2":          "b[r] = -0.875*r; a[r, r] = 1 + 2.25*r^2",
 		"r = 0.5; dx = dW1; dy = x dW2; corr(dW1, dW2) = r":     "b[x] = 0; b[y] = 0; a[x, x] = 1; a[x, y] = r*x; a[y, y] = x^2",

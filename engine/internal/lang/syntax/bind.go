@@ -146,7 +146,7 @@ func (p *parser) isIncrement(name string) bool {
 // ∘ dW, and σx and xdt are products, since a Greek letter or a differential cannot be missed.
 func (p *parser) separate(tokens []token) []token {
 	if !p.known("d") {
-		tokens = joinDifferentials(tokens, p.isIncrement)
+		tokens = joinDifferentials(tokens, func(name string) bool { return p.isIncrement(name) && p.declared(name[1:], Range{}) == nil })
 	}
 	separated := make([]token, 0, len(tokens))
 	for i, t := range tokens {

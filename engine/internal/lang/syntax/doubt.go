@@ -29,6 +29,8 @@ func (p *parser) explain(t token) (message, remedy string, fixes []diag.Fix) {
 	switch {
 	case slices.Contains([]string{"randn", "rand", "random", "normal", "randint", "normrnd"}, name):
 		return "A model does not draw its own random numbers.", "Write the noise as dW, or as xi in an equation for x'.", nil
+	case p.statement.Role == Cap && name == "natural":
+		return message, "A cap line holds a formula. The natural cap is `1/max(drift2, 1)`.", []diag.Fix{p.Replace(t.Range, "1/max(drift2, 1)")}
 	case t.qualified:
 		return p.Quote(t.Range) + " is not a function that a model can use.", "Write it with the elementary functions.", nil
 	case differential && p.Lookup(stem) != nil && next.is("/", "}"):
