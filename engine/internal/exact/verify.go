@@ -223,12 +223,15 @@ func (m *mechanism) controllable() bool {
 		}
 		extend(column, math.Sqrt(numeric.Dot(column, column)))
 	}
-	for k := 0; k < len(basis); k++ {
+	for k := range n {
+		if k == len(basis) {
+			return false
+		}
 		for _, jacobian := range jacobians {
 			extend(jacobian.Apply(basis[k]), jacobian.Norm())
 		}
 	}
-	return len(basis) == n
+	return true
 }
 
 // trapped reports whether some states without noise start at rest, and stay so whatever

@@ -186,9 +186,10 @@ func (s *search) scatter(radius float64) []float64 {
 	kind := s.random.IntN(5)
 	for i, a := range s.axes {
 		y[i] = float64(2*s.random.Float64()) - 1
-		if a.origin == a.Low {
+		switch a.origin {
+		case a.Low:
 			y[i] = math.Abs(y[i])
-		} else if a.origin == a.High {
+		case a.High:
 			y[i] = -math.Abs(y[i])
 		}
 	}
