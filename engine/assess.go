@@ -14,6 +14,8 @@ import (
 type assessment struct {
 	observables []Observable
 	warnings    []Warning
+	// errors holds second opinions of the standard errors, where there are any.
+	errors []float64
 }
 
 // minESS is the effective sample size below which an average is unreliable.
@@ -90,7 +92,7 @@ func (l *Lab) timeOf(rows estimate.Rows, chain int) float64 {
 
 func (l *Lab) shortfalls(observables []Observable) (warnings []Warning) {
 	for _, o := range observables {
-		if width := relativeWidth(o); !o.Residual && width > l.settings.Tolerance {
+		if width := relativeWidth(o, 0); !o.Residual && width > l.settings.Tolerance {
 			warnings = append(warnings, Warning{Code: "tolerance-not-met", Observable: o.Name, Message: fmt.Sprintf(
 				"The budget of %d steps ran out with %s known to %.2g%%, not %.2g%%. Give more steps or more chains.",
 				l.run.Plan.Steps, o.Name, 100*width, 100*l.settings.Tolerance)})
@@ -100,7 +102,7 @@ func (l *Lab) shortfalls(observables []Observable) (warnings []Warning) {
 }
 
 func (l *Lab) assess(w estimate.Window, n int64) assessment {
-	a := assessment{warnings: []Warning{}}
+	a := assessment{warnings: []Warning{}, errors: make([]float64, len(l.observables))}
 	unknown, at := Number(math.NaN()), &expr.Point{Params: l.model.Values()}
 	lost := w.Lost()
 	void := lost > 0 || l.cause != nil
@@ -131,7 +133,7 @@ func (l *Lab) assess(w estimate.Window, n int64) assessment {
 				e.Mean -= e.Correction
 			}
 			fill(&o, e, mixing.SD)
-			o.RHat = Number(mixing.RHat)
+			o.RHat, a.errors[k] = Number(mixing.RHat), mixing.Error
 			if doubt = l.mixingDoubt(k, o, mixing); n <= l.run.Plan.Burn && finite(e.Mean) {
 				doubt = nil
 			}

@@ -122,19 +122,21 @@ func (l *Lab) lookForStall(ctx context.Context, w estimate.Window, rows estimate
 	return nil
 }
 
+// toleranceMet asks for a second opinion of each standard error. Stopping on the interval
+// alone would favour the moments when it is too narrow by chance.
 func (l *Lab) toleranceMet(a assessment) bool {
-	for _, o := range a.observables {
-		if !o.Residual && (!o.Reliable || !(relativeWidth(o) <= l.settings.Tolerance)) {
+	for k, o := range a.observables {
+		if !o.Residual && (!o.Reliable || !(relativeWidth(o, 2.2*a.errors[k]) <= l.settings.Tolerance)) {
 			return false
 		}
 	}
 	return true
 }
 
-// relativeWidth is the interval's half-width as a part of the mean, or of the standard
-// deviation if the mean cannot be told from zero.
-func relativeWidth(o Observable) float64 {
-	half, scale := float64(o.High-o.Low)/2, math.Abs(float64(o.Mean))
+// relativeWidth is the interval's half-width, or least if that is more, as a part of the
+// mean; or of the standard deviation, if the mean cannot be told from zero.
+func relativeWidth(o Observable, least float64) float64 {
+	half, scale := max(float64(o.High-o.Low)/2, least), math.Abs(float64(o.Mean))
 	if scale <= 2*half {
 		scale = max(scale, float64(o.SD))
 	}

@@ -28,7 +28,7 @@ func withoutStates(r kernel.Records, l scheme.Layout) kernel.Records {
 
 func (l *Lab) planChecksum() uint32 {
 	p, k := l.run.Plan, l.run.Plan.Knobs
-	words := appendFloats(nil, k.Gamma0, k.P, k.Q, k.Delay, k.Delta, p.Ratio, float64(p.Steps), float64(p.Burn), float64(l.run.Layout.Saved))
+	words := appendFloats(nil, k.Gamma0, k.P, k.Q, k.Delay, k.Delta, p.Ratio, p.Rate, float64(p.Steps), float64(p.Burn), float64(l.run.Layout.Saved))
 	words = appendFloats(words, slices.Concat(k.Centre, k.Spread, p.Origin, slices.Concat(p.Elsewhere...))...)
 	for _, r := range slices.Concat(p.StateRanges, p.ValueRanges) {
 		words = appendFloats(words, r[:]...)

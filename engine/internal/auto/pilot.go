@@ -23,7 +23,7 @@ import (
 
 const (
 	// stepRate is the longest step, a coarse chain's first, times the fastest rate.
-	stepRate = 0.4
+	stepRate = 0.3
 	// pilotWork bounds the operations of one round.
 	pilotWork = 1 << 28
 	// A round takes this many samples of each of its chains.
@@ -86,7 +86,7 @@ func Plan(ctx context.Context, m *sim.Machine, plan *sim.Plan, apart bool) (Find
 		}
 		plan.Elsewhere = home.ends
 	}
-	plan.Knobs = p.knobs
+	plan.Knobs, plan.Rate = p.knobs, stepRate/p.knobs.Gamma0
 	plan.Knobs.Gamma0, plan.Knobs.Delta = Round(p.knobs.Gamma0/plan.Ratio), Round(p.knobs.Delta/plan.Ratio)
 	plan.Knobs.P, plan.Knobs.Q, plan.Knobs.Delay = pace.exponent, pace.exponent, pace.delay
 	// The chain that starts at the origin repeats the settling, with its shorter steps.

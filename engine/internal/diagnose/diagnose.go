@@ -42,7 +42,7 @@ type inquest struct {
 
 func replay(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (*inquest, error) {
 	var stops []int64
-	for back := int64(1); back < 1<<13 && back < step; back += 1 + back/16*back/2 {
+	for back := int64(1); back < 1<<13 && back < step; back += 1 + back/8 {
 		stops = append(stops, step-back)
 	}
 	stops = append(stops, max(step-1<<13, 0))
@@ -267,10 +267,10 @@ func (q *inquest) undefined(f fault) (Cause, bool) {
 // remedy suggests how to keep one state in an operation's domain.
 func (q *inquest) remedy(operation *expr.Node, state int) string {
 	name := q.Model.States[state].Name
-	if q.step == 1 {
+	at := q.point()
+	if q.step == 1 && !finite(expr.Eval(operation, at)) {
 		return fmt.Sprintf("Start %s where the model is defined, with a line such as `%[1]s(0) = 1`; if it must not go below zero, add `positive %[1]s`.", name)
 	}
-	at := q.point()
 	at.Vars[state] = max(at.Vars[state], 0)
 	defined := finite(expr.Eval(operation, at))
 	at.Vars[state] = 0

@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -20,7 +21,7 @@ const (
 
 // takeOff returns the first replayed state that is clearly on its way out.
 func (q *inquest) takeOff() (x []float64, t float64) {
-	least := math.Inf(1)
+	least := cmp.Or(q.infancy, math.Inf(1))
 	for _, r := range q.past {
 		if s := size(q.State(r, 0)); s > 0 {
 			least = min(least, s)
@@ -60,8 +61,8 @@ func (q *inquest) referee(ctx context.Context) (Cause, error) {
 			reached, end, step = size(m.State(r, 0)), *r.At(0, m.Layout.Time), *r.At(0, m.Layout.Taken)
 		}
 	}
-	switch escaped := m.Lost(g.Records, 0) || reached > refereeGrowth*from; {
-	case escaped && step < 1e-7*end:
+	switch escaped, lost := reached > refereeGrowth*from, m.Lost(g.Records, 0); {
+	case (escaped || lost && reached > 2*from) && step < 1e-7*end:
 		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
 			"The solution itself appears to blow up, at about t = %.3g in chain %d: however small the steps, it reaches infinity. "+
 				"There is no invariant measure; check the signs in the drift.", end, q.chain)
@@ -69,6 +70,7 @@ func (q *inquest) referee(ctx context.Context) (Cause, error) {
 		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
 			"The solution itself appears to grow without bound: chain %d overflowed at about t = %.3g, and smaller steps do the same. "+
 				"There is no invariant measure; check the signs in the drift.", q.chain, q.time())
+	case lost: // the model broke down under the referee, so there is no verdict
 	default:
 		cause.Code, cause.Message = "scheme-exploded", fmt.Sprintf(
 			"The scheme exploded, not the solution: chain %d went to infinity at step %d (t = %.3g), but smaller steps from the same place stay finite. %s",

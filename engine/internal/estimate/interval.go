@@ -110,7 +110,24 @@ func (w Window) Average(k int) Estimate {
 	if chains := len(w.coarse); chains < enoughChains {
 		batches = w.batches((12 + chains - 1) / chains)
 	}
-	return w.combine(func(coarse bool) pooled { return w.pool(batches, k, coarse) })
+	e := w.combine(func(coarse bool) pooled { return w.pool(batches, k, coarse) })
+	if w.TwoLevels() {
+		e.Half = math.Sqrt(square(e.Half) + square(w.nextOrder(k)))
+	}
+	return e
+}
+
+// thirdOrder is the size of a typical third-order bias, in standard deviations of the
+// observable, at a step as long as the model's shortest time.
+const thirdOrder = 0.3
+
+// nextOrder allows for the bias of third order. It can cancel the second in the difference
+// of the levels, and so hide from the correction. That matters for observables such as xv,
+// whose sampling error is tiny.
+func (w Window) nextOrder(k int) float64 {
+	whole := w.moments(w.total, 0, k)
+	step := w.rows.At(0, w.layout.Schedule) * w.plan.Rate
+	return thirdOrder * step * step * step * math.Sqrt(whole.variance)
 }
 
 // Ensemble returns the mean of f(X_n) over the chains that are not lost, and its standard

@@ -6,6 +6,9 @@ import "math"
 type Mixing struct {
 	SD   float64 // of the observable
 	RHat float64 // split R̂
+	// Error is the standard error as the scatter within chains has it. The estimate's own
+	// comes from the scatter between them, so the two err independently.
+	Error float64
 	// Apart is true if chains keep to means of their own, beyond what chance would do.
 	// Lowest and Highest are the extremes of those means.
 	Apart           bool
@@ -81,16 +84,19 @@ func (in Inspector) Mixing(k int, e Estimate) Mixing {
 	m.RHat = math.Sqrt(1 + between/(2*chains-1)/(within/(2*chains)))
 	m.Spreading = spreads[1] > 1.5*spreads[0]
 	m.Dominated = chains >= 16 && largest > 0.5*(within+between)
-	m.Apart = in.apart(k, centre)
+	m.Apart, m.Error = in.apart(k, centre)
 	in.drift(k, e, &m)
 	return m
 }
 
 // apart is an analysis of variance: do chains differ more than the quarters of one chain do?
-func (in Inspector) apart(k int, centre map[bool]float64) bool {
+// It also returns the standard error that the quarters imply.
+func (in Inspector) apart(k int, centre map[bool]float64) (differ bool, standardError float64) {
 	var between, within float64
+	weights := map[bool]float64{}
 	for chain, coarse := range in.coarse {
 		whole := in.moments(in.total, chain, k)
+		weights[coarse] += whole.weight
 		between += float64(whole.weight * square(whole.mean-centre[coarse]))
 		for _, sums := range in.quarters {
 			part := in.moments(sums, chain, k)
@@ -99,13 +105,14 @@ func (in Inspector) apart(k int, centre map[bool]float64) bool {
 	}
 	chains := float64(len(in.coarse))
 	d1, d2 := chains-1, float64(chains*float64(len(in.quarters)-1))
+	standardError = in.combine(func(coarse bool) pooled { return pooled{variance: within / d2 / weights[coarse]} }).Error
 	if d1 < 1 {
-		return false
+		return false, standardError
 	}
 	// Paulson's approximation: the cube root of an F ratio is nearly normal.
 	root := cubeRoot(between / d1 / (within / d2))
 	a, b := 2/(9*d1), 2/(9*d2)
-	return float64((1-b)*root)-(1-a) > farOut*math.Sqrt(a+float64(b*square(root)))
+	return float64((1-b)*root)-(1-a) > farOut*math.Sqrt(a+float64(b*square(root))), standardError
 }
 
 // cubeRoot is right to a part in 10⁵ of the logarithm, using square roots alone.

@@ -23,6 +23,8 @@ type Plan struct {
 	Elsewhere [][]float64
 	// Ratio, unless it is 0, is how much longer the steps of coarse chains are.
 	Ratio float64
+	// Rate is the fastest rate in the model, as far as a pilot has measured it.
+	Rate float64
 	// StateRanges and ValueRanges are for the histograms of states and of observables.
 	// An empty range means no histogram.
 	StateRanges, ValueRanges []Range
