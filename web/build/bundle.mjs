@@ -41,6 +41,8 @@ export function bundler() {
       logLevel: "warning",
       legalComments: "none",
       target: TARGET,
+      // Temml's source leaves out the chemistry and physics packages that its bundle has.
+      alias: { temml: "./node_modules/temml/temml.js" },
       loader: { ".woff2": "binary" },
       define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
       plugins: [stylesAsText, ...plugins],
@@ -69,7 +71,7 @@ export function bundler() {
     /** ES modules that share their chunks, by file name. */
     async modules(entryPoints, constants) {
       const files = await bundle(
-        { entryPoints, format: "esm", splitting: true, chunkNames: "chunk-[hash]" },
+        { entryPoints, format: "esm", charset: "utf8", splitting: true, chunkNames: "chunk-[hash]" },
         constants,
       );
       return Object.fromEntries(files.map((file) => [basename(file.path), file.text]));

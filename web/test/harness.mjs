@@ -36,7 +36,7 @@ export async function serve(options) {
  */
 export async function openPage(t, url, { before, ...options } = {}) {
   const context = await (await browser()).newContext({ viewport: { width: 1440, height: 900 }, ...options });
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(Number(process.env.ERGOLAB_TIMEOUT ?? 60_000));
   const page = await context.newPage();
   const uncaught = [];
   page.on("pageerror", (error) => uncaught.push(error.stack ?? error.message));

@@ -1,4 +1,5 @@
-// The plainest of static hosts: no compression, no CORS, no special headers.
+// The plainest of static hosts: no compression, no CORS, and no header for caches but ETag.
+import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join, sep } from "node:path";
@@ -37,10 +38,18 @@ export async function startServer({ root = STATIC, prefix = "/", pages = {}, hea
 
   const server = createServer(async (request, response) => {
     const path = new URL(request.url, "http://localhost").pathname.replace(/\/$/, "/index.html");
-    const body = await find(path);
-    const status = body ? 200 : 404;
+    const found = await find(path);
+    const ETag = `"${createHash("md5")
+      .update(found ?? "")
+      .digest("hex")}"`;
+    const status = found ? (request.headers["if-none-match"] === ETag ? 304 : 200) : 404;
+    const body = status === 200 ? found : undefined;
     requests.push({ path, status, bytes: body?.length ?? 0, body: await text(request) });
-    response.writeHead(status, { "Content-Type": TYPES[extname(path)] ?? "application/octet-stream", ...headers });
+    response.writeHead(status, {
+      "Content-Type": TYPES[extname(path)] ?? "application/octet-stream",
+      ETag,
+      ...headers,
+    });
     response.end(body);
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
