@@ -8,6 +8,7 @@ import (
 	"ergolab/engine/internal/auto"
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/numeric"
 )
 
 // assessment is the estimates, and what speaks against them.
@@ -47,7 +48,7 @@ func (l *Lab) Snapshot() Snapshot {
 		s.Chains[i] = c
 	}
 	for _, h := range l.run.Histograms {
-		if k := h.X.Var - layout.Values; h.Flat() && k >= 0 && finite(float64(s.Observables[k].Mean)) && l.settings.Estimator == "average" {
+		if k := h.X.Var - layout.Values; h.Flat() && k >= 0 && numeric.Finite(float64(s.Observables[k].Mean)) && l.settings.Estimator == "average" {
 			for _, q := range h.Quantiles(quantileLevels) {
 				s.Observables[k].Quantiles = append(s.Observables[k].Quantiles, Number(q))
 			}
@@ -134,7 +135,7 @@ func (l *Lab) assess(w estimate.Window, n int64) assessment {
 			}
 			fill(&o, e, mixing.SD)
 			o.RHat, a.errors[k] = Number(mixing.RHat), mixing.Error
-			if doubt = l.mixingDoubt(k, o, mixing); n <= l.run.Plan.Burn && finite(e.Mean) {
+			if doubt = l.mixingDoubt(k, o, mixing); n <= l.run.Plan.Burn && numeric.Finite(e.Mean) {
 				doubt = nil
 			}
 			o.Reliable = doubt == nil && common == nil
@@ -221,9 +222,9 @@ func doubt(code, format string, arguments ...any) *Warning {
 // plainDoubt covers the faults that need no diagnostics to see.
 func (l *Lab) plainDoubt(k int, o Observable) *Warning {
 	switch {
-	case !finite(float64(o.Mean)):
+	case !numeric.Finite(float64(o.Mean)):
 		return doubt("undefined-observable", "%s is undefined or overflows at some state that a chain visited. Check its logarithms, roots and divisions.", o.Name)
-	case !finite(float64(o.Low)):
+	case !numeric.Finite(float64(o.Low)):
 		return doubt("short-run", "There are too few samples to give %s an interval. Use more steps or more chains.", o.Name)
 	case o.Low == o.High && auto.IsIndicator(l.observables[k].Value):
 		return doubt("rare-event", "The event in %s has %s, so its probability is not resolved. Run for longer, or move the threshold.",

@@ -6,7 +6,6 @@ import (
 
 	"ergolab/engine/internal/diagnose"
 	"ergolab/engine/internal/estimate"
-	"ergolab/engine/internal/kernel"
 	"ergolab/engine/internal/sim"
 )
 
@@ -47,9 +46,9 @@ func (l *Lab) hopeless(n int64, lost int) bool {
 	return l.whole() && l.cause != nil && (l.cause.Fatal || lost == l.run.Chains || l.method.Automatic && n >= 2*l.lostAt+1024)
 }
 
-func (l *Lab) needsAttention(n int64, at kernel.Records) bool {
-	lost, _, _ := l.firstLoss(estimate.RowsOf(at, l.run.Layout))
-	return lost > 0 && l.cause == nil || l.hopeless(n, lost)
+func (l *Lab) needsAttention(m sim.Mark) bool {
+	lost, _, _ := l.firstLoss(estimate.RowsOf(m.Records, l.run.Layout))
+	return lost > 0 && l.cause == nil || l.hopeless(m.Step, lost)
 }
 
 func (l *Lab) judgePending(ctx context.Context) error {
@@ -77,7 +76,7 @@ func (l *Lab) judge(ctx context.Context, m mark) error {
 	if l.recorder.Step() < m.Step {
 		l.recorder.Add(m.Step, rows, m.seconds)
 		if l.savable {
-			l.history = append(l.history, mark{sim.Mark{Step: m.Step, Records: withoutStates(m.Records, l.run.Layout)}, m.seconds})
+			l.history = append(l.history, m.detached())
 		}
 	}
 	met := false
@@ -108,7 +107,7 @@ func (l *Lab) lookForStall(ctx context.Context, w estimate.Window, rows estimate
 	}
 	for chain := range l.run.Chains {
 		if w.CappedShare(chain) < 0.99 || rows.At(chain, l.run.Layout.Margin) > diagnose.NearlySingular ||
-			rows.At(chain, l.run.Layout.Taken) > 1e-4*rows.At(chain, l.run.Layout.Schedule) {
+			rows.At(chain, l.run.Layout.Sharpest)*rows.At(chain, l.run.Layout.Schedule) < 1e4 {
 			continue
 		}
 		cause, found, err := diagnose.Stall(ctx, l.run.Machine, l.run.Plan, chain, n)

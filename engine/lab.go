@@ -36,7 +36,7 @@ type Lab struct {
 	status  string
 	seconds float64
 	// pending holds the marks that the run has passed but that are not yet judged. If the
-	// lab can be saved, history holds those that are, without their states.
+	// lab can be saved, history holds those that are.
 	pending []mark
 	history []mark
 	savable bool

@@ -15,7 +15,7 @@ import (
 
 // A result file is a checkpoint or a finished part. It has a line "ergolab-result 1", a line
 // of JSON (resultHeader), little-endian 64-bit words, and the CRC-32 of all that. The words
-// are, in order: for each mark its seconds and every chain's variables but the states; every
+// are, in order: for each mark its seconds and what it keeps of every chain; every
 // chain's current variables; the histograms; the path; and the first steps.
 const (
 	resultMagic   = "ergolab-result"

@@ -12,18 +12,13 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/kernel"
-	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
 
-// withoutStates copies the variables that judging a mark needs.
-func withoutStates(r kernel.Records, l scheme.Layout) kernel.Records {
-	out := kernel.Records{Saved: l.Saved - l.States}
-	for pair := range r.Pairs() {
-		record := r.Slice(pair, pair+1).Values
-		out.Values = append(out.Values, record[len(record)-2*out.Saved:]...)
-	}
-	return out
+// detached copies a mark out of the task's result, which it would otherwise keep alive.
+func (m mark) detached() mark {
+	m.Records.Values = slices.Clone(m.Records.Values)
+	return m
 }
 
 func (l *Lab) planChecksum() uint32 {
@@ -44,7 +39,7 @@ func (l *Lab) Save(w io.Writer) error {
 	marks := slices.Clone(l.history)
 	for _, m := range l.pending {
 		if m.Step > l.recorder.Step() {
-			marks = append(marks, mark{sim.Mark{Step: m.Step, Records: withoutStates(m.Records, l.run.Layout)}, m.seconds})
+			marks = append(marks, m)
 		}
 	}
 	header := resultHeader{
@@ -167,7 +162,7 @@ func restore(ctx context.Context, files []*resultFile, workers int) (*Lab, error
 		return nil, head.damaged()
 	}
 	l.savable, l.seconds, l.run.Step = true, 0, head.Step
-	tail := l.run.Layout.Saved - l.run.Layout.States
+	tail := l.run.Layout.Saved - l.run.Layout.Time
 	for n := int64(0); n < head.Step && l.run.NextMark(n) <= head.Step; {
 		if n = l.run.NextMark(n); len(head.words)/8 < (len(l.pending)+1)*tail*(head.Last-head.First) {
 			return nil, head.damaged()

@@ -3,12 +3,12 @@ package engine
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
 	"ergolab/engine/internal/model"
 	"ergolab/engine/internal/noise"
+	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/scheme"
 	"ergolab/internal/suggest"
 )
@@ -56,7 +56,7 @@ func (c *complaints) oneOf(setting, value, kind string, choices []string) {
 }
 
 func (c *complaints) positive(setting string, value float64, example string) {
-	if value < 0 || !finite(value) {
+	if value < 0 || !numeric.Finite(value) {
 		c.add(setting, "Give a number above 0, such as "+example+".", "%s must be positive, but is %g.", setting, value)
 	}
 }
@@ -66,8 +66,6 @@ func (c *complaints) within(setting string, value, low, high float64) {
 		c.add(setting, fmt.Sprintf("Give a number from %.16g to %.16g.", low, high), "%s is %.16g, which is outside its limits.", setting, value)
 	}
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // validate checks each setting by itself, whether or not the scheme reads it.
 func validate(e Experiment) error {
@@ -107,12 +105,12 @@ func validate(e Experiment) error {
 		c.within("q", *e.Q, -4, 1)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Scale)) {
-		if spread := e.Scale[name]; !(spread > 0 && finite(spread)) {
+		if spread := e.Scale[name]; !(spread > 0 && numeric.Finite(spread)) {
 			c.add("scale", "Give about the state's standard deviation.", "The scale of %.60s must be positive, but is %g.", name, spread)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Range)) {
-		if r := e.Range[name]; !(r[0] < r[1] && finite(r[1]-r[0])) {
+		if r := e.Range[name]; !(r[0] < r[1] && numeric.Finite(r[1]-r[0])) {
 			c.add("range", "Give the low end first.", "The range of %.60s, from %g to %g, is empty or endless.", name, r[0], r[1])
 		}
 	}

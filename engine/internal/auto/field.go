@@ -7,6 +7,7 @@ import (
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/noise"
+	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/sim"
 )
 
@@ -129,7 +130,7 @@ func (f *field) stiffness(x, spread []float64) float64 {
 	for k := range 7 {
 		v = slope(f.drift, x, b, v, spread)
 		growth := normalise(v)
-		if !(growth > 0) || !finite(growth) {
+		if !(growth > 0) || !numeric.Finite(growth) {
 			return 0
 		}
 		if k >= 3 {
@@ -152,7 +153,7 @@ func (f *field) roughness(x, spread []float64) float64 {
 		direction[i] = value[i] / spread[i]
 	}
 	normalise(direction)
-	if rate := square(norm(slope(kick, x, value, direction, spread))); finite(rate) {
+	if rate := square(norm(slope(kick, x, value, direction, spread))); numeric.Finite(rate) {
 		return rate
 	}
 	return 0
@@ -226,7 +227,7 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 			moved[i] = max(moved[i], math.Abs(x[i]-origin[i]), math.Sqrt(h*variances[i]))
 			spread[i] = max(moved[i], 1e-4*math.Abs(x[i]), 1e-150)
 			own[i] = cmp.Or(math.Abs(origin[i]), spread[i])
-			if !finite(moved[i]) || moved[i] > 0.5*(f.high[i]-f.low[i]) {
+			if !numeric.Finite(moved[i]) || moved[i] > 0.5*(f.high[i]-f.low[i]) {
 				return moved, false
 			}
 		}

@@ -17,6 +17,7 @@ import (
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
@@ -101,7 +102,7 @@ func newPilot(m *sim.Machine, origin []float64) *pilot {
 	p.widest = make([]float64, len(origin))
 	p.knobs = scheme.Knobs{Gamma0: h, Delay: 1, Delta: stepRate, Centre: slices.Clone(origin), Spread: moved}
 	for i, distance := range moved {
-		if !(distance > 0 && finite(distance)) {
+		if !(distance > 0 && numeric.Finite(distance)) {
 			moved[i] = unscaled
 		}
 	}
@@ -286,7 +287,7 @@ func (p *pilot) measure(o outing) (steady bool) {
 			unsteady++
 		}
 	}
-	if step := p.suitableStep(late, chains, within); finite(step) && step > 0 && !p.free() {
+	if step := p.suitableStep(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {
 		p.knobs.Gamma0 = min(step, 16*p.knobs.Gamma0)
 	}
 	for i := range spread {
@@ -340,7 +341,7 @@ func (p *pilot) suitableStep(rows []kernel.Records, chains int, spread []float64
 // scale, and the step would grow with the chains' spread for ever.
 func (p *pilot) free() bool {
 	return len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0 &&
-		!slices.ContainsFunc(p.low, finite) && !slices.ContainsFunc(p.high, finite)
+		!slices.ContainsFunc(p.low, numeric.Finite) && !slices.ContainsFunc(p.high, numeric.Finite)
 }
 
 func (p *pilot) poles() (states []int) {

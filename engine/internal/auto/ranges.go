@@ -8,6 +8,7 @@ import (
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/sim"
 )
 
@@ -18,8 +19,6 @@ func roundTo(v float64, digits int) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
 	return rounded
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // quantile reads a sorted list.
 func quantile(sorted []float64, level float64) float64 {
@@ -69,7 +68,7 @@ func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, use []bool
 		values = values[:0]
 		for i := len(rows) - 1; i >= 0; i -= min(every, 1+len(rows)/16) {
 			for chain, wanted := range use {
-				if v := *rows[i].At(chain, variable); wanted && !m.Lost(rows[i], chain) && finite(v) {
+				if v := *rows[i].At(chain, variable); wanted && !m.Lost(rows[i], chain) && numeric.Finite(v) {
 					values = append(values, v)
 				}
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/numeric"
 )
 
 const (
@@ -59,7 +60,7 @@ func (p *pilot) keptSigns(home outing) []float64 {
 		}
 		x := slices.Clone(home.ends[0])
 		x[i] = 0
-		if inward := p.drift(x)[i] * sign; !finite(inward) || inward >= 0 && !(p.variances(x)[i] > 0) {
+		if inward := p.drift(x)[i] * sign; !numeric.Finite(inward) || inward >= 0 && !(p.variances(x)[i] > 0) {
 			signs[i] = sign
 		}
 	}
@@ -127,7 +128,7 @@ func (p *pilot) scatter(x []float64, reach float64, signs []float64, moves [][]f
 		distance := max(reach*spread, math.Sqrt(reach)*size/2)
 		y := x[i] + float64(u*distance)
 		switch width := p.high[i] - p.low[i]; {
-		case finite(width):
+		case numeric.Finite(width):
 			turns := float64(7 * math.Abs(u))
 			y = p.low[i] + float64((turns-math.Floor(turns))*width)
 		case signs[i] != 0 && u*signs[i] < 0:

@@ -16,6 +16,7 @@ import (
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
 	"ergolab/engine/internal/noise"
+	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
@@ -49,7 +50,7 @@ func replay(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step
 	slices.Reverse(stops)
 	g := m.NewGroup(sim.ForRun, chain, plan.Starts(chain, chain+1))
 	q, young := &inquest{Machine: m, plan: plan, chain: chain, step: step, key: g.Keys[0]}, *g
-	first, err := m.Visit(ctx, &young, plan.Knobs, []int64{0, min(2, step-1), min(4, step-1)})
+	first, err := m.Visit(ctx, &young, plan.Knobs, []int64{0, 1, 2, 3, 4}[:min(step, 5)])
 	if err != nil {
 		return nil, err
 	}
@@ -157,14 +158,12 @@ func (q *inquest) lastStep() (first fault, after []float64) {
 		}
 	}
 	kernel.Evaluator{Program: p}.StepAt(at, func(n *expr.Node, value float64) {
-		if first.node == nil && !finite(value) && !n.IsLeaf() && !sums[n] {
+		if first.node == nil && !numeric.Finite(value) && !n.IsLeaf() && !sums[n] {
 			first = blame(n, at)
 		}
 	})
 	return first, at.Vars
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 func blame(root *expr.Node, at *expr.Point) fault {
 	var nodes []*expr.Node
@@ -180,13 +179,13 @@ func blame(root *expr.Node, at *expr.Point) fault {
 		} else if n.Op == expr.Select {
 			suspects = []*expr.Node{n.C}
 		}
-		next := slices.IndexFunc(suspects, func(s *expr.Node) bool { return !finite(values[s]) })
+		next := slices.IndexFunc(suspects, func(s *expr.Node) bool { return !numeric.Finite(values[s]) })
 		if next < 0 {
 			return fault{n, values[n.A], values[n]}
 		}
 		if n = suspects[next]; n.Op == expr.Const && math.IsNaN(n.Value) {
 			// The cap was refused. If that is because the model is undefined, blame the model.
-			if i := slices.IndexFunc(nodes, func(n *expr.Node) bool { return !n.IsLeaf() && !finite(values[n]) }); nodes[i].Op != expr.Select {
+			if i := slices.IndexFunc(nodes, func(n *expr.Node) bool { return !n.IsLeaf() && !numeric.Finite(values[n]) }); nodes[i].Op != expr.Select {
 				n = nodes[i]
 			}
 		}
@@ -268,13 +267,13 @@ func (q *inquest) undefined(f fault) (Cause, bool) {
 func (q *inquest) remedy(operation *expr.Node, state int) string {
 	name := q.Model.States[state].Name
 	at := q.point()
-	if q.step == 1 && !finite(expr.Eval(operation, at)) {
+	if q.step == 1 && !numeric.Finite(expr.Eval(operation, at)) {
 		return fmt.Sprintf("Start %s where the model is defined, with a line such as `%[1]s(0) = 1`; if it must not go below zero, add `positive %[1]s`.", name)
 	}
 	at.Vars[state] = max(at.Vars[state], 0)
-	defined := finite(expr.Eval(operation, at))
+	defined := numeric.Finite(expr.Eval(operation, at))
 	at.Vars[state] = 0
-	if defined && finite(expr.Eval(operation, at)) && !q.Model.States[state].Positive {
+	if defined && numeric.Finite(expr.Eval(operation, at)) && !q.Model.States[state].Positive {
 		return fmt.Sprintf("If %s should not go below zero, add the line `positive %[1]s`.", name)
 	}
 	return fmt.Sprintf("Keep %s where the model is defined, with walls such as `reflect %[1]s in [a, b]`.", name)

@@ -16,7 +16,7 @@ import (
 	"ergolab/engine/internal/sim"
 )
 
-// Rows gives access to records that may have been stripped of their states.
+// Rows gives access to records whole or as a mark keeps them.
 type Rows struct {
 	values       []float64
 	width, first int

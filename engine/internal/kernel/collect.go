@@ -51,3 +51,21 @@ func (c *compiler) emitTrace() *w.Func {
 	f.I32(0).Get(to).Mem(w.I32Store, atTrace)
 	return f
 }
+
+// emitKeep writes keep(pair, end, to, reset), which copies what a mark keeps of the pairs.
+func (c *compiler) emitKeep() *w.Func {
+	const pair, end, to, reset = 0, 1, 2, 3
+	f := c.module.Func(w.I32, w.I32, w.I32, w.I32)
+	f.Each(pair, end, c.recordSize(), func() {
+		from := field(f.Get(pair), atKeepFrom).Op(w.I32Add).Let(w.I32)
+		f.Each(from, f.Get(pair).I32(c.recordSize()).Op(w.I32Add).Let(w.I32), vectorSize, func() {
+			f.Get(to, from).Mem(w.Load, 0).Mem(w.Store, 0).Advance(to, vectorSize)
+		})
+		f.Get(reset).If(func() {
+			for v := c.program.SumsFrom; v < c.program.Saved; v++ {
+				f.Prove(pair, c.recordSize()).Get(pair).I32(0).Op(w.I32x4Splat).Mem(w.Store, v*vectorSize)
+			}
+		})
+	})
+	return f
+}

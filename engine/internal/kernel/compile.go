@@ -27,7 +27,7 @@ type Kernel struct {
 // Run implements Runner.
 func (k *Kernel) Run(task *Task) (Result, error) {
 	j := k.layOut(task)
-	words := make([]float64, j.resultLength()/8)
+	words := make([]float64, (j.recordsLength+j.outputLength)/8)
 	if err := k.execute(j, view[byte](words)); err != nil {
 		return Result{}, err
 	}
@@ -77,6 +77,7 @@ func compile(p *Program, limit int) *Kernel {
 		noise:   c.emitNoise(),
 		bin:     c.emitBin(),
 		trace:   c.emitTrace(),
+		keep:    c.emitKeep(),
 	}
 	parts.table = c.emitTable(limit)
 	parts.prologue = c.emitUniforms(limit)

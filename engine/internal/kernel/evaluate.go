@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"math"
-	"slices"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/noise"
@@ -58,7 +57,7 @@ type walker struct {
 	task          *Task
 	result        *Result
 	step, observe []prepared
-	chain         int
+	chain, marks  int // marks counts those passed
 	at            expr.Point
 	stream        *noise.Stream
 }
@@ -66,11 +65,9 @@ type walker struct {
 // Run implements Runner.
 func (e Evaluator) Run(task *Task) (Result, error) {
 	p := e.Program
-	result := Result{Counts: make([]int64, task.cells())}
-	for _, leg := range task.Legs {
-		if leg.Keep {
-			result.Kept = append(result.Kept, Records{p.Saved, slices.Clone(task.Records.Values)})
-		}
+	result := Result{Final: NewRecords(p.Saved, len(task.Keys)), Counts: make([]int64, task.cells())}
+	for range task.Marks {
+		result.Kept = append(result.Kept, NewRecords(p.Saved-task.KeepFrom, len(task.Keys)))
 	}
 	w := walker{program: p, task: task, result: &result, step: prepare(p.Step), observe: prepare(p.Observe)}
 	w.at = expr.Point{Params: task.Params, Vars: make([]float64, p.Vars), Noise: make([]float64, p.Noises)}
@@ -79,24 +76,22 @@ func (e Evaluator) Run(task *Task) (Result, error) {
 		for v := range p.Saved {
 			w.at.Vars[v] = *task.Records.At(chain, v)
 		}
-		kept := result.Kept
+		w.marks = 0
 		for _, leg := range task.Legs {
 			w.walk(leg)
-			if leg.Keep {
-				for v := range p.Saved {
-					*kept[0].At(chain, v) = w.at.Vars[v]
-				}
-				kept = kept[1:]
-			}
 		}
+		w.copyTo(result.Final)
 	}
 	return result, nil
 }
 
-func (w *walker) walk(leg Leg) {
-	if leg.Reset {
-		clear(w.at.Vars[w.program.SumsFrom:w.program.Saved])
+func (w *walker) copyTo(r Records) {
+	for v, value := range w.at.Vars[w.program.Saved-r.Saved : w.program.Saved] {
+		*r.At(w.chain, v) = value
 	}
+}
+
+func (w *walker) walk(leg Leg) {
 	end := leg.From + int64(leg.Count)
 	for n := leg.From; n < end; n++ {
 		w.at.Count = float64(n + 1)
@@ -109,6 +104,14 @@ func (w *walker) walk(leg Leg) {
 		if leg.Trace && w.chain == 0 {
 			for _, v := range w.task.Watch {
 				w.result.Trace = append(w.result.Trace, w.at.Vars[v])
+			}
+		}
+		if w.marks < len(w.task.Marks) && w.task.Marks[w.marks] == n+1 {
+			w.at.Count++
+			execute(w.observe, &w.at, nil)
+			w.copyTo(w.result.Kept[w.marks])
+			if w.marks++; w.task.Reset {
+				clear(w.at.Vars[w.program.SumsFrom:w.program.Saved])
 			}
 		}
 	}

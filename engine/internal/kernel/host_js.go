@@ -31,13 +31,9 @@ func (k *Kernel) moduleInJS() js.Value {
 }
 
 func (k *Kernel) execute(j *job, result []byte) error {
-	calls := make([]float64, 0, 5*len(j.legs))
-	for _, leg := range j.legs {
-		keep := 0.0
-		if leg.Keep {
-			keep = 1
-		}
-		calls = append(calls, float64(leg.From), float64(leg.Count), float64(leg.Stride), float64(leg.flags()), keep)
+	var calls []float64
+	for _, call := range j.calls {
+		calls = append(calls, float64(call[0]), float64(call[1]), float64(call[2]), float64(call[3]))
 	}
 	done := make(chan error, 1)
 	resolve := js.FuncOf(func(_ js.Value, arguments []js.Value) any {

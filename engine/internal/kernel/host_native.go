@@ -107,15 +107,12 @@ func (k *Kernel) execute(j *job, result []byte) error {
 	copy(bytes, j.image)
 	clear(output)
 	run := instance.ExportedFunction("run")
-	for _, leg := range j.legs {
-		arguments := []uint64{math.Float64bits(float64(leg.From)), uint64(leg.Count), uint64(leg.Stride), uint64(leg.flags())}
+	for _, call := range j.calls {
+		arguments := []uint64{math.Float64bits(float64(call[0])), uint64(call[1]), uint64(call[2]), uint64(call[3])}
 		if err := run.CallWithStack(ctx, arguments); err != nil {
 			return fmt.Errorf("running the kernel: %w", err)
 		}
-		if leg.Keep {
-			result = result[copy(result, bytes[j.recordsAt:][:j.recordsLength]):]
-		}
 	}
-	copy(result, output)
+	copy(result[copy(result, bytes[j.recordsAt:][:j.recordsLength]):], output)
 	return nil
 }

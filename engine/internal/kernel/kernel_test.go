@@ -109,8 +109,12 @@ func invent(seed uint64) (*Program, *Task) {
 	}
 	from := []int64{0, 1<<32 - 100, 1<<45 + 7}[r.IntN(3)]
 	for range 4 {
-		leg := Leg{From: from, Count: r.IntN(90), Stride: 1 << r.IntN(5) / 2, Reset: r.IntN(2) == 0, Trace: r.IntN(2) == 0, Keep: true}
+		leg := Leg{From: from, Count: r.IntN(90), Stride: 1 << r.IntN(5) / 2, Trace: r.IntN(2) == 0}
 		task.Legs, from = append(task.Legs, leg), from+int64(leg.Count)
+	}
+	task.KeepFrom, task.Reset = r.IntN(3), r.IntN(2) == 0
+	for n := task.Legs[0].From + 1; n <= from; n += 1 + r.Int64N(1<<r.IntN(7)) {
+		task.Marks = append(task.Marks, n)
 	}
 	x := Grid{Var: 1, Low: -1, Scale: 3, Bins: 9}
 	task.Bins = []Binning{{x, Grid{Var: 1, Bins: 1}}, {x, Grid{Var: 2, Low: -2, Scale: 1, Bins: 4}}}
@@ -133,9 +137,10 @@ func agree(t *testing.T, p *Program, task *Task, limit int) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	got.Kept, want.Kept = append(got.Kept, got.Final), append(want.Kept, want.Final)
 	for i := range want.Kept {
 		if !sameBits(got.Kept[i].Values, want.Kept[i].Values) {
-			t.Fatalf("records after leg %d:\n got %v\nwant %v", i, got.Kept[i].Values, want.Kept[i].Values)
+			t.Fatalf("records at mark %d:\n got %v\nwant %v", i, got.Kept[i].Values, want.Kept[i].Values)
 		}
 	}
 	if !slices.Equal(got.Counts, want.Counts) {
@@ -164,7 +169,7 @@ func TestFunctionsAgreeOverTheirWholeRange(t *testing.T) {
 		g := expr.New()
 		value := g.Call(f.Name, []*expr.Node{g.Var(0), g.Var(1)}[:f.Arity]...)
 		p := &Program{Vars: 3, Saved: 3, SumsFrom: 3, Step: []Statement{{Set: []Assignment{{2, value}}}}}
-		task := &Task{Records: NewRecords(3, 2000), Keys: make([]noise.Key, 2000), Legs: []Leg{{Count: 1, Keep: true}}}
+		task := &Task{Records: NewRecords(3, 2000), Keys: make([]noise.Key, 2000), Legs: []Leg{{Count: 1}}}
 		for i := range task.Records.Values {
 			task.Records.Values[i] = draw()
 		}

@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"unsafe"
 )
 
@@ -10,9 +11,9 @@ import (
 //
 //	header     addresses and counts, as listed below
 //	statics    parameters, constants, hoisted values and the address lists of rolled loops
-//	inputs     the watch list, the binnings, the noise keys and the records
+//	inputs     the watch list, the binnings, the marks, the noise keys and the records
 //	work       the table of per-step values, the noise of one tile, and scratch
-//	output     the histograms and the trace
+//	output     what is kept at the marks, the histograms and the trace
 //
 // The host writes everything up to the records as one image. These are the header's fields.
 const (
@@ -28,6 +29,8 @@ const (
 	atScratch
 	atTrace       // where the next row goes
 	atZero        // 0, but unknown to the compiler that runs the kernel
+	atMark        // the next one
+	atKeepFrom    // as an offset into a record
 	atWeightScale // a float64
 	headerSize    = 64
 )
@@ -40,6 +43,8 @@ const (
 	// variable's offset; then its last cell as a vector and its address.
 	gridSize    = 4 * vectorSize
 	binningSize = 2*gridSize + 2*vectorSize
+	// A mark is the low 32 bits of its step, and the address of what is kept there.
+	markSize = 8
 	// reach is how far past an address a kernel may read just to prove it in bounds.
 	reach = 1 << 14
 )
@@ -87,36 +92,17 @@ func view[To, From any](s []From) []To {
 	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), size) //nolint:gosec // same bytes, same length
 }
 
-// job is a task as a host sees it: bytes to write, calls to make and bytes to read.
+// job is a task as a host sees it: bytes to write, calls to make, and then the
+// records and the output to read.
 type job struct {
 	image                    image
 	pages                    int
-	legs                     []Leg
+	calls                    [][4]int64 // the arguments of run
 	recordsAt, recordsLength int
 	outputAt, outputLength   int
 }
 
-func (leg Leg) flags() int {
-	flags := 0
-	if leg.Reset {
-		flags |= flagReset
-	}
-	if leg.Trace {
-		flags |= flagTrace
-	}
-	return flags
-}
-
-// resultLength is the size of the kept records followed by the output.
-func (j *job) resultLength() int {
-	size := j.outputLength
-	for _, leg := range j.legs {
-		if leg.Keep {
-			size += j.recordsLength
-		}
-	}
-	return size
-}
+func (t *Task) keptSize() int { return len(t.Keys) * (t.Records.Saved - t.KeepFrom) }
 
 func (k *Kernel) layOut(task *Task) *job {
 	records := view[byte](task.Records.Values)
@@ -142,9 +128,15 @@ func (k *Kernel) layOut(task *Task) *job {
 		m.vector(0)
 	}
 	m.here(atBinsEnd)
+	marks := m.here(atMark)
+	for _, step := range append(slices.Clip(task.Marks), task.Legs[0].From-1) { // the last is never reached
+		m.word(int(uint32(step)))
+		m.word(0)
+	}
+	m.put(atKeepFrom, task.KeepFrom*vectorSize)
 	m.here(atKeys)
 	m = append(m, view[byte](task.Keys)...)
-	j := &job{legs: task.Legs, recordsAt: m.here(atRecords), recordsLength: len(records)}
+	j := &job{recordsAt: m.here(atRecords), recordsLength: len(records)}
 	m = append(m, records...)
 
 	end := m.here(atRecordsEnd)
@@ -157,28 +149,39 @@ func (k *Kernel) layOut(task *Task) *job {
 	reserve(atNoise, k.tile*k.noiseStride)
 	reserve(atScratch, k.scratchSize)
 	j.outputAt = end
+	for i := range task.Marks {
+		m.put(marks+i*markSize+4, end)
+		end += 8 * task.keptSize()
+	}
 	for i, b := range task.Bins {
 		m.put(bins+(i+1)*binningSize-vectorSize, end)
 		end += 8 * b.Cells()
 	}
 	m.put(atTrace, end)
 	for _, leg := range task.Legs {
+		var flags int64
+		if task.Reset {
+			flags = flagReset
+		}
 		if leg.Trace {
+			flags |= flagTrace
 			end += 8 * leg.Count * len(task.Watch)
 		}
+		j.calls = append(j.calls, [4]int64{leg.From, int64(leg.Count), int64(leg.Stride), flags})
 	}
 	j.image, j.outputLength, j.pages = m, end-j.outputAt, (end+reach)/pageSize+1
 	return j
 }
 
 func (k *Kernel) read(task *Task, words []float64) Result {
-	var result Result
-	size := len(task.Records.Values)
-	for _, leg := range task.Legs {
-		if leg.Keep {
-			result.Kept = append(result.Kept, Records{task.Records.Saved, words[:size:size]})
-			words = words[size:]
-		}
+	take := func(saved, size int) Records {
+		r := Records{saved, words[:size:size]}
+		words = words[size:]
+		return r
+	}
+	result := Result{Final: take(task.Records.Saved, len(task.Records.Values))}
+	for range task.Marks {
+		result.Kept = append(result.Kept, take(task.Records.Saved-task.KeepFrom, task.keptSize()))
 	}
 	result.Counts, result.Trace = view[int64](words[:task.cells()]), words[task.cells():]
 	return result

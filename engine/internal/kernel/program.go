@@ -20,7 +20,7 @@ type Program struct {
 	// The first Saved of the Vars variables persist. The others are scratch: a list of
 	// statements must set them, outside any condition, before it reads them.
 	Vars, Saved int
-	// Variables from SumsFrom up to Saved are zeroed by a leg with Reset.
+	// Variables from SumsFrom up to Saved are zeroed at each mark, if the task asks.
 	SumsFrom int
 	Params   int
 	Noises   int
@@ -133,9 +133,7 @@ type Leg struct {
 	// Stride, a power of two, adds a chain to the histograms whenever the number of steps
 	// behind it is a multiple of Stride. Zero adds nothing.
 	Stride int
-	Reset  bool // zero the sums first
 	Trace  bool // record the first chain after each step
-	Keep   bool // return the records as they are at the end
 }
 
 // Grid is one axis of a histogram: bin ⌊(variable − Low) · Scale⌋ of Bins.
@@ -156,9 +154,14 @@ type Task struct {
 	Params  []float64
 	Keys    []noise.Key // one for each lane of Records
 	Records Records     // not modified
-	Legs    []Leg
-	Watch   []int // the variables that a trace records
-	Bins    []Binning
+	Legs    []Leg       // one after another, fewer than 2³⁰ steps in all
+	// After each of the steps in Marks, Observe runs and the variables from KeepFrom up are
+	// returned. If Reset is set, the sums are then zeroed.
+	Marks    []int64
+	KeepFrom int
+	Reset    bool
+	Watch    []int // the variables that a trace records
+	Bins     []Binning
 	// A sample adds the whole number nearest to Weight · (Stride · WeightScale). Sums of
 	// whole numbers do not depend on their order, and so not on the number of workers.
 	WeightScale float64
@@ -166,7 +169,8 @@ type Task struct {
 
 // Result is what a task yields.
 type Result struct {
-	Kept   []Records // for each leg with Keep
+	Final  Records
+	Kept   []Records // for each mark
 	Counts []int64   // the histograms, one after another
 	Trace  []float64 // a row of the watched variables for each traced step
 }

@@ -78,16 +78,20 @@ const (
 type Layout struct {
 	States, Observables int
 
-	Time  int
 	Taken int // the last step
 	// Level multiplies the chain's steps, under an automatic method; RootLevel is its root.
-	Level, RootLevel   int
-	Capped, LastCapped int
-	// LostStep is 0 while the chain is alive. Unsolved is 1 if an implicit solve lost it.
-	LostStep, LostTime, Unsolved int
-	// These hold values at the current state: its weight, the least margin of the model's
-	// guards, γ_n for the next step, and each observable.
-	Weight, Margin, Schedule, Values int
+	Level, RootLevel int
+	LastCapped       int
+	// Unsolved is 1 if it was an implicit solve that lost the chain.
+	LostTime, Unsolved int
+	Weight             int // of the current state
+
+	// The variables from Time up are those that the record of a run keeps at each mark.
+	Time, Capped int
+	LostStep     int // 0 while the chain is alive
+	// These hold values at the current state: the least margin of the model's guards, γ_n for
+	// the next step, and each observable.
+	Margin, Schedule, Values int
 	// These are sums since the last reset: of weights w, and of w·f and w·f² for each
 	// observable. Sharpest is the largest 1/h of a capped step.
 	Weights, Sharpest, Sums, Squares int
@@ -103,8 +107,8 @@ func newLayout(states, observables int) Layout {
 			l.Saved += n
 		}
 	}
-	take(1, &l.Time, &l.Taken, &l.Level, &l.RootLevel, &l.Capped, &l.LastCapped)
-	take(1, &l.LostStep, &l.LostTime, &l.Unsolved, &l.Weight, &l.Margin, &l.Schedule)
+	take(1, &l.Taken, &l.Level, &l.RootLevel, &l.LastCapped, &l.LostTime, &l.Unsolved, &l.Weight)
+	take(1, &l.Time, &l.Capped, &l.LostStep, &l.Margin, &l.Schedule)
 	take(observables, &l.Values)
 	take(1, &l.Weights, &l.Sharpest)
 	take(observables, &l.Sums, &l.Squares)

@@ -230,7 +230,7 @@ func TestKernelAndEvaluatorAgreeOnGeneratedModels(t *testing.T) {
 		ones := slices.Repeat([]float64{0.1}, len(m.States))
 		task := &kernel.Task{
 			Params:  b.Params(Knobs{Gamma0: 0.4, P: 0.3, Q: 0.3, Delay: 1, Delta: 0.3, Centre: ones, Spread: ones}),
-			Records: kernel.NewRecords(b.Layout.Saved, 10), Legs: []kernel.Leg{{Count: 100, Keep: true}},
+			Records: kernel.NewRecords(b.Layout.Saved, 10), Legs: []kernel.Leg{{Count: 100}},
 		}
 		for chain := range 10 {
 			task.Keys = append(task.Keys, noise.NewKey(1, 0, chain))
@@ -241,8 +241,8 @@ func TestKernelAndEvaluatorAgreeOnGeneratedModels(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if fmt.Sprint(got.Kept) != fmt.Sprint(want.Kept) { // shortest decimals tell all bits apart
-			t.Errorf("%s on\n%s\n got %v\nwant %v", method.Name, text, got.Kept, want.Kept)
+		if fmt.Sprint(got.Final) != fmt.Sprint(want.Final) { // shortest decimals tell all bits apart
+			t.Errorf("%s on\n%s\n got %v\nwant %v", method.Name, text, got.Final, want.Final)
 		}
 	}
 }

@@ -44,9 +44,7 @@ func NewMachine(built *scheme.Built, seed uint64, workers int) *Machine {
 
 // Load has the host compile the kernel now, so that the first steps are not charged for it.
 func (m *Machine) Load(ctx context.Context) error {
-	g := m.NewGroup(ForPilot, 0, []Start{{}})
-	_, err := m.Visit(ctx, g, scheme.Knobs{}, []int64{0})
-	return err
+	return m.Observe(ctx, m.NewGroup(ForPilot, 0, []Start{{}}), scheme.Knobs{})
 }
 
 // Group is some chains at the same step.
@@ -101,7 +99,7 @@ const (
 	// shareWork is the least that is worth sending to a second worker.
 	shareWork = 1 << 22
 	// taskRecords bounds the values that one task may return.
-	taskRecords = 1 << 21
+	taskRecords = 1 << 20
 )
 
 // reach returns the most steps that a group should take in one task.
@@ -141,38 +139,46 @@ func (m *Machine) run(ctx context.Context, g *Group, task kernel.Task) (kernel.R
 		return kernel.Result{}, err
 	}
 	whole := results[0]
+	join := func(to *kernel.Records, more kernel.Records) {
+		to.Values = append(slices.Grow(to.Values, 2*pairs*to.Saved-len(to.Values)), more.Values...)
+	}
 	for _, other := range results[1:] {
 		for i, count := range other.Counts {
 			whole.Counts[i] += count
 		}
+		join(&whole.Final, other.Final)
 		for i, kept := range other.Kept {
-			whole.Kept[i].Values = append(slices.Grow(whole.Kept[i].Values, len(g.Records.Values)-len(whole.Kept[i].Values)), kept.Values...)
+			join(&whole.Kept[i], kept)
 		}
 	}
 	return whole, nil
 }
 
-// Visit moves a group through the given steps, in increasing order, and returns its
-// records at each.
+// Observe brings a new group's observables up to date, without a step.
+func (m *Machine) Observe(ctx context.Context, g *Group, knobs scheme.Knobs) error {
+	result, err := m.run(ctx, g, kernel.Task{Params: m.Params(knobs), Legs: []kernel.Leg{{From: g.Step}}})
+	if err == nil {
+		g.Records = result.Final
+	}
+	return err
+}
+
+// Visit moves a group through the given steps, which must increase, and returns its records
+// at each. The first may be the step that it is at.
 func (m *Machine) Visit(ctx context.Context, g *Group, knobs scheme.Knobs, stops []int64) ([]kernel.Records, error) {
 	var visited []kernel.Records
-	params := m.Params(knobs)
-	for len(stops) > 0 {
-		var legs []kernel.Leg
-		at, end, reached := g.Step, g.Step+m.reach(g), 0
-		for reached < len(stops) && at < end && reached*len(g.Records.Values) < taskRecords {
-			next := min(stops[reached], end)
-			legs = append(legs, kernel.Leg{From: at, Count: int(next - at), Keep: true})
-			if at = next; at == stops[reached] {
-				reached++
-			}
-		}
-		result, err := m.run(ctx, g, kernel.Task{Params: params, Legs: legs})
+	if len(stops) > 0 && stops[0] == g.Step {
+		visited, stops = append(visited, g.Records), stops[1:]
+	}
+	for params := m.Params(knobs); len(stops) > 0; {
+		end := min(g.Step+m.reach(g), stops[min(len(stops)-1, taskRecords/len(g.Records.Values))])
+		reached, _ := slices.BinarySearch(stops, end+1)
+		result, err := m.run(ctx, g, kernel.Task{Params: params, Legs: []kernel.Leg{{From: g.Step, Count: int(end - g.Step)}}, Marks: stops[:reached]})
 		if err != nil {
 			return nil, err
 		}
-		g.Records, g.Step = result.Kept[len(legs)-1], at
-		visited, stops = append(visited, result.Kept[:reached]...), stops[reached:]
+		g.Records, g.Step = result.Final, end
+		visited, stops = append(visited, result.Kept...), stops[reached:]
 	}
 	return visited, nil
 }

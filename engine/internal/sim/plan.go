@@ -99,7 +99,8 @@ const maxStride = 64
 
 // stride returns the spacing of samples from step n on, and the step at which it changes.
 func (p *Plan) stride(n int64) (stride int, until int64) {
-	power := max(octave(n)-11, octave(int64(p.Chains))-7, 0)
+	// Many chains need fewer samples each, but a short run still needs them all along it.
+	power := max(octave(n)-11, min(octave(int64(p.Chains))-7, octave(p.Steps)-5), 0)
 	if 1<<power >= maxStride {
 		return maxStride, p.Steps
 	}

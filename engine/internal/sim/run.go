@@ -40,7 +40,7 @@ type Trace struct {
 func NewRun(ctx context.Context, m *Machine, plan *Plan, axes []int, first, last int) (*Run, error) {
 	r := &Run{Machine: m, Plan: plan, First: first, params: m.Params(plan.Knobs), weightScale: plan.weightScale(m.Options)}
 	r.Group = m.NewGroup(ForRun, first, plan.Starts(first, last))
-	if _, err := m.Visit(ctx, r.Group, plan.Knobs, []int64{0}); err != nil { // observe the start
+	if err := m.Observe(ctx, r.Group, plan.Knobs); err != nil {
 		return nil, err
 	}
 	r.SetAxes(axes)
@@ -62,63 +62,68 @@ func (r *Run) SetAxes(axes []int) {
 // NextMark returns the first mark after step n.
 func (r *Run) NextMark(n int64) int64 { return r.Plan.nextMark(n, r.Options.Method.Constant) }
 
-func (r *Run) onMark() bool { return r.Step == 0 || r.NextMark(r.Step-1) == r.Step }
-
-// legs cuts the way to end at each mark, change of stride and start of tracing. It stops
-// early if the task would return too much.
+// legs cuts the way to end where the stride changes, and where tracing starts or stops.
 func (r *Run) legs(end int64, traceTail bool) []kernel.Leg {
 	var legs []kernel.Leg
-	tail, kept, reset := end, 0, r.onMark()
+	tail := end
 	if traceTail {
 		tail = end - PathSteps
 	}
-	for at := r.Step; at < end && kept*len(r.Records.Values) < taskRecords; {
+	for at := r.Step; at < end; {
 		stride, next := r.Plan.stride(at)
-		mark := r.NextMark(at)
-		next = min(next, mark, end)
-		for _, cut := range []int64{HeadSteps, tail} {
+		for _, cut := range []int64{HeadSteps, tail, end} {
 			if cut > at {
 				next = min(next, cut)
 			}
 		}
-		keep := next == mark || next == end
-		legs = append(legs, kernel.Leg{
-			From: at, Count: int(next - at), Stride: stride, Reset: reset, Keep: keep, Trace: at < HeadSteps || at >= tail,
-		})
-		if keep {
-			kept++
-		}
-		at, reset = next, next == mark
+		legs = append(legs, kernel.Leg{From: at, Count: int(next - at), Stride: stride, Trace: at < HeadSteps || at >= tail})
+		at = next
 	}
 	return legs
 }
 
-func endOf(leg kernel.Leg) int64 { return leg.From + int64(leg.Count) }
+// Mark is the chains' variables at a mark, from Layout.Time up.
+type Mark struct {
+	Step    int64
+	Records kernel.Records
+}
 
-// Advance moves the chains towards step target by one task. It returns at the latest at a
-// mark for which pause, which sees each mark's records in turn, is true. If it fails, the
-// run is as it was.
-func (r *Run) Advance(ctx context.Context, target int64, pause func(n int64, at kernel.Records) bool) ([]Mark, error) {
+// Advance moves the chains towards step target by one task, and returns the marks passed.
+// It goes no further than the first mark for which pause is true. If it fails, the run is
+// as it was.
+func (r *Run) Advance(ctx context.Context, target int64, pause func(Mark) bool) ([]Mark, error) {
 	end := min(target, r.Step+r.reach(r.Group))
 	if r.Step < r.Plan.Burn {
 		end = min(end, r.Plan.Burn)
 	}
-	marks, result, legs, err := r.attempt(ctx, end, end == target)
+	task := kernel.Task{
+		Params: r.params, KeepFrom: r.Layout.Time, Reset: true, Watch: r.traced(), Bins: r.binnings(), WeightScale: r.weightScale,
+	}
+	for n := r.NextMark(r.Step); n <= end; n = r.NextMark(n) {
+		task.Marks = append(task.Marks, n)
+		if n == end || len(task.Marks)*len(r.Keys)*(r.Layout.Saved-task.KeepFrom) >= taskRecords {
+			end = n
+			break
+		}
+	}
+	task.Legs = r.legs(end, end == target)
+	result, err := r.run(ctx, r.Group, task)
+	var marks []Mark
+	for i := 0; err == nil && i < len(task.Marks); i++ {
+		if marks = append(marks, Mark{task.Marks[i], result.Kept[i]}); task.Marks[i] < end && pause(marks[i]) {
+			// The states and the histograms have gone past the mark, so take those steps again.
+			end, task.Marks = task.Marks[i], task.Marks[:i+1]
+			task.Legs = r.legs(end, true)
+			result, err = r.run(ctx, r.Group, task)
+		}
+	}
+	if err == nil {
+		err = r.extendTrace(ctx, task.Legs, result.Trace, result.Final)
+	}
 	if err != nil {
 		return nil, err
 	}
-	first := slices.IndexFunc(marks, func(m Mark) bool { return pause(m.Step, m.Records) })
-	if first >= 0 && marks[first].Step < endOf(legs[len(legs)-1]) {
-		// The histograms have gone past the mark, so take those steps again.
-		if marks, result, legs, err = r.attempt(ctx, marks[first].Step, true); err != nil {
-			return nil, err
-		}
-	}
-	final := result.Kept[len(result.Kept)-1]
-	if err := r.extendTrace(ctx, legs, result.Trace, final); err != nil {
-		return nil, err
-	}
-	r.Records, r.Step = kernel.Records{Saved: final.Saved, Values: slices.Clone(final.Values)}, endOf(legs[len(legs)-1])
+	r.Records, r.Step = result.Final, end
 	r.add(result.Counts)
 	if r.Step == r.Plan.Burn {
 		r.restart(r.Step)
@@ -126,33 +131,8 @@ func (r *Run) Advance(ctx context.Context, target int64, pause func(n int64, at 
 	return marks, nil
 }
 
-// Mark is the chains' records at a mark.
-type Mark struct {
-	Step    int64
-	Records kernel.Records
-}
-
 func (r *Run) traced() []int {
 	return append(slices.Clone(r.Watched), r.Layout.Time, r.Layout.Taken, r.Layout.Capped)
-}
-
-func (r *Run) attempt(ctx context.Context, end int64, traceTail bool) ([]Mark, kernel.Result, []kernel.Leg, error) {
-	legs := r.legs(end, traceTail)
-	result, err := r.run(ctx, r.Group, kernel.Task{
-		Params: r.params, Legs: legs, Watch: r.traced(), Bins: r.binnings(), WeightScale: r.weightScale,
-	})
-	var marks []Mark
-	kept := result.Kept
-	for _, leg := range legs {
-		if err != nil || !leg.Keep {
-			continue
-		}
-		if endOf(leg) == r.NextMark(leg.From) {
-			marks = append(marks, Mark{endOf(leg), kept[0]})
-		}
-		kept = kept[1:]
-	}
-	return marks, result, legs, err
 }
 
 // extendTrace appends a task's trace. If the task lost the first chain, the path is traced
@@ -185,7 +165,7 @@ func (r *Run) extendTrace(ctx context.Context, legs []kernel.Leg, rows []float64
 			}
 			rows = rows[width+2:]
 		}
-		r.PathEnd = endOf(leg)
+		r.PathEnd = leg.From + int64(leg.Count)
 		if extra := len(r.Path) - PathSteps*width; extra > 0 {
 			r.Path = r.Path[:copy(r.Path, r.Path[extra:])]
 		}

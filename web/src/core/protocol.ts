@@ -50,7 +50,7 @@ export interface Job {
   pages: number;
   /** What memory starts with. */
   image: Uint8Array<ArrayBuffer>;
-  /** Five numbers a call: from, count, stride, flags, and whether to keep the records that it leaves. */
+  /** Four numbers a call: from, count, stride and flags. The result is the records, then the output. */
   calls: Float64Array;
   recordsAt: number;
   recordsLength: number;

@@ -36,16 +36,9 @@ function run(kernel: Kernel, job: Assignment): Uint8Array<ArrayBuffer> {
   memory.set(job.image);
   memory.fill(0, outputAt, outputAt + outputLength);
 
-  let copies = 0;
-  for (let i = 4; i < calls.length; i += 5) if (calls[i] !== 0) copies++;
-  const result = new Uint8Array(copies * recordsLength + outputLength);
-  let filled = 0;
-  for (let i = 0; i < calls.length; i += 5) {
-    kernel.run(calls[i], calls[i + 1], calls[i + 2], calls[i + 3]);
-    if (calls[i + 4] === 0) continue;
-    result.set(memory.subarray(recordsAt, recordsAt + recordsLength), filled);
-    filled += recordsLength;
-  }
-  result.set(memory.subarray(outputAt, outputAt + outputLength), filled);
+  for (let i = 0; i < calls.length; i += 4) kernel.run(calls[i], calls[i + 1], calls[i + 2], calls[i + 3]);
+  const result = new Uint8Array(recordsLength + outputLength);
+  result.set(memory.subarray(recordsAt, recordsAt + recordsLength));
+  result.set(memory.subarray(outputAt, outputAt + outputLength), recordsLength);
   return result;
 }
