@@ -84,7 +84,7 @@ func readRequest(v js.Value) request {
 func (s *server) answer(ctx context.Context, id int, r request) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.send(id, "failed", fmt.Sprintf("Ergolab met a fault of its own in %s (%v). Please report it, with the model.", r.method, cause), nil)
+			s.refuse(id, "failed", fmt.Sprintf("Ergolab met a fault of its own in %s (%v). Please report it, with the model.", r.method, cause))
 		}
 	}()
 	var problems engine.InputError
@@ -94,19 +94,17 @@ func (s *server) answer(ctx context.Context, id int, r request) {
 	case errors.As(err, &problems):
 		s.reply(id, "input", problems)
 	case errors.Is(err, context.Canceled):
-		s.send(id, "cancelled", "", nil)
+		s.refuse(id, "cancelled", "")
 	default:
-		s.send(id, "failed", err.Error(), nil)
+		s.refuse(id, "failed", err.Error())
 	}
 }
 
 func (s *server) reply(id int, kind string, value any) {
 	text, data := marshal(value)
-	s.send(id, kind, string(text), data)
+	s.host.Call("reply", id, kind, text, data)
 }
 
-func (s *server) send(id int, kind, text string, data []byte) {
-	array := js.Global().Get("Uint8Array").New(len(data))
-	js.CopyBytesToJS(array, data)
-	s.host.Call("reply", id, kind, text, array)
+func (s *server) refuse(id int, kind, why string) {
+	s.host.Call("reply", id, kind, why)
 }

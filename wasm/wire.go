@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"syscall/js"
 	"unsafe"
 
 	"ergolab/engine"
@@ -17,25 +18,31 @@ import (
 // for that stretch of the float64s in data, and {"$chains": …} for rows of five.
 //
 // A nil slice or map is written as an empty one, so that the page never meets null for a list.
-func marshal(value any) (text, data []byte) {
+func marshal(value any) (text string, data js.Value) {
 	var w wire
 	w.value(reflect.ValueOf(value))
-	// WebAssembly and typed arrays are both little-endian.
-	return w.text, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(w.data))), 8*len(w.data)) //nolint:gosec // a view of w.data's own bytes
+	data = js.Global().Get("Uint8Array").New(8 * w.length)
+	at := 0
+	for _, column := range w.columns {
+		// WebAssembly and typed arrays are both little-endian.
+		bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(column))), 8*len(column))
+		at += js.CopyBytesToJS(data.Call("subarray", at), bytes)
+	}
+	return string(w.text), data
 }
 
 type wire struct {
-	text []byte
-	data engine.Series
+	text    []byte
+	columns []engine.Series
+	length  int // of all the columns
 }
 
 func (w *wire) value(v reflect.Value) {
 	switch value := v.Interface().(type) {
 	case engine.Series:
-		w.column("$series", len(value))
-		w.data = append(w.data, value...)
+		w.column("$series", value)
 	case []engine.Chain:
-		w.chains(value)
+		w.column("$chains", rowsOf(value))
 	case engine.Observable, json.Marshaler:
 		w.plain(value) // an observable's quantiles stay an array, as on the command line
 	default:
@@ -84,20 +91,22 @@ func (w *wire) fields(v reflect.Value) {
 	}
 }
 
-func (w *wire) chains(chains []engine.Chain) {
-	w.column("$chains", 5*len(chains))
+func rowsOf(chains []engine.Chain) engine.Series {
+	rows := make(engine.Series, 0, 5*len(chains))
 	for _, c := range chains {
 		var diverged engine.Number
 		if c.Diverged {
 			diverged = 1
 		}
-		w.data = append(w.data, engine.Number(c.Capped), engine.Number(c.LastCapped), diverged, engine.Number(c.LostStep), c.LostTime)
+		rows = append(rows, engine.Number(c.Capped), engine.Number(c.LastCapped), diverged, engine.Number(c.LostStep), c.LostTime)
 	}
+	return rows
 }
 
-// column refers to the next length numbers of w.data.
-func (w *wire) column(kind string, length int) {
-	w.text = append(w.text, `{"`+kind+`":[`+strconv.Itoa(len(w.data))+","+strconv.Itoa(length)+"]}"...)
+func (w *wire) column(kind string, values engine.Series) {
+	w.text = append(w.text, `{"`+kind+`":[`+strconv.Itoa(w.length)+","+strconv.Itoa(len(values))+"]}"...)
+	w.columns = append(w.columns, values)
+	w.length += len(values)
 }
 
 // end closes an object or an array, in place of its last comma.

@@ -44,7 +44,7 @@ export async function startServer({ root = STATIC, prefix = "/", pages = {}, hea
       .digest("hex")}"`;
     const status = found ? (request.headers["if-none-match"] === ETag ? 304 : 200) : 404;
     const body = status === 200 ? found : undefined;
-    requests.push({ path, status, bytes: body?.length ?? 0, body: await text(request) });
+    requests.push({ path, status, bytes: body?.length ?? 0, body: await text(request).catch(() => "") });
     response.writeHead(status, {
       "Content-Type": TYPES[extname(path)] ?? "application/octet-stream",
       ETag,

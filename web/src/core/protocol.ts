@@ -58,7 +58,14 @@ export interface Job {
   outputLength: number;
 }
 
-/** A job on its way to a stepper: without the module if the stepper has it, and with a key to drop. */
-export type Assignment = Omit<Job, "module"> & { module?: Job["module"]; forget?: string };
+/** A job on its way to a stepper. */
+export interface Assignment extends Omit<Job, "module"> {
+  /** Left out if the stepper has it. */
+  module?: Job["module"];
+  /** The key of a kernel to drop. */
+  forget?: string;
+  /** The buffer of an earlier result. Touching fresh memory can take longer than the job. */
+  spare?: ArrayBuffer | undefined;
+}
 
-export type Outcome = { result: Uint8Array } | { failure: string };
+export type Outcome = { result: Uint8Array<ArrayBuffer> } | { failure: string };

@@ -37,7 +37,7 @@ export async function startEngine(packed: Uint8Array<ArrayBuffer>, pool: Pool): 
   }
   const go = new Go();
   // The collector shares the one thread with the engine, and the live heap is small.
-  go.env = { GOGC: "400", GOMEMLIMIT: "768MiB" };
+  go.env = { GOGC: "200", GOMEMLIMIT: "768MiB" };
   const { instance } = await WebAssembly.instantiate(await unpack(packed), go.importObject);
   return new Promise((ready, failed) => {
     Object.assign(globalThis, { ergolabHost: { ready, reply, pause } });
@@ -51,7 +51,7 @@ export async function startEngine(packed: Uint8Array<ArrayBuffer>, pool: Pool): 
   });
 }
 
-function reply(id: number, kind: Reply["kind"], text: string, { buffer }: Uint8Array<ArrayBuffer>): void {
+function reply(id: number, kind: Reply["kind"], text: string, { buffer } = new Uint8Array()): void {
   const lost = kind === "failed" ? text.indexOf(LOST) : -1;
   const reply: Reply = lost < 0 ? { kind, text, data: buffer } : { kind: "died", text: text.slice(lost) };
   tell({ type: "reply", id, reply }, [buffer]);

@@ -19,6 +19,8 @@ interface Stepper {
   task?: Task | undefined;
   /** The kernels that it holds, least recently used first. */
   keys: Set<string>;
+  /** Buffers of results that the engine has read. */
+  spares: ArrayBuffer[];
 }
 
 /** The core's side of the steppers: one queue for every lab on the page, and steppers hired as it grows. */
@@ -29,6 +31,7 @@ export class Pool {
 
   constructor(private readonly limit: number) {}
 
+  /** The result is lent: it must be copied in the promise's own `then`. */
   run(job: Job): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ job, resolve, reject });
@@ -38,7 +41,7 @@ export class Pool {
 
   /** Asks the page for one more stepper. */
   hire(): Stepper {
-    const stepper: Stepper = { keys: new Set() };
+    const stepper: Stepper = { keys: new Set(), spares: [] };
     this.steppers.set(++this.lastId, stepper);
     tell({ type: "hire", stepper: this.lastId });
     return stepper;
@@ -54,8 +57,9 @@ export class Pool {
       if ("failure" in outcome) stepper.keys.delete(task.job.key);
       // The next job leaves before the engine wakes to merge this one.
       this.dispatch();
-      if ("failure" in outcome) task.reject(new Error(`A kernel failed (${outcome.failure}).`));
-      else task.resolve(outcome.result);
+      if ("failure" in outcome) return task.reject(new Error(`A kernel failed (${outcome.failure}).`));
+      task.resolve(outcome.result);
+      queueMicrotask(() => stepper.spares.push(outcome.result.buffer));
     };
     this.send(stepper);
   }
@@ -80,7 +84,7 @@ export class Pool {
     }
   }
 
-  private send({ port, task, keys }: Stepper): void {
+  private send({ port, task, keys, spares }: Stepper): void {
     if (!port || !task) return;
     const { module, ...rest } = task.job;
     const assignment: Assignment = keys.delete(rest.key) ? rest : { ...rest, module };
@@ -89,6 +93,7 @@ export class Pool {
       [assignment.forget] = keys;
       keys.delete(assignment.forget);
     }
-    port.postMessage(assignment, [rest.image.buffer]);
+    assignment.spare = spares.pop();
+    port.postMessage(assignment, assignment.spare ? [rest.image.buffer, assignment.spare] : [rest.image.buffer]);
   }
 }
