@@ -26,6 +26,9 @@ async function crop({ text, width, height }) {
   const frame = ["x", "y", "width", "height"].map((name) => svg.querySelector("clipPath rect").getAttribute(name));
   svg.replaceChildren(svg.querySelector("path"), svg.querySelector("g[clip-path]"));
   for (const label of svg.querySelectorAll("text")) label.remove();
+  // The picture is shown small, so its lines are thickened.
+  for (const line of svg.querySelectorAll("[stroke-width]"))
+    line.setAttribute("stroke-width", 2 * line.getAttribute("stroke-width"));
   const size = { viewBox: frame.join(" "), preserveAspectRatio: "none", width, height };
   for (const [name, value] of Object.entries(size)) svg.setAttribute(name, value);
   const image = new Image();
@@ -54,7 +57,7 @@ try {
   const asked = process.argv.slice(2);
   for (const folder of ["static/gallery", "docs/images"]) await mkdir(join(ROOT, folder), { recursive: true });
   for (const name of asked.length > 0 ? asked : catalogue.map((entry) => entry.name)) await galleryPicture(name);
-  const page = await finished("model=lorenz", { deviceScaleFactor: 1.5 });
+  const page = await finished("model=lorenz");
   await page.screenshot({ path: join(ROOT, "docs/images/lab.png") });
 } finally {
   await browser.close();

@@ -68,7 +68,10 @@ test("on a phone nothing overflows, plots are sharp, and a swipe over one scroll
   await touch("touchStart", 0);
   for (let up = 30; up <= 180; up += 30) await touch("touchMove", up);
   await touch("touchEnd");
-  await page.waitForFunction(() => scrollY > 100);
+  await page.evaluate(async () => {
+    for (let frame = 0; frame < 600 && scrollY <= 100; frame++) await new Promise(requestAnimationFrame);
+  });
+  assert.ok((await page.evaluate(() => scrollY)) > 100);
 });
 
 test("the model is echoed as understood, and saved as LaTeX", async (t) => {

@@ -129,7 +129,7 @@ test("the phase plane shows values, zooms, and starts the run where it is clicke
 });
 
 test("the view is kept in the link, and plots are saved as PNG, SVG and CSV", async (t) => {
-  const page = await openLab(t, `model=lorenz-96&scheme=adaptive&chains=2&${QUICK}`);
+  const page = await openLab(t, `model=lorenz-96&chains=4&${QUICK}`);
   assert.match(await summary(page, "trajectory"), /profile/);
   await page.getByLabel("Kind of plot").selectOption("plane");
   await rerun(page, () => page.getByLabel("Second axis").selectOption("x20"));

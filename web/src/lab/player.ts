@@ -12,8 +12,12 @@ export interface Audience {
   failed(error: unknown): void;
 }
 
-/** Milliseconds of stepping between frames when flat out. */
-const ROUND = 90;
+/**
+ * Milliseconds of stepping in a block. An edit has to wait for the block in progress, so blocks are
+ * short while the run is young and another edit is likely.
+ */
+const [SHORT_BLOCK, LONG_BLOCK] = [25, 80];
+const YOUTH = 1500;
 /** Deriving the exact law can take a while, so it waits until the user has stopped typing or sliding. */
 const SETTLING = 200;
 
@@ -62,7 +66,7 @@ export class Player {
   async prepare(playing: boolean): Promise<void> {
     const flatOut = playing && rate(this.audience.speed(), this.age) === Infinity;
     for (const run of this.runs) {
-      if (flatOut) await run.advance(Infinity, ROUND / 3);
+      if (flatOut) await run.advance(Infinity, SHORT_BLOCK);
       await run.refresh();
     }
   }
@@ -141,7 +145,7 @@ export class Player {
     const going = this.runs.filter((run) => !run.finished);
     for (const run of going) {
       this.waitingSince = performance.now();
-      await run.advance(steps, Math.max(ROUND / going.length, 40));
+      await run.advance(steps, this.waitingSince - this.opened < YOUTH ? SHORT_BLOCK : LONG_BLOCK);
     }
     const due = steps < Infinity || (performance.now() >= this.nextRefresh && !document.hidden);
     if (due || this.runs.every((run) => run.finished)) await this.refresh();
@@ -152,7 +156,7 @@ export class Player {
     for (const run of this.runs) await run.refresh();
     const now = performance.now();
     // Flat out, fetching plots may take a sixth of the time at most.
-    this.nextRefresh = now + Math.max(prefersReducedMotion() ? 1000 : 16, 5 * (now - started));
+    this.nextRefresh = now + Math.max(prefersReducedMotion() ? 1000 : 60, 5 * (now - started));
     this.audience.progressed();
 
     const ended = this.runs.every((run) => run.finished);

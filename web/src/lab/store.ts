@@ -28,6 +28,13 @@ interface Request {
 /** An opening that has lasted this many milliseconds gives way to a newer request. */
 const PATIENCE = 250;
 
+/** Gives the core a second to answer a trivial question, and replaces it if it cannot. */
+async function restartIfStuck(): Promise<void> {
+  const timer = setTimeout(restart, 1000);
+  await schemes().catch(() => {});
+  clearTimeout(timer);
+}
+
 export class Store extends Emitter<Events> implements Audience {
   /** The last good document: the one that is running. If nothing is, the last one asked for. */
   document: LabDocument = { experiment: { model: "" } };
@@ -52,7 +59,7 @@ export class Store extends Emitter<Events> implements Audience {
   private next?: Request;
   private opening?: { request: Request; abort: AbortController; since: number };
   private working?: Promise<void>;
-  private halted = false;
+  private recovery?: Promise<void>;
 
   constructor(private readonly autoplay: boolean) {
     super();
@@ -159,15 +166,14 @@ export class Store extends Emitter<Events> implements Audience {
   /** Ends a wait. A core that is too busy to answer is replaced. */
   stop(): void {
     this.next = undefined;
-    const timer = setTimeout(restart, this.opening ? 1000 : 0);
-    const answered = () => this.player?.waitingSince === undefined && clearTimeout(timer);
-    if (this.opening) {
+    if (!this.opening) restart();
+    else {
       this.opening.abort.abort();
       this.failure = {
         message: "Stopped before the run began.",
         fatal: !this.player || this.opening.request.cause !== "edit",
       };
-      schemes().then(answered, answered);
+      this.recovery = restartIfStuck();
     }
     this.pause();
   }
@@ -227,7 +233,7 @@ export class Store extends Emitter<Events> implements Audience {
       this.opening = undefined;
     }
     this.working = undefined;
-    this.halted = false;
+
     this.sync();
   }
 
@@ -235,11 +241,11 @@ export class Store extends Emitter<Events> implements Audience {
     let description: Description | undefined;
     let player: Player | undefined;
     try {
+      await this.recovery;
       if (this.schemes.length === 0) [this.catalogue, this.schemes] = await Promise.all([catalogue(), schemes()]);
       description = await this.describe(request);
       signal.throwIfAborted();
-      this.halted = true;
-      this.sync();
+
       const states = description.states.map(({ name }) => name);
       player = new Player(await openRuns(request.document, states, signal), this, request.ramp);
       await player.prepare(this.playing && this.visible);
@@ -303,7 +309,7 @@ export class Store extends Emitter<Events> implements Audience {
 
   /** Brings the player and the state into line with everything else, and tells the panels. */
   private sync(): void {
-    this.player?.setMoving(this.playing && this.visible && !this.halted);
+    this.player?.setMoving(this.playing && this.visible && !this.working);
     const state = this.currentState();
     if (state !== this.state) {
       this.state = state;

@@ -14,8 +14,8 @@ const SPECS = [trajectory, measure, convergence, steps, error, autocorrelation, 
 
 export const isPlot = (name: string) => SPECS.some((spec) => spec.name === name);
 
-/** Milliseconds of drawing in one frame. Plots that do not fit wait for the next. */
-const BUDGET = 8;
+/** Milliseconds of drawing in one frame, which take several times as long to rasterise. The other plots wait. */
+const BUDGET = 2.5;
 
 export interface Board extends Part {
   destroy(): void;

@@ -77,7 +77,7 @@ export function understood(store: Store): Part {
       const { description } = store;
       if (!description) return el("p", { class: "hint" }, "There is no model yet.");
       const section = (title: string, lines: string[]) =>
-        lines.length > 0 ? [el("h3", {}, title), formulas(lines, title)] : [];
+        lines.length > 0 ? [el("h2", {}, title), formulas(lines, title)] : [];
       const reading = description.reading === "ito" ? "read in Itô's sense" : "read in Stratonovich's sense";
       const size = `${plural(description.states.length, "state")} and ${plural(description.noises, "Brownian motion")}`;
       const observables = description.observables
@@ -97,7 +97,7 @@ export function understood(store: Store): Part {
           "Noise covariance",
           description.covariance.map(({ tex }) => tex),
         ),
-        el("h3", {}, "Observables"),
+        el("h2", {}, "Observables"),
         ...observables,
         latexButtons(description),
       );

@@ -177,7 +177,9 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
     // Text with a fault is never hidden, whether it came from a link, a file or a saved draft.
     if (options.editor && store.textProblems && store.textProblems !== seenProblems) editing = true;
     seenProblems = store.textProblems;
-    host.hidden = !editing;
+    // Until the first model has arrived there is nothing to edit, and it would replace what was typed.
+    toggle.disabled = store.generation === 0 && store.state === "loading";
+    host.hidden = !editing || toggle.disabled;
     toggle.setAttribute("aria-expanded", String(editing));
     setText(label, editing ? "Done" : "Edit");
     panel.element.classList.toggle("editing", editing);

@@ -60,9 +60,7 @@ function verdictOf({ run, observable }: Row, target: number | undefined): Cell {
   }
   if (!observable.reliable) return { text: "unreliable", look: "badge warn" };
   // Without an account of the bias, a settled run can be settled on the wrong value.
-  return interval === "sampling"
-    ? { text: "settled, bias unknown", look: "badge" }
-    : { text: "reliable", look: "badge good" };
+  return interval === "sampling" ? { text: "settled", look: "badge" } : { text: "reliable", look: "badge good" };
 }
 
 /** The function behind an observable's name, if that says more than the name and is short enough for a cell. */

@@ -20,7 +20,8 @@ export function canvasSurface(canvas: HTMLCanvasElement, width: number, height: 
     line(trace, stroke) {
       use(stroke);
       outline(trace);
-      pen.lineWidth = stroke.width;
+      pen.lineWidth = stroke.hairline ? 1 / density : stroke.width;
+      if (stroke.hairline) pen.globalAlpha = Math.min(1, (stroke.opacity ?? 1) * density);
       pen.lineJoin = "bevel";
       pen.setLineDash(stroke.dashed ? [6, 4] : []);
       pen.stroke();

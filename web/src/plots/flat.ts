@@ -70,7 +70,10 @@ export function drawFlat(sheet: Sheet, chart: Chart, ranges: readonly Range[]): 
   if (!heat) surface.line(grid, { colour: palette.grid, width: 1 });
   const naming = { colour: palette.ink, size: type, align: "middle" } as const;
   surface.text(fit(chart.x.label, box.width, type), (left + right) / 2, bottom + 2.4 * type, naming);
-  surface.text(fit(chart.y.label, height - 8, type), 1.3 * type, (top + bottom) / 2, { ...naming, upright: true });
+  surface.text(fit(chart.y.label, height - 8, type), 1.3 * type, (top + bottom) / 2, {
+    ...naming,
+    upright: textWidth(chart.y.label, type) > 1.8 * type,
+  });
 
   const stage = { surface, palette, x, y };
   surface.clip(box, () => {

@@ -68,7 +68,7 @@ function drawCurve(stage: Stage, mark: CurveMark, colour: string): void {
   if (mark.dashed || mark.x.length < 400) stage.surface.line(trace, { colour, width, dashed: mark.dashed });
   else {
     // A long jagged line is stroked several times faster in pieces.
-    for (let i = 0; i < trace.length; i += 128) stage.surface.line(trace.slice(i, i + 130), { colour, width });
+    for (let i = 0; i < trace.length; i += 32) stage.surface.line(trace.slice(i, i + 34), { colour, width });
   }
   if (trace.length === 2 || (mark.points && mark.x.length <= 120)) stage.surface.dots(trace, 2.5, { colour });
 }
@@ -76,12 +76,17 @@ function drawCurve(stage: Stage, mark: CurveMark, colour: string): void {
 /** Draws a path in pieces that grow stronger towards its end, and marks the end. */
 export function drawPath(surface: Surface, palette: Palette, trace: Trace, colour: string): void {
   const points = trace.length / 2;
-  const piece = 2 * Math.max(4, Math.ceil(points / 100));
+  const piece = points > 200 ? 24 : 8;
   const faintest = points > 200 ? 0.42 : 0.7;
   for (let i = 0; i < trace.length - 2; i += piece) {
     const age = Math.min(1, (i + piece) / trace.length);
     const opacity = faintest + (1 - faintest) * age ** 3;
-    surface.line(trace.slice(i, i + piece + 2), { colour, opacity, width: points > 200 ? 1 : 1.5 });
+    surface.line(trace.slice(i, i + piece + 2), {
+      colour,
+      opacity,
+      width: points > 200 ? 1 : 1.5,
+      hairline: trace.length - i > 1600,
+    });
   }
   if (points <= 120) surface.dots(trace, 2, { colour });
   surface.dots(trace.slice(-2), 5.5, { colour: palette.surface });
@@ -119,9 +124,7 @@ function drawBars({ surface, x, y }: Stage, mark: BarsMark, colour: string): voi
 
 /** The density that gets the strongest colour. The highest few cells are clipped, or one spike would wash out the rest. */
 export function ceilingOf({ values }: GridMark): number {
-  const filled = Float64Array.from(values)
-    .filter((value) => value > 0)
-    .sort();
+  const filled = new Float64Array(values).filter((value) => value > 0).sort();
   return filled[Math.floor(0.997 * filled.length)] ?? 0;
 }
 

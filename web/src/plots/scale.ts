@@ -73,7 +73,7 @@ function logTicks(low: number, high: number, room: number): Tick[] {
   const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))];
   const decades = Math.log10(high / low);
   const stride = Math.max(1, Math.ceil(decades / (1.5 * room)));
-  const factors = decades < 2.2 && room > 2.2 * decades ? [1, 2, 5] : decades < 1.6 ? [1, 3] : [1];
+  const factors = decades < 2.2 && room > 2.6 * decades ? [1, 2, 5] : decades < 1.6 ? [1, 3] : [1];
   const plain = low >= 1e-3 && high < 1e4;
   const ticks: Tick[] = [];
   for (let power = Math.ceil(first / stride) * stride; power <= last; power += stride) {

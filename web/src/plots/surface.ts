@@ -18,6 +18,8 @@ export interface Paint {
 export interface Stroke extends Paint {
   width: number;
   dashed?: boolean;
+  /** May be drawn one device pixel wide, and stronger to make up for it, which is far quicker without a GPU. */
+  hairline?: boolean;
 }
 
 export interface Lettering extends Paint {

@@ -91,7 +91,9 @@ export function estimateChart(
       high: band.high,
     };
     // On the way to an explosion the interval is as wide as the plot, and says nothing.
-    if (lost && estimator === "average") curve.low = curve.high = undefined;
+    // Lone chains are compared as in the paper, line against line.
+    const bare = lost || (runs.length > 1 && run.snapshot.chains.length === 1);
+    if (bare && estimator === "average") curve.low = curve.high = undefined;
     return [{ curve, lost, wants: interest(run, curve, estimator, logX) }];
   });
   const events = runs.flatMap((run) => lossEvents(run, against));
