@@ -28,18 +28,6 @@ func (l *Lab) nextReview(n int64) int64 {
 	return l.run.NextMark(sim.NextOnGrid(max(n, from-1), 2) - 1)
 }
 
-// firstLoss returns how many chains are lost, and which went first and when.
-func (l *Lab) firstLoss(rows estimate.Rows) (lost, chain int, step int64) {
-	for c := range l.run.Chains {
-		if at := int64(rows.At(c, l.run.Layout.LostStep)); at != 0 {
-			if lost++; lost == 1 || at < step {
-				chain, step = c, at
-			}
-		}
-	}
-	return lost, chain, step
-}
-
 // hopeless reports whether losses leave nothing to go on for. Named schemes run on while a
 // chain lives, to count the losses; auto runs on just long enough to see a few more.
 func (l *Lab) hopeless(n int64, lost int) bool {
@@ -47,7 +35,7 @@ func (l *Lab) hopeless(n int64, lost int) bool {
 }
 
 func (l *Lab) needsAttention(m sim.Mark) bool {
-	lost, _, _ := l.firstLoss(estimate.RowsOf(m.Records, l.run.Layout))
+	lost := estimate.RowsOf(m.Records, l.run.Layout).Loss(&l.run.Layout, l.run.Chains).Count
 	return lost > 0 && l.cause == nil || l.hopeless(m.Step, lost)
 }
 
@@ -65,13 +53,14 @@ func (l *Lab) judgePending(ctx context.Context) error {
 // judge records a mark, and decides whether the run ends there. It can be tried again.
 func (l *Lab) judge(ctx context.Context, m mark) error {
 	rows := estimate.RowsOf(m.Records, l.run.Layout)
-	lost, chain, step := l.firstLoss(rows)
+	loss := rows.Loss(&l.run.Layout, l.run.Chains)
+	lost := loss.Count
 	if lost > 0 && l.cause == nil {
-		cause, err := diagnose.Loss(ctx, l.run.Machine, l.run.Plan, l.run.First+chain, step)
+		cause, err := diagnose.Loss(ctx, l.run.Machine, l.run.Plan, l.run.First+loss.Chain, loss.Step)
 		if err != nil {
 			return err
 		}
-		l.cause, l.lostAt = &cause, step
+		l.cause, l.lostAt = &cause, loss.Step
 	}
 	if l.recorder.Step() < m.Step {
 		l.recorder.Add(m.Step, rows, m.seconds)

@@ -38,27 +38,40 @@ type pooled struct {
 	mean, variance, freedom float64
 }
 
+// tally finds a weighted mean and its variance in one pass. Values are taken from the first
+// one's, so that a large mean does not swamp a small scatter.
+type tally struct {
+	origin, units            float64
+	weight, sum              float64
+	squares, products, pairs float64 // of sums and weights
+}
+
+func (t *tally) add(weight, sum float64) {
+	if t.units == 0 {
+		t.origin = sum / weight
+	}
+	sum -= float64(t.origin * weight)
+	t.units, t.weight, t.sum = t.units+1, t.weight+weight, t.sum+sum
+	t.squares, t.products, t.pairs = t.squares+square(sum), t.products+float64(sum*weight), t.pairs+square(weight)
+}
+
+func (t *tally) pooled() pooled {
+	shift := t.sum / t.weight
+	scatter := max(t.squares-float64(2*shift*t.products)+float64(square(shift)*t.pairs), 0)
+	return pooled{t.origin + shift, scatter / square(t.weight) * t.units / (t.units - 1), t.units - 1}
+}
+
 // pool takes each chain of one level in each batch as a unit.
 func (w Window) pool(batches [][]float64, k int, coarse bool) pooled {
-	var weight, sum, units, scatter float64
+	var t tally
 	for _, sums := range batches {
 		for chain, c := range w.coarse {
 			if c == coarse {
-				weight += sums[chain*w.width+atWeight]
-				sum += sums[chain*w.width+atValues+2*k]
-				units++
+				t.add(sums[chain*w.width+atWeight], sums[chain*w.width+atValues+2*k])
 			}
 		}
 	}
-	mean := sum / weight
-	for _, sums := range batches {
-		for chain, c := range w.coarse {
-			if c == coarse {
-				scatter += square((sums[chain*w.width+atValues+2*k] - float64(mean*sums[chain*w.width+atWeight])) / weight)
-			}
-		}
-	}
-	return pooled{mean, scatter * units / (units - 1), units - 1}
+	return t.pooled()
 }
 
 // TwoLevels reports whether the chains take steps of two sizes, so that bias can be measured.
@@ -133,25 +146,19 @@ func (w Window) nextOrder(k int) float64 {
 // Ensemble returns the mean of f(X_n) over the chains that are not lost, and its standard
 // deviation across them.
 func (w Window) Ensemble(k int) (e Estimate, sd float64) {
-	value, lost := w.layout.Values+k, w.layout.LostStep
+	value, lost := 2*(w.layout.Values+k-w.rows.first), 2*(w.layout.LostStep-w.rows.first)
 	e = w.combine(func(coarse bool) pooled {
-		var sum, count, scatter float64
+		var t tally
 		for chain, c := range w.coarse {
-			if c == coarse && w.rows.At(chain, lost) == 0 {
-				sum += w.rows.At(chain, value)
-				count++
+			if row := w.rows.of(chain); c == coarse && row[lost] == 0 {
+				t.add(1, row[value])
 			}
 		}
-		mean := sum / count
-		for chain, c := range w.coarse {
-			if c == coarse && w.rows.At(chain, lost) == 0 {
-				scatter += square(w.rows.At(chain, value) - mean)
-			}
-		}
+		p := t.pooled()
 		if !coarse {
-			sd = math.Sqrt(scatter / (count - 1))
+			sd = math.Sqrt(p.variance * t.units)
 		}
-		return pooled{mean, scatter / (count - 1) / count, count - 1}
+		return p
 	})
 	return e, sd
 }

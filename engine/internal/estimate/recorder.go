@@ -32,6 +32,33 @@ func (r Rows) At(chain, variable int) float64 {
 	return r.values[chain>>1*r.width+2*(variable-r.first)+chain&1]
 }
 
+// of returns a chain's variables: variable v is at 2·(v − first).
+func (r Rows) of(chain int) []float64 { return r.values[chain>>1*r.width+chain&1:] }
+
+// Loss says how many chains are lost, and which went first and at what step.
+type Loss struct {
+	Count, Chain int
+	Step         int64
+}
+
+// Loss looks for lost chains.
+func (r Rows) Loss(l *scheme.Layout, chains int) (loss Loss) {
+	for pair := 0; 2*pair < chains; pair++ {
+		steps := r.values[pair*r.width+2*(l.LostStep-r.first):][:2]
+		if steps[0] <= 0 && steps[1] <= 0 {
+			continue
+		}
+		for lane, step := range steps {
+			if step > 0 {
+				if loss.Count++; loss.Count == 1 || int64(step) < loss.Step {
+					loss.Chain, loss.Step = 2*pair+lane, int64(step)
+				}
+			}
+		}
+	}
+	return loss
+}
+
 // epoch holds each chain's sums over the steps after from, up to to.
 type epoch struct {
 	from, to int64
@@ -72,18 +99,18 @@ func NewRecorder(l scheme.Layout, plan *sim.Plan, first, last int, sliding bool)
 	return r
 }
 
-// accumulate adds the sums in the rows to each of the targets.
-func (r *Recorder) accumulate(rows Rows, targets ...[]float64) {
+// accumulate adds the sums in the rows to an epoch's and to the total.
+func (r *Recorder) accumulate(rows Rows, epoch, total []float64) {
 	l := &r.layout
-	for _, target := range targets {
-		for chain := range r.coarse {
-			sums := target[chain*r.width:][:r.width]
-			sums[atWeight] += rows.At(chain, l.Weights)
-			sums[atCapped] += rows.At(chain, l.Capped) - r.capped[chain]
-			for k := range l.Observables {
-				sums[atValues+2*k] += rows.At(chain, l.Sums+k)
-				sums[atValues+2*k+1] += rows.At(chain, l.Squares+k)
-			}
+	weight, capped := 2*(l.Weights-rows.first), 2*(l.Capped-rows.first)
+	sums, squares := 2*(l.Sums-rows.first), 2*(l.Squares-rows.first)
+	for chain, before := range r.capped {
+		row, a, b := rows.of(chain), epoch[chain*r.width:][:r.width], total[chain*r.width:][:r.width]
+		w := row[weight]
+		a[atWeight], b[atWeight], a[atCapped] = a[atWeight]+w, b[atWeight]+w, a[atCapped]+(row[capped]-before)
+		for i, k := atValues, 0; i+1 < len(a); i, k = i+2, k+2 {
+			s, q := row[sums+k], row[squares+k]
+			a[i], b[i], a[i+1], b[i+1] = a[i]+s, b[i]+s, a[i+1]+q, b[i+1]+q
 		}
 	}
 }
@@ -176,15 +203,7 @@ func (r *Recorder) Window(n int64, rows Rows) Window {
 }
 
 // Lost counts the chains that are lost.
-func (w Window) Lost() int {
-	lost := 0
-	for chain := range w.coarse {
-		if w.rows.At(chain, w.layout.LostStep) != 0 {
-			lost++
-		}
-	}
-	return lost
-}
+func (w Window) Lost() int { return w.rows.Loss(&w.layout, len(w.coarse)).Count }
 
 // batches cuts the window into at most count stretches of about equal weight.
 func (w Window) batches(count int) [][]float64 {

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"hash/fnv"
 	"strconv"
 
@@ -27,7 +28,11 @@ type Kernel struct {
 // Run implements Runner.
 func (k *Kernel) Run(task *Task) (Result, error) {
 	j := k.layOut(task)
-	words := make([]float64, (j.recordsLength+j.outputLength)/8)
+	size, buffer := (j.recordsLength+j.outputLength)/8, cmp.Or(task.Buffer, new([]float64))
+	if cap(*buffer) < size {
+		*buffer = make([]float64, size, size+size/8)
+	}
+	words := (*buffer)[:size]
 	if err := k.execute(j, view[byte](words)); err != nil {
 		return Result{}, err
 	}

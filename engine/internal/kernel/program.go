@@ -165,6 +165,8 @@ type Task struct {
 	// A sample adds the whole number nearest to Weight · (Stride · WeightScale). Sums of
 	// whole numbers do not depend on their order, and so not on the number of workers.
 	WeightScale float64
+	// Buffer, if not nil, is memory that the result may be put in, and that grows to fit.
+	Buffer *[]float64
 }
 
 // Result is what a task yields.

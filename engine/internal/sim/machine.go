@@ -53,6 +53,10 @@ type Group struct {
 	Keys    []noise.Key
 	Chains  int
 	Step    int64
+
+	// buffers, if there are any, hold each worker's result until the next task. Fresh memory
+	// costs a large ensemble more than its steps do.
+	buffers [][]float64
 }
 
 // Start is how a chain begins.
@@ -99,7 +103,7 @@ const (
 	// shareWork is the least that is worth sending to a second worker.
 	shareWork = 1 << 22
 	// taskRecords bounds the values that one task may return.
-	taskRecords = 1 << 20
+	taskRecords = 1 << 19
 )
 
 // reach returns the most steps that a group should take in one task.
@@ -126,6 +130,9 @@ func (m *Machine) run(ctx context.Context, g *Group, task kernel.Task) (kernel.R
 	for i := range shares {
 		share, from, to := task, i*pairs/shares, (i+1)*pairs/shares
 		share.Records, share.Keys = g.Records.Slice(from, to), g.Keys[2*from:2*to]
+		if g.buffers != nil {
+			share.Buffer = &g.buffers[i]
+		}
 		if i > 0 {
 			share.Legs = slices.Clone(task.Legs)
 			for j := range share.Legs {

@@ -43,6 +43,7 @@ func NewRun(ctx context.Context, m *Machine, plan *Plan, axes []int, first, last
 	if err := m.Observe(ctx, r.Group, plan.Knobs); err != nil {
 		return nil, err
 	}
+	r.buffers = make([][]float64, m.Workers)
 	r.SetAxes(axes)
 	return r, nil
 }
@@ -88,9 +89,9 @@ type Mark struct {
 	Records kernel.Records
 }
 
-// Advance moves the chains towards step target by one task, and returns the marks passed.
-// It goes no further than the first mark for which pause is true. If it fails, the run is
-// as it was.
+// Advance moves the chains towards step target by one task, and returns the marks passed,
+// which are good until the next call. It goes no further than the first mark for which pause
+// is true. If it fails, the run is as it was.
 func (r *Run) Advance(ctx context.Context, target int64, pause func(Mark) bool) ([]Mark, error) {
 	end := min(target, r.Step+r.reach(r.Group))
 	if r.Step < r.Plan.Burn {
@@ -123,7 +124,8 @@ func (r *Run) Advance(ctx context.Context, target int64, pause func(Mark) bool) 
 	if err != nil {
 		return nil, err
 	}
-	r.Records, r.Step = result.Final, end
+	copy(r.Records.Values, result.Final.Values)
+	r.Step = end
 	r.add(result.Counts)
 	if r.Step == r.Plan.Burn {
 		r.restart(r.Step)
