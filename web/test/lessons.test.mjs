@@ -84,7 +84,7 @@ const LESSONS = {
   async "the-cap"(run) {
     const [[capped, bare], [{ chains }], [schedule, step]] = await Promise.all([
       run("rescue"),
-      run("release", "--chains", "200"),
+      run("release", "--chains", "200", "--steps", "5e4"),
       run("far"),
     ]);
     assert.equal(capped.status, "done");
