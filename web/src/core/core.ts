@@ -16,6 +16,12 @@ const NO_WORKERS =
 /** Kept for the next core, so that a restart needs no network. */
 let packed: Uint8Array<ArrayBuffer> | undefined;
 
+/** Set once this document is being unloaded. Another frame must not be handed a core that is about to vanish. */
+let leaving = false;
+globalThis.addEventListener?.("pagehide", ({ persisted }) => {
+  leaving = !persisted;
+});
+
 /**
  * One life of the core worker and its steppers. Other frames may hold it too, so it speaks in
  * callbacks and plain data, which mean the same in every realm.
@@ -30,6 +36,10 @@ export class Core {
   private lastId = 0;
 
   constructor() {
+    if (leaving) {
+      this.ending = { kind: "died", text: "The page has closed." };
+      return;
+    }
     try {
       this.thread = new Thread("core", this.receive, (why, started) =>
         this.end(
@@ -80,8 +90,8 @@ export class Core {
     this.thread?.post({ type: "be-core", packed, steppers: STEPPERS });
   }
 
-  private readonly leave = (event: PageTransitionEvent): void => {
-    if (!event.persisted) this.end({ kind: "moved", text: "The frame that ran the lab's workers has closed." });
+  private readonly leave = (): void => {
+    if (leaving) this.end({ kind: "moved", text: "The frame that ran the lab's workers has closed." });
   };
 
   private readonly receive = (message: FromWorker): void => {

@@ -19,6 +19,10 @@ export class Session {
   static async open(experiment: Experiment, signal?: AbortSignal): Promise<Session> {
     const session = new Session(encode({ ...experiment, workers: experiment.workers ?? STEPPERS }));
     session.id = await call(session.core, { method: "open", text: session.experiment }, { signal });
+    // The core may belong to another frame, and outlive this one.
+    globalThis.addEventListener?.("pagehide", ({ persisted }) => persisted || session.close(), {
+      signal: session.closing.signal,
+    });
     if (signal?.aborted) session.close();
     signal?.throwIfAborted();
     return session;

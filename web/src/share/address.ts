@@ -10,7 +10,8 @@ const BURST_MS = 1200;
 /** Safari throws after 100 changes of the address in 10 seconds. */
 const WRITE_GAP_MS = 120;
 
-export function followAddress(lab: LabHandle, fallback: LabDocument): void {
+/** Returns a function that opens a link in a history entry of its own. */
+export function followAddress(lab: LabHandle, fallback: LabDocument): (link: string) => void {
   /** The address that the lab shows, or has failed to open. */
   let shown = "";
   /** Counts the reader's moves through history. Work that was begun before the latest is dropped. */
@@ -69,8 +70,7 @@ export function followAddress(lab: LabHandle, fallback: LabDocument): void {
   lab.on("document", changed);
   lab.on("draft", (text) => {
     draft = text;
-    // A draft that has just become the model is kept until the address holds it.
-    if (text !== undefined || !writing) saveDraft(location.hash, text);
+    saveDraft(location.hash, text);
   });
   addEventListener("popstate", () => {
     if (location.href === shown) return;
@@ -78,6 +78,11 @@ export function followAddress(lab: LabHandle, fallback: LabDocument): void {
     else read();
   });
   read();
+
+  return (link) => {
+    if (addressOf(link) !== location.href) history.pushState(null, "", addressOf(link));
+    read();
+  };
 }
 
 /** This page's address with a link in place of its query and fragment. */

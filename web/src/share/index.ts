@@ -3,12 +3,13 @@ import type { LabDocument } from "../core/types";
 import type { LabHandle } from "../lab/api";
 import { el } from "../lab/dom";
 import { followAddress } from "./address";
-import { acceptDrops, pickFile } from "./files";
+import { acceptDrops, openFile, pickFile } from "./files";
 
 /** Opens the experiment in the address, or else `fallback`, and adds the sharing buttons to `actions`. */
 export function connectPage(lab: LabHandle, actions: HTMLElement, fallback: LabDocument): void {
-  followAddress(lab, fallback);
-  acceptDrops(lab, actions);
+  const openLink = followAddress(lab, fallback);
+  const openFiles = (files: File[]) => openFile(lab, openLink, files);
+  acceptDrops(actions, openFiles);
 
   const button = (label: string, look: string, title: string, act: () => unknown) => {
     const onclick = () =>
@@ -18,7 +19,7 @@ export function connectPage(lab: LabHandle, actions: HTMLElement, fallback: LabD
     return el("button", { type: "button", class: `button ${look}`, title, onclick }, label);
   };
   actions.append(
-    button("Open", "quiet", "Open an experiment or a model file", () => pickFile(lab)),
+    button("Open", "quiet", "Open an experiment or a model file", () => pickFile(openFiles)),
     button("Embed", "quiet", "Put this experiment in another page", async () =>
       (await import("./embed-dialog")).openEmbedDialog(lab, actions),
     ),
