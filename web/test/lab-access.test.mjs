@@ -82,11 +82,12 @@ test("the model is echoed as understood, and saved as LaTeX", async (t) => {
   assert.match(await readFile(await saved.path(), "utf8"), /^\\begin\{gather\*\}\n.*x.*=.*W.*\n\\end\{gather\*\}\n$/s);
 });
 
-test("a link to a faulty model opens the editor on it, and one click mends it", async (t) => {
-  const page = await openLab(t, typed("sigma = 1\ndx = -x dt + sigam dW"), { state: "error" });
+test("a link to a faulty model or setting says why, and one click mends each", async (t) => {
+  const page = await openLab(t, `${typed("sigma = 1\ndx = -x dt + sigam dW")}&p=-3`, { state: "error" });
   await page.getByRole("alert").filter({ hasText: "Line 2" }).waitFor();
   await editor(page).waitFor();
-  await rerun(page, () => page.locator(".problems .button", { hasText: "sigma" }).click());
+  await page.locator(".problems .button", { hasText: "sigma" }).click();
+  await button(page, "Run without p").click();
   await page.getByText("n = 20,000").waitFor();
 });
 

@@ -96,13 +96,13 @@ test("blocks settle near their budget, and a high fixed cost does not starve the
     let block = 1;
     for (let i = 0; i < 40; i++) {
       const stepping = block / 1000;
-      block = page.nextBlock(block, { steps: block, elapsed: fixed + stepping, stepping }, 90);
+      block = page.nextBlock(block, { steps: block, elapsed: fixed + stepping, overhead: fixed }, 90);
     }
     return block / 1000;
   };
   assert.ok(Math.abs(settle(2) - 88) < 5);
   assert.ok(settle(200) > 200);
-  assert.equal(page.nextBlock(1000, { steps: 1000, elapsed: 900, stepping: 899 }, 90), 500);
+  assert.equal(page.nextBlock(1000, { steps: 1000, elapsed: 900, overhead: 1 }, 90), 500);
 });
 
 test("editing a built-in model leaves its scheme behind, unless the user had chosen", () => {

@@ -103,7 +103,7 @@ test("a bad setting is explained beside its field, and the last run stays", asyn
 });
 
 test("the phase plane shows values, zooms, and starts the run where it is clicked", async (t) => {
-  const page = await openLab(t, "model=van-der-pol&scheme=adaptive&steps=500&view.speed=max");
+  const page = await openLab(t, "model=van-der-pol&steps=500&view.speed=max");
   const view = plot(page, "trajectory").locator(".plot-view");
   const { x, y } = await view.boundingBox();
   const read = async () =>
@@ -173,6 +173,15 @@ test("a comparison shows Euler exploding while the adaptive scheme carries on", 
   await page.getByLabel("Horizontal axis").selectOption("seconds");
   await page.waitForURL(/against=seconds/);
   assert.match((await save(page, "convergence", "CSV")).toString(), /series,wall time/);
+});
+
+test("an ensemble's lost paths are counted on its plot", async (t) => {
+  const page = await openLab(
+    t,
+    "model=lorenz&scheme=euler&h=0.03125&time=5&chains=200&estimator=ensemble&view.speed=max",
+  );
+  assert.match(await summary(page, "convergence"), /^The mean across paths.*all 200 paths exploded/);
+  assert.equal((await estimates(page, "r2")).Estimate, "–");
 });
 
 test("a figure of the paper can be cancelled and resumed, and the theorems are checked", async (t) => {

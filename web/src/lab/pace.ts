@@ -18,19 +18,19 @@ export function firstBlock(chains: number, states: number): number {
   return Math.max(1, Math.floor(100_000 / (Math.max(chains, 8) * states)));
 }
 
-/** One call of `step`: how many steps it took, and its milliseconds in all and in stepping alone. */
+/** One call of `step`: how many steps it took, and its milliseconds in all and in what any call costs. */
 export interface Timing {
   steps: number;
   elapsed: number;
-  stepping: number;
+  overhead: number;
 }
 
 /**
  * The largest block to ask for next, so that a call lasts about `budget` milliseconds. The budget
  * stretches where a call's fixed cost is high, or blocks would shrink to nothing on a slow machine.
  */
-export function nextBlock(block: number, { steps, elapsed, stepping }: Timing, budget: number): number {
-  const target = Math.min(500, Math.max(budget, 4 * (elapsed - stepping)));
+export function nextBlock(block: number, { steps, elapsed, overhead }: Timing, budget: number): number {
+  const target = Math.min(500, Math.max(budget, 4 * overhead));
   if (elapsed > 2 * target) return Math.ceil(block / 2);
   if (steps < block || elapsed > target) return block;
   return Math.min(2 ** 40, Math.ceil(block * Math.min(8, target / Math.max(elapsed, 1))));

@@ -59,7 +59,7 @@ export class Player {
     ramp: boolean,
   ) {
     this.age = ramp && !prefersReducedMotion() ? 0 : RAMP;
-    setTimeout(() => this.complete(), SETTLING);
+    setTimeout(() => this.moving || this.complete(), SETTLING);
   }
 
   /** Gets the first plots. If the run is to go flat out, they already hold a first block. */
@@ -72,10 +72,8 @@ export class Player {
   }
 
   setMoving(moving: boolean): void {
-    const stopping = this.moving && !moving;
     this.moving = moving;
     if (moving && !this.looping) this.loop();
-    if (stopping) this.complete();
   }
 
   /** Advances every run by exactly `count` steps. */
@@ -148,7 +146,8 @@ export class Player {
       await run.advance(steps, this.waitingSince - this.opened < YOUTH ? SHORT_BLOCK : LONG_BLOCK);
     }
     const due = steps < Infinity || (performance.now() >= this.nextRefresh && !document.hidden);
-    if (due || this.runs.every((run) => run.finished)) await this.refresh();
+    // A run that has been halted may be about to be replaced, and the core has better things to do.
+    if (this.moving && (due || this.runs.every((run) => run.finished))) await this.refresh();
   }
 
   private async refresh(): Promise<void> {

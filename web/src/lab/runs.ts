@@ -15,6 +15,7 @@ export class Run {
   profiles: Series[] = [];
   private plotted = -1;
   private block: number;
+  private quickest = Infinity;
 
   constructor(
     /** Empty unless the run is part of a comparison. */
@@ -38,8 +39,14 @@ export class Run {
     const steps = Math.min(wanted, this.block);
     const started = performance.now();
     this.snapshot = await this.session.step(steps);
+    const elapsed = performance.now() - started;
+    this.quickest = Math.min(this.quickest, elapsed);
     const stepping = 1000 * (this.snapshot.seconds - before.seconds);
-    this.block = nextBlock(this.block, { steps, elapsed: performance.now() - started, stepping }, budget);
+    this.block = nextBlock(
+      this.block,
+      { steps, elapsed, overhead: Math.max(elapsed - stepping, this.quickest / 2) },
+      budget,
+    );
   }
 
   /** Fetches the plots, unless the run has not moved since the last time. */

@@ -155,6 +155,7 @@ export class Store extends Emitter<Events> implements Audience {
   pause(): void {
     this.playing = false;
     this.sync();
+    this.player?.complete();
   }
 
   async step(count: number): Promise<void> {

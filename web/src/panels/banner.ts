@@ -1,6 +1,7 @@
 /** Failures, shown whichever panels and controls are hidden. */
 import type { Problem } from "../core/types";
 import { el, prose } from "../lab/dom";
+import { withSettings } from "../lab/edits";
 import { iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { group, rebuilt } from "./fields";
@@ -49,8 +50,15 @@ export function banner(store: Store, shown: Reporters): Part {
     if (store.draft !== undefined && !store.textProblems) store.type(store.draft);
     else store.reset();
   };
+  // A link may hold a bad setting that no field shows.
+  const faulty = () =>
+    (store.player ? [] : store.settingProblems.map(({ setting = "" }) => setting)).filter(
+      (key) => key in store.document.experiment,
+    );
+  const drop = () =>
+    store.change((document) => withSettings(document, Object.fromEntries(faulty().map((key) => [key, undefined]))));
   const content = rebuilt(
-    () => [messagesOf(store, shown), restartable(), dismissable()],
+    () => [messagesOf(store, shown), restartable(), dismissable(), faulty()],
     () => {
       const messages = messagesOf(store, shown);
       return (
@@ -60,6 +68,12 @@ export function banner(store: Store, shown: Reporters): Part {
           { class: "banner" },
           el("div", {}, ...messages.map((message) => el("p", {}, ...prose(message)))),
           restartable() && el("button", { type: "button", class: "button", onclick: again }, "Start again"),
+          faulty().length > 0 &&
+            el(
+              "button",
+              { type: "button", class: "button", onclick: drop },
+              `Run without ${[...new Set(faulty())].join(", ")}`,
+            ),
           dismissable() && iconButton("close", "Dismiss", () => store.dismiss()),
         )
       );

@@ -57,9 +57,22 @@ const highlighting = ViewPlugin.define(
 
 /** Left to itself, Chromium types over a selection by writing a style attribute, which a strict CSP reports. */
 const overtyping = EditorView.domEventHandlers({
-  beforeinput({ inputType, data }, view) {
-    if (inputType !== "insertText" || data === null || view.state.selection.main.empty) return false;
-    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+  beforeinput(event, view) {
+    // Only Chromium gives a shadow root a selection.
+    const selection = (view.root as Partial<Document>).getSelection?.();
+    if (event.inputType !== "insertText" || event.data === null || selection?.type !== "Range") return false;
+    // The editor hears of a new selection a moment late, but only it knows of lines that are scrolled out of the page.
+    const { main } = view.state.selection;
+    const range = selection.getRangeAt(0);
+    const from = main.empty ? view.posAtDOM(range.startContainer, range.startOffset) : main.from;
+    const to = main.empty ? view.posAtDOM(range.endContainer, range.endOffset) : main.to;
+    const insert = view.state.toText(event.data);
+    view.dispatch({
+      changes: { from, to, insert },
+      selection: { anchor: from + insert.length },
+      userEvent: "input.type",
+      scrollIntoView: true,
+    });
     return true;
   },
 });
@@ -91,8 +104,10 @@ export function createEditor(host: HTMLElement, onEdit: (text: string) => void):
   adopt(view.dom, css);
 
   const within = ({ from, to }: { from: number; to: number }) => {
-    const { length } = view.state.doc;
-    return { from: Math.min(from, length), to: Math.min(Math.max(from, to), length) };
+    // The engine counts CR LF as two, and the editor as one.
+    const place = (offset: number) =>
+      Math.min(shownText?.slice(0, offset).replaceAll("\r\n", "\n").length ?? 0, view.state.doc.length);
+    return { from: place(from), to: place(Math.max(from, to)) };
   };
   const apply = (fix: Fix) => {
     view.dispatch({ changes: { ...within(fix), insert: fix.text }, userEvent: "input.fix" });
@@ -112,8 +127,9 @@ export function createEditor(host: HTMLElement, onEdit: (text: string) => void):
         const changes = { from: 0, to: view.state.doc.length, insert: text };
         view.dispatch({ changes, annotations: echo.of(true) });
       }
+      shownText = text;
       if (problems !== shownProblems) view.dispatch(setDiagnostics(view.state, problems?.map(diagnose) ?? []));
-      [shownText, shownProblems] = [text, problems];
+      shownProblems = problems;
     },
     apply,
     focus(range) {

@@ -43,6 +43,10 @@ function verdictOf({ run, observable }: Row, target: number | undefined): Cell {
   if (status === "failed") return { text: "failed", look: "badge bad" };
   if (!run.finished) return { text: "still running", look: "badge" };
 
+  // An ensemble's mean belongs to one moment, and need not be the stationary one.
+  if (run.snapshot.settings.estimator === "ensemble" && observable.reliable) {
+    return { text: `at t = ${number(run.snapshot.time, 3)} only`, look: "badge" };
+  }
   const { mean, low, high } = observable;
   // Twice the half-width is four standard errors: too far to be chance.
   if (

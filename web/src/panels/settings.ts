@@ -215,20 +215,21 @@ function stateSettings(store: Store, fields: Fields): Part {
   const names = () => [...new Set([...store.states.slice(0, MOST_STATES), ...store.axes])];
   const observables = () => store.description?.observables.slice(0, MOST_STATES).map(({ name }) => name) ?? [];
   const start = (name: string) => () => store.description?.states.find((state) => state.name === name)?.start;
+  const scaled = () => names().filter((name) => name in (fields.chosen.scale ?? {}));
   const ranged = () =>
     [...new Set([...names(), ...observables()])].filter(
       (name) => store.main?.plots?.histograms.some(({ x }) => x.name === name) ?? true,
     );
   return rebuilt(
-    () => [names(), ranged(), Boolean(fields.chosen.scale)],
+    () => [names(), ranged(), scaled()],
     () =>
       group(
         "stack",
         group("fields", ...names().map((name) => fields.entry("start", name, `${symbol(name)}(0)`, start(name)))),
-        fields.chosen.scale &&
+        scaled().length > 0 &&
           group(
             "fields",
-            ...names().map((name) =>
+            ...scaled().map((name) =>
               fields.entry("scale", name, `Scale of ${symbol(name)}`, () => fields.chosen.scale?.[name]),
             ),
           ),

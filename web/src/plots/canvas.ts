@@ -47,15 +47,7 @@ export function canvasSurface(canvas: HTMLCanvasElement, width: number, height: 
       if (lettering.upright) pen.rotate(-Math.PI / 2);
       pen.font = `${lettering.size}px ${FONT}`;
       pen.textAlign = lettering.align === "middle" ? "center" : (lettering.align ?? "start");
-      const baseline = 0.35 * lettering.size;
-      if (lettering.halo) {
-        pen.strokeStyle = lettering.halo;
-        pen.lineWidth = 4;
-        pen.lineJoin = "round";
-        pen.setLineDash([]);
-        pen.strokeText(text, 0, baseline);
-      }
-      pen.fillText(text, 0, baseline);
+      pen.fillText(text, 0, 0.35 * lettering.size);
       pen.restore();
     },
     image(pixels, box) {

@@ -68,7 +68,7 @@ export function drawEvents({ surface, palette, type }: Sheet, chart: Chart, box:
     if (mark.kind !== "event") continue;
     const colour = colourOf(palette, mark.colour);
     const pixel = scale && mark.x !== undefined ? scale.pixel(mark.x) : NaN;
-    const x = Math.min(right - 6, Math.max(box.x + 6, pixel || 0));
+    const x = pixel >= box.x ? Math.min(right, pixel) : box.x + 10;
     if (pixel >= box.x && pixel <= right + 1) {
       surface.line([x, y, x, box.y + box.height], { colour, width: 1, dashed: true });
     }
@@ -79,8 +79,11 @@ export function drawEvents({ surface, palette, type }: Sheet, chart: Chart, box:
     });
     const leftwards = x - box.x > right - x && textWidth(mark.label, type) > right - x - 12;
     const label = fit(mark.label, (leftwards ? x - box.x : right - x) - 10, type);
-    const lettering = { colour: palette.ink, size: type, halo: palette.surface };
-    surface.text(label, x + (leftwards ? -10 : 10), y, { ...lettering, align: leftwards ? "end" : "start" });
+    const length = textWidth(label, type);
+    const start = leftwards ? x - 10 - length : x + 10;
+    const plate = corners({ x: start - 3, y: y - type / 2 - 3, width: length + 6, height: type + 6 });
+    surface.area(plate, { colour: palette.surface, opacity: 0.9 });
+    surface.text(label, start, y, { colour: palette.ink, size: type });
     y += type + 6;
   }
 }

@@ -27,8 +27,6 @@ export interface Lettering extends Paint {
   align?: "start" | "middle" | "end";
   /** Reads upwards. */
   upright?: boolean;
-  /** An outline in this colour keeps the text legible over marks. */
-  halo?: string;
 }
 
 export interface Surface {

@@ -12,7 +12,9 @@ export function drawSvg(
   draw: (surface: Surface) => void,
 ): string {
   const namespace = "http://www.w3.org/2000/svg";
-  const root = document.createElementNS(namespace, "svg");
+  // A document of its own is inert: its images are not loaded, and so not refused by the page's policy.
+  const file = document.implementation.createDocument(namespace, "svg");
+  const root = file.documentElement;
   let parent: Element = root;
   let clips = 0;
 
@@ -23,7 +25,7 @@ export function drawSvg(
     return element;
   };
   const add = (tag: string, attributes: Attributes, text = "", to = parent) => {
-    const element = set(to.appendChild(document.createElementNS(namespace, tag)), attributes);
+    const element = set(to.appendChild(file.createElementNS(namespace, tag)), attributes);
     // XML cannot hold control characters, even escaped.
     element.textContent = text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ");
     return element;
@@ -60,10 +62,9 @@ export function drawSvg(
       follow(trace, (cx, cy) => add("circle", { cx, cy, r }, "", group));
     },
     text(text, x, y, lettering) {
-      const halo = lettering.halo && { stroke: lettering.halo, "stroke-width": 4, "paint-order": "stroke" };
       const transform = `translate(${round(x)} ${round(y)})${lettering.upright ? " rotate(-90)" : ""}`;
       const type = { "font-size": lettering.size, "text-anchor": lettering.align, dy: "0.35em" };
-      add("text", { transform, ...type, ...filled(lettering), ...halo }, text);
+      add("text", { transform, ...type, ...filled(lettering) }, text);
     },
     image(pixels, box) {
       add("image", { ...box, preserveAspectRatio: "none", href: canvasOf(pixels).toDataURL() });

@@ -79,7 +79,7 @@ export function estimateChart(
     const band = run.plots.curves.observables.find(({ name }) => name === observable)?.[estimator];
     if (!band) return [];
     const lost = lostChains(run).length > 0;
-    const label = run.label || (band.low.some(Number.isFinite) ? "estimate, with 95% band" : "estimate");
+    const label = run.label || (!lost && band.low.some(Number.isFinite) ? "estimate, with 95% band" : "estimate");
     const x = clockOf(run.plots.curves, against);
     const curve: CurveMark = {
       kind: "curve",
@@ -103,7 +103,16 @@ export function estimateChart(
   const sound = ranges.filter((range, i) => range && !drawn[i].lost);
   const range = extent([...(sound.length > 0 && estimator === "average" ? sound : ranges), [target ?? NaN]]);
   const level: Mark[] =
-    target === undefined ? [] : [{ kind: "level", label: `exact ${number(target, 6)}`, colour: "ink", y: target }];
+    target === undefined
+      ? []
+      : [
+          {
+            kind: "level",
+            label: `${estimator === "ensemble" ? "stationary" : "exact"} ${number(target, 6)}`,
+            colour: "ink",
+            y: target,
+          },
+        ];
   const clocks = drawn.map(({ wants }) => wants.x);
   const moments = events.flatMap(({ x = NaN }) => [x, 1.1 * x]);
   const ends = drawn.map(({ curve }) => {
@@ -125,6 +134,7 @@ export function estimateChart(
       log: logY,
     },
     marks: [...drawn.map(({ curve }) => curve), ...level, ...events],
+    remark: estimator === "ensemble" && events.length > 0 ? "over the paths that remain" : undefined,
     summary: `${what} of ${observable} ends at ${ends.join("; ")}.${level.length > 0 ? ` The exact value is ${number(target, 6)}.` : ""}${sentences(events)}`,
   };
 }

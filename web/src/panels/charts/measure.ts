@@ -3,7 +3,7 @@ import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
 import { type Chart, centres, extent, type GridMark, type Mark, type Numbers, type Range } from "../../plots/chart";
 import { count, number, percent, symbol } from "../../plots/format";
-import { type Blank, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
+import { type Blank, logsOf, lossEvents, lostChains, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
 
 const span = ({ low, high }: Axis): Range => [low, high];
 
@@ -15,6 +15,9 @@ export function occupied({ x, density }: { x: Axis; density: Numbers }, share = 
   const edge = (bin: number) => x.low + (bin * (x.high - x.low)) / x.bins;
   return [edge(Math.max(0, bins.indexOf(true) - 2)), edge(Math.min(x.bins, bins.lastIndexOf(true) + 3))];
 }
+
+/** A histogram with all its mass in a few bins says nothing of shape or scale. */
+export const isResolved = ({ density }: Histogram) => density.filter(Boolean).length > 4;
 
 /** A histogram is known by its name, and a plane by "x,y". An observable may share a state's name. */
 function subjectsOf(store: Store): Map<string, string> {
@@ -45,7 +48,8 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
   const find = (histograms: Histogram[] = []) => histograms.find(({ x }) => x.name === name);
   const found = runs.flatMap((run) => {
     const histogram = find(run.plots.histograms);
-    return histogram && occupied(histogram) ? [{ run, histogram }] : [];
+    const wrecked = histogram && lostChains(run).length > 0 && !isResolved(histogram);
+    return histogram && !wrecked && occupied(histogram) ? [{ run, histogram }] : [];
   });
   if (found.length === 0) return undefined;
   const marks = found.map(({ run, histogram }): Mark => {
@@ -111,6 +115,7 @@ function planeChart(store: Store, run: Plotted, subject: string): Chart | undefi
 
 export function nothingYet([main]: Plotted[]): Blank {
   const { steps, settings } = main.snapshot;
+  if (lostChains(main).length > 0) return { reason: "Paths were lost, and left nothing to draw here." };
   if (main.finished) return { reason: "The run ended before anything was counted." };
   const waiting = settings.burn && steps <= settings.burn;
   return {

@@ -93,12 +93,13 @@ export function logsOf(store: Store, name: string, x: boolean, y: boolean): [boo
 
 export const lostChains = (run: Run) => run.snapshot.chains.filter((chain) => chain.lost_step || chain.diverged);
 
-/** The loss of a run's chains, as an event at the first loss. */
-export function lossEvents(run: Plotted, against?: Against): EventMark[] {
+/** The loss of a run's chains, as an event at the first loss. On a plot of the first chain `alone`, it is at that chain's. */
+export function lossEvents(run: Plotted, against?: Against, alone = false): EventMark[] {
   const lost = lostChains(run);
   if (lost.length === 0) return [];
   const key = against === "steps" ? "lost_step" : "lost_time";
-  const first = lost.reduce((a, b) => ((b[key] ?? 0) < (a[key] ?? 0) ? b : a));
+  const own = alone && lost[0] === run.snapshot.chains[0];
+  const first = own ? lost[0] : lost.reduce((a, b) => ((b[key] ?? 0) < (a[key] ?? 0) ? b : a));
   const { curves } = run.plots;
   const moments = {
     steps: first.lost_step,
@@ -113,7 +114,7 @@ export function lossEvents(run: Plotted, against?: Against): EventMark[] {
         ? `all ${count(total)} paths `
         : `${count(lost.length)} of ${count(total)} paths `;
   const when = against === "steps" ? `step ${count(first.lost_step ?? 0)}` : `t = ${number(first.lost_time ?? 0, 3)}`;
-  const what = `${who}${first.diverged ? "exploded" : "failed"}${lost.length > 1 ? ", from" : " at"} ${when}`;
+  const what = `${who}${first.diverged ? "exploded" : "failed"}${lost.length === 1 ? " at" : own ? ", this one at" : ", from"} ${when}`;
   const label = run.label ? `${run.label}: ${what}` : what;
   return [{ kind: "event", label, colour: run.label ? run.colour : "danger", x: against && moments[against] }];
 }

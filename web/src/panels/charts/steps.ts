@@ -1,4 +1,4 @@
-import { latest, type Mark } from "../../plots/chart";
+import { extent, latest, type Mark } from "../../plots/chart";
 import { count, number, plural } from "../../plots/format";
 import { logsOf, lossEvents, type PlotSpec, sentences } from "./spec";
 
@@ -43,11 +43,13 @@ export const steps: PlotSpec = {
       chain.capped > 0
         ? `${plural(chain.capped, "step")} capped, the last at ${count(chain.last_capped)}`
         : "no step capped";
-    const events = runs.flatMap((run) => lossEvents(run, "steps"));
+    const events = runs.flatMap((run) => lossEvents(run, "steps", true));
+    const sizes = runs.map(({ plots }) => plots.steps.taken);
     const [logX, logY] = logsOf(store, "steps", true, true);
     return {
       x: { label: "step n", log: logX, tight: true, whole: true },
-      y: { label: "step size", log: logY },
+      // At least a factor of two, so that a nearly constant step looks it.
+      y: { label: "step size", range: extent([...sizes, [schedule[0], schedule[0] / 2]], logY), log: logY },
       marks: [...marks, ...events],
       remark: alone ? remark : undefined,
       summary: `The first chain's schedule goes from ${number(schedule[0])} to ${number(latest(schedule))} in ${plural(main.snapshot.steps, "step")}, with ${remark}.${sentences(events)}`,

@@ -5,7 +5,7 @@ import { choice } from "../../lab/view";
 import { type AxisSpec, type Chart, extent, latest, type Mark, type Range } from "../../plots/chart";
 import { count, number, symbol } from "../../plots/format";
 import { pad } from "../../plots/scale";
-import { occupied } from "./measure";
+import { isResolved, occupied } from "./measure";
 import { type Choice, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
 
 const FORMS = { time: "time series", plane: "phase plane", space: "3-D", profile: "profile" };
@@ -46,10 +46,15 @@ function rangeOf(store: Store, runs: Plotted[], name: string): Range | undefined
     const series = column(store, run, name);
     if (!isLost(run)) return series;
     const sizes = series.map(Math.abs).sort();
-    const fence = 6 * sizes[Math.floor(sizes.length / (sizes.length < 30 ? 4 : 2))];
+    const usual = sizes[Math.floor(sizes.length / (sizes.length < 30 ? 4 : 2))];
+    // A capped scheme spends most of its steps in the last instant.
+    const { time } = run.plots.path;
+    const early = series.filter((_, i) => time[i] - time[0] <= 0.95 * (latest(time) - time[0])).map(Math.abs);
+    const fence = 6 * Math.min(usual, latest(early.sort()));
     return series.filter((value) => Math.abs(value) <= fence);
   });
-  const range = extent([...columns, home && occupied(home, 0.08)]);
+
+  const range = extent([...columns, home && isResolved(home) ? occupied(home, 0.08) : undefined]);
   return range && runs.some(isLost) ? pad(range, 0.15) : range;
 }
 
@@ -86,7 +91,7 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
       ];
   const [logX, logY] = logsOf(store, "trajectory", false, false);
   return {
-    x: { label: "simulated time t", range: extent(shown, logX), tight: true, log: logX },
+    x: { label: "simulated time t", range: extent(shown, logX), tight: !runs.every(isLost), log: logX },
     y: {
       label: names.map(symbol).join(", "),
       range: extent(names.map((name) => rangeOf(store, runs, name))),
@@ -129,7 +134,8 @@ function profile(store: Store, runs: Plotted[]): Chart {
   const line = (state: Series, members: number[]) =>
     ({ kind: "curve", x: members.map((_, i) => i + 1), y: members.map((i) => state[i]) }) as const;
   const alone = runs.length === 1;
-  const earlier = (alone ? runs[0].profiles.slice(0, -1) : []).map(
+  const crowded = store.states.length > 250;
+  const earlier = (alone && !crowded ? runs[0].profiles.slice(0, -1) : []).map(
     (state, i): Mark => ({
       ...line(state, groups[0][1]),
       label: "earlier",
@@ -141,7 +147,7 @@ function profile(store: Store, runs: Plotted[]): Chart {
   const now = runs.flatMap((run) =>
     groups.slice(0, alone ? undefined : 1).map(([family, members], i): Mark => {
       const [label, colour] = alone ? [`${symbol(family)} now`, i] : [run.label, run.colour];
-      return { ...line(run.plots.state, members), label, colour, points: true };
+      return { ...line(run.plots.state, members), label, colour, points: true, width: crowded ? 1 : 2 };
     }),
   );
   const sound = runs.filter((run) => !isLost(run)).flatMap((run) => run.profiles);
@@ -185,7 +191,7 @@ export const trajectory: PlotSpec = {
     const names = store.axes.slice(0, form === "plane" ? 2 : 3);
     const draw = { time: timeSeries, profile, plane: portrait, space: portrait }[form];
     const chart = draw(store, runs, names);
-    const events = runs.flatMap((run) => lossEvents(run, form === "time" ? "time" : undefined));
+    const events = runs.flatMap((run) => lossEvents(run, form === "time" ? "time" : undefined, true));
     const [main] = runs;
     const place = names.map((name) => `${name} = ${number(latest(column(store, main, name)))}`).join(", ");
     const moment = `step ${count(main.snapshot.steps)}, t = ${number(main.snapshot.time)}`;
