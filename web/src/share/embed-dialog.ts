@@ -79,7 +79,7 @@ function previewOf(form: Form, embedding: Embedding): HTMLElement {
 function codeOutput(code: string): (Node | false)[] {
   const field = el(
     "textarea",
-    { class: "code", readonly: true, rows: 3, "aria-label": "HTML to paste", onfocus: () => field.select() },
+    { class: "code", readonly: true, rows: 4, "aria-label": "HTML to paste", onfocus: () => field.select() },
     code,
   );
   return [
