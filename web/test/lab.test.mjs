@@ -19,9 +19,16 @@ import {
 const QUICK = "steps=2e4&view.speed=max";
 
 test("the page opens on the paper's Lorenz experiment, running, and can be paused, stepped and reset", async (t) => {
-  const page = await openLab(t, "", { state: "running" });
-  await button(page, "Pause").click();
-  await waitForState(page, "paused");
+  // Pause is pressed from inside the page, so that a slow test cannot miss the run.
+  const pauseOnceRunning = () => {
+    const watch = new MutationObserver(() => {
+      if (document.documentElement.dataset.state !== "running") return;
+      watch.disconnect();
+      document.querySelector('[aria-label="Pause"]').click();
+    });
+    watch.observe(document, { subtree: true, attributeFilter: ["data-state"] });
+  };
+  const page = await openLab(t, "", { state: "paused", before: (page) => page.addInitScript(pauseOnceRunning) });
   assert.equal(await page.getByLabel("Model", { exact: true }).inputValue(), "lorenz");
   assert.equal(await page.getByLabel("Scheme").inputValue(), "adaptive");
   await page.locator(".equations math").nth(2).waitFor();
@@ -48,7 +55,7 @@ test("the page opens on the paper's Lorenz experiment, running, and can be pause
 });
 
 test("a typed model runs with auto, follows its slider, and survives a bad edit", async (t) => {
-  const page = await openLab(t, "model=lorenz&view.speed=max", { state: "running" });
+  const page = await openLab(t, "model=lorenz&view.speed=max");
   await button(page, "Edit").click();
   const model = "k = 1 in [0.5, 4]\ndx = -k*x dt + sqrt(2) dW\nobserve m2 = x^2";
   await editor(page).fill(model);
