@@ -34,8 +34,8 @@ build_binary() {
 }
 
 build() {
-  build_site
-  build_binary "dist/ergolab$(go env GOEXE)"
+  GOGC=400 build_site # the Go compiler is quicker with fewer collections
+  GOGC=400 build_binary "dist/ergolab$(go env GOEXE)"
 }
 
 # Usage: start NAME COMMAND... Runs a step of the tests in the background, keeping its output.
@@ -62,8 +62,10 @@ stop_steps() {
 lint_go() {
   local status=0 packages
   need_linter
+  export GOGC=400
   "$linter" run ./... || status=1
-  packages=$(GOOS=js GOARCH=wasm go list -e -f '{{if .GoFiles}}{{.Dir}}{{end}}' ./...)
+  # Then again as the browser sees it: the core, all that it imports, and the benchmark's Go peer.
+  packages=$(GOOS=js GOARCH=wasm go list -deps -f '{{if and .Module .Module.Main}}{{.Dir}}{{end}}' ./wasm ./bench/...)
   echo "$packages" | tr '\n' '\0' | GOOS=js GOARCH=wasm xargs -0 "$linter" run || status=1
   return $status
 }
@@ -86,7 +88,7 @@ run_tests() {
   local browser_job=$!
   build
   start biome-and-tsc npm run --silent lint
-  start go-tests go test -timeout 30m ./...
+  start go-tests go test -vet=off -timeout 30m ./... # golangci-lint runs vet
   wait $! "$browser_job"
   if [ ! -e "$logs/browser-set-up.failed" ]; then
     need_chromium

@@ -39,7 +39,9 @@ need_linter() {
   done
   linter=$PWD/.tools/golangci-lint
   say "Compiling golangci-lint $linter_version into .tools/"
-  GOBIN=$PWD/.tools GOGC=400 go install -ldflags='-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$linter_version"
+  # Most of it is linters that are never run, so only the analysis libraries are optimised.
+  GOBIN=$PWD/.tools GOGC=400 go install -ldflags='-s -w' -gcflags='github.com/...=-N -l -dwarf=false' \
+    "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$linter_version"
 }
 
 # Installs Debian packages, if that can be done without asking for a password.
