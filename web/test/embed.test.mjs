@@ -230,6 +230,7 @@ test("an element keeps styles apart, follows its attributes, and shows failures 
     await lab.evaluate((element, [name, value]) => element.setAttribute(name, value), [name, value]);
     await lab.getByRole("alert").filter({ hasText: message }).waitFor();
     assert.match(await page.evaluate(() => failures.at(-1)), message);
+    assert.equal(await lab.getAttribute("data-state"), "error");
     await lab.evaluate(
       (element, [name, old]) => (old === null ? element.removeAttribute(name) : element.setAttribute(name, old)),
       [name, old],

@@ -69,16 +69,19 @@ export class Embed {
     this.listeners.state(this.lab.state());
   }
 
-  private async load(link: string, { sliders = [] }: LabOptions, failure: Error | undefined): Promise<void> {
+  private async load(link: string, options: LabOptions, failure: Error | undefined): Promise<void> {
     const generation = ++this.generation;
     const current = () => generation === this.generation;
     try {
       if (failure) throw failure;
       const document = await decodeLink(link);
       if (current()) await this.lab.load(document);
-      if (current()) this.checkSliders(sliders);
+      if (current()) this.checkSliders(options.sliders ?? []);
     } catch (error) {
-      if (current()) this.lab.fail(error);
+      if (!current()) return;
+      // A fresh lab, or an earlier experiment would run on under markup that no longer asks for it.
+      this.mount(options);
+      this.lab.fail(error);
     }
   }
 

@@ -18,6 +18,7 @@ export function followAddress(lab: LabHandle, fallback: LabDocument): (link: str
   let visit = 0;
   let unwritten: { document: LabDocument; push: boolean } | undefined;
   let writing = false;
+  let opening: Promise<void> | undefined;
   let lastEdit = Number.NEGATIVE_INFINITY;
   let draft: string | undefined;
 
@@ -31,9 +32,11 @@ export function followAddress(lab: LabHandle, fallback: LabDocument): (link: str
       // An embed's look is dropped, so that the address of a frame opens here too.
       const link = takeLook(partsOf(atAnchor() ? location.search : shown)).rest.join("&");
       const document = link ? await decodeLink(link) : fallback;
-      if (mine === visit) await lab.load(document);
+      if (mine === visit) opening = lab.load(document);
+      await opening;
       if (mine === visit && kept !== undefined) lab.edit(kept);
     } catch (error) {
+      await opening; // an earlier link would clear the message when it opened
       if (mine === visit) lab.fail(error);
     }
   }
