@@ -1,5 +1,5 @@
 /**
- * A reversible rewriting of a Go program's WebAssembly that makes it compress about a fifth better.
+ * A reversible rewriting of a Go program's WebAssembly that makes it compress better.
  *
  * Go stores a return address before each call and unwinds by branching to the outermost block, so
  * code that is otherwise alike differs in numbers that follow from its position. The filter writes
