@@ -41,7 +41,7 @@ function verdictOf({ run, observable }: Row, target: number | undefined): Cell {
   const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
   if (lost > 0) return { text: `${count(lost)} of ${plural(chains.length, "path")} lost`, look: "badge bad" };
   if (status === "failed") return { text: "failed", look: "badge bad" };
-  if (!run.finished) return { text: "still running", look: "badge" };
+  if (!run.finished) return { text: "so far", look: "badge" };
 
   // An ensemble's mean belongs to one moment, and need not be the stationary one.
   if (run.snapshot.settings.estimator === "ensemble" && observable.reliable) {
