@@ -76,6 +76,7 @@ func TestWhatCannotBeKnownIsSaid(t *testing.T) {
 
 func TestLossesAreExplained(t *testing.T) {
 	const cubic, square = "dx = -x^3 dt + dW\nx(0) = 10", "dx = (x^2 + 1) dt + 0.01 dW"
+	const stalling = "q, p in R^2\nM = [1, q[1]; q[1], 1]\nhamiltonian H(q, p) = dot(p, M^-1 p)/2\np1(0) = 1"
 	for name, c := range map[string]struct {
 		e            Experiment
 		status, code string
@@ -88,6 +89,7 @@ func TestLossesAreExplained(t *testing.T) {
 		"exponential growth":     {Experiment{Model: "dx = x dt + dW", Steps: 1e5}, Diverged, "blow-up", []string{"grow without bound"}},
 		"not the mass matrix":    {Experiment{Model: "three-dof", Scheme: "euler", H: 0.5, Time: 500}, Diverged, "scheme-exploded", nil},
 		"the mass matrix":        {Experiment{Model: "three-dof", Set: map[string]float64{"k": 1}}, Failed, "not-positive-definite", []string{"mass matrix", "q3 = "}},
+		"a stall at its edge":    {Experiment{Model: stalling, Scheme: "adaptive", Gamma0: 0.01}, Failed, "not-positive-definite", []string{"stalled", "q1 = "}},
 		"no implicit step":       {Experiment{Model: square, Scheme: "implicit", H: 1}, Failed, "solve-failed", []string{"Newton"}},
 		"a negative cap":         {Experiment{Model: ou, Scheme: "adaptive", Cap: "x - 1"}, Failed, "bad-cap", nil},
 		"a logarithm":            {Experiment{Model: "x(0) = 1\ndx = -log(x) dt + 3 dW", Steps: 1e5}, Failed, "undefined", []string{"log on line 2", "reflect x"}},

@@ -239,7 +239,7 @@ func (b *builder) step() []kernel.Statement {
 	b.statements = append(b.statements, sums)
 
 	next := b.options.Method.move(b)
-	later := b.Add(b.t, b.h)
+	later := b.Max(b.t, b.Add(b.t, b.h)) // a step that is NaN leaves the time of the loss
 	if b.options.Method.Constant {
 		later = b.Mul(b.Count(), b.h)
 	}
