@@ -92,7 +92,7 @@ func Plan(ctx context.Context, m *sim.Machine, plan *sim.Plan, apart bool) (Find
 	plan.Knobs.P, plan.Knobs.Q, plan.Knobs.Delay = pace.exponent, pace.exponent, pace.delay
 	// The chain that starts at the origin repeats the settling, with its shorter steps.
 	plan.Burn = int64(roundTo(min(float64(float64(settlingSteps)*plan.Ratio)+settlingTime/plan.Knobs.Gamma0, 1e15), 2))
-	setRanges(m, plan, home.rows, slices.Repeat([]bool{true}, len(home.ends)), !home.alive)
+	setRanges(m, plan, home.rows, len(home.ends), !home.alive)
 	return found, nil
 }
 
@@ -184,20 +184,22 @@ func (p *pilot) affordable(chains int) int64 {
 
 // settle runs rounds until one looks the same in both halves, with a step that suits it.
 func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) {
-	var last outing
-	boldest := p.knobs // of the rounds that lost no chain
+	// These are of the round with the longest step that lost no chain, or else of the first.
+	var calm []kernel.Records
+	boldest := p.knobs
 	for rounds, retries := 0, 0; ; rounds++ {
 		o, err := p.launch(ctx, states, p.length, roundSamples)
 		if err != nil {
 			return o, err
 		}
+		if calm == nil {
+			calm = o.rows
+		}
 		if !o.alive {
 			// Either the step was too bold, or the run will meet the same end and explain it.
 			if retries++; retries > 2 {
 				p.knobs, p.steps, p.time = boldest, 0, 0
-				if last.rows != nil {
-					o.rows = last.rows
-				}
+				o.rows = calm
 				return o, nil
 			}
 			p.knobs.Gamma0 /= 4
@@ -205,7 +207,7 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 		}
 		step := p.knobs.Gamma0
 		if step > boldest.Gamma0 {
-			boldest = p.knobs
+			boldest, calm = p.knobs, o.rows
 		}
 		p.steps += p.length
 		p.time = *o.rows[roundSamples-1].At(0, p.Layout.Time)
@@ -218,7 +220,7 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 		if !longest && p.knobs.Gamma0 < 4*step {
 			p.length *= 2
 		}
-		states, last = o.ends, o
+		states = o.ends
 	}
 }
 

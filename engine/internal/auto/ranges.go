@@ -52,14 +52,14 @@ func Ranges(ctx context.Context, m *sim.Machine, plan *sim.Plan) error {
 		if lost == 0 && steps < plan.Steps {
 			rows = rows[len(rows)/4:]
 		}
-		setRanges(m, plan, rows, slices.Repeat([]bool{true}, chains), lost > 0)
+		setRanges(m, plan, rows, chains, lost > 0)
 		return nil
 	}
 }
 
 // setRanges fits the histograms to samples. If wild, some of them are on their way to
 // infinity, and only the bulk counts.
-func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, use []bool, wild bool) {
+func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, chains int, wild bool) {
 	l := m.Layout
 	// Of a large model's states only a few are ever looked at, so each gets fewer samples.
 	every := 1 + l.States/32
@@ -67,8 +67,9 @@ func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, use []bool
 	fit := func(variable, every int, fallback float64) sim.Range {
 		values = values[:0]
 		for i := len(rows) - 1; i >= 0; i -= min(every, 1+len(rows)/16) {
-			for chain, wanted := range use {
-				if v := *rows[i].At(chain, variable); wanted && !m.Lost(rows[i], chain) && numeric.Finite(v) {
+			for chain := range chains {
+				fleeing := wild && *rows[i].At(chain, l.Taken) < *rows[i].At(chain, l.Schedule)/2
+				if v := *rows[i].At(chain, variable); !fleeing && !m.Lost(rows[i], chain) && numeric.Finite(v) {
 					values = append(values, v)
 				}
 			}

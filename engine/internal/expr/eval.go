@@ -171,6 +171,8 @@ func (t *Tape) Eval(p *Point) []float64 {
 			s[in.to] = p.Time
 		case Count:
 			s[in.to] = p.Count
+		case Anchor:
+			s[in.to] = float64(AnchorOf(uint64(p.Count)))
 		case Call:
 			s[in.to] = in.body.apply(s[in.a], s[in.b])
 		default:

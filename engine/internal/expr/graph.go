@@ -10,6 +10,7 @@ package expr
 import (
 	"errors"
 	"math"
+	"math/bits"
 )
 
 // Op is the operation of a node.
@@ -18,12 +19,13 @@ type Op uint8
 // The operations. A condition (Lt to Not) may be an operand only of And, Or and
 // Not, or the first operand of Select and Rare.
 const (
-	Const Op = iota // Value
-	Param           // parameter Index: the same for every chain and step
-	Var             // variable Index of a chain; the model's states come first
-	Time            // t
-	Noise           // variate Index of the current step
-	Count           // n, the number of the current step
+	Const  Op = iota // Value
+	Param            // parameter Index: the same for every chain and step
+	Var              // variable Index of a chain; the model's states come first
+	Time             // t
+	Noise            // variate Index of the current step
+	Count            // n, the number of the current step
+	Anchor           // a step number just at or below n: see AnchorOf
 
 	Add
 	Sub
@@ -65,6 +67,7 @@ const (
 	OnTime
 	OnNoise
 	OnCount
+	OnAnchor
 )
 
 // Node is an immutable expression. Operands always have smaller IDs than their users.
@@ -191,3 +194,16 @@ func (g *Graph) Time() *Node { return g.intern(Node{Op: Time, Depends: OnTime}, 
 
 // Count returns n, the number of the current step.
 func (g *Graph) Count() *Node { return g.intern(Node{Op: Count, Depends: OnCount}, 0) }
+
+// Anchor returns AnchorOf(n). What depends on it, and not on n, is computed only once for
+// many steps, so a costly function of n can be a short series about its anchor.
+func (g *Graph) Anchor() *Node { return g.intern(Node{Op: Anchor, Depends: OnAnchor}, 0) }
+
+// AnchorBits says how close an anchor is: within n/2^AnchorBits, and within 2^AnchorBits.
+const AnchorBits = 8
+
+// AnchorOf returns n with its low bits cleared.
+func AnchorOf(n uint64) uint64 {
+	cleared := min(max(bits.Len64(n)-1-AnchorBits, 0), AnchorBits)
+	return n >> cleared << cleared
+}

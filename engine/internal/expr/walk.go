@@ -87,7 +87,7 @@ func (g *Graph) rebuild(n, a, b, c *Node) *Node {
 	switch n.Op {
 	case Const:
 		return g.Const(n.Value)
-	case Param, Var, Time, Noise, Count:
+	case Param, Var, Time, Noise, Count, Anchor:
 		return g.intern(*n, uint64(n.Index))
 	case Call:
 		return g.call(n.Func, a, b)

@@ -54,38 +54,48 @@ type compiler struct {
 	module    w.Module
 	constants map[uint64]int
 	lookup    int // where expr.Table is, once it is needed
-	hoisted   map[*expr.Node]place
-	uniforms  []move // to be computed once per call
-	columns   []move // to be computed once per step
+	// By the frequency that they are computed at: where hoisted nodes are, and in what order.
+	hoisted [perChain]map[*expr.Node]place
+	lifted  [perChain][]move
 }
 
 // rollAbove is the cost beyond which straight code outgrows the processor's
 // instruction cache and the host compiler's patience, and is rolled into loops.
 const rollAbove = 1000
 
+// interleaveAbove is the cost beyond which a step is too long for the processor to overlap it
+// with the next pair's by itself. Below it, interleaving only spills registers.
+const interleaveAbove = 100
+
 // Compile turns a program into a WebAssembly module.
 func Compile(p *Program) *Kernel { return compile(p, rollAbove) }
 
 func compile(p *Program, limit int) *Kernel {
-	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4, width: 2}
-	c := &compiler{Kernel: k, program: p, constants: map[uint64]int{}, hoisted: map[*expr.Node]place{}}
+	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4, width: 4}
+	c := &compiler{Kernel: k, program: p, constants: map[uint64]int{}, hoisted: [perChain]map[*expr.Node]place{{}, {}, {}}}
 	for k.chunk > 1 && k.chunk*p.Noises > 16*noise.BlockSize || k.chunk > 128 && p.Noises%2 == 0 {
 		k.chunk /= 2
+	}
+	if p.Cost() < interleaveAbove {
+		k.width = 1
 	}
 	// A chunk may start and end inside a block. The padding keeps pairs in different cache sets.
 	k.noiseStride = 8*(k.chunk*p.Noises+2*noise.BlockSize) + 64
 
 	parts := routines{
 		steps:   c.emitSteps(1, limit),
-		wide:    c.emitSteps(k.width, limit),
 		observe: c.emitObserve(limit),
 		noise:   c.emitNoise(),
 		bin:     c.emitBin(),
 		trace:   c.emitTrace(),
 		keep:    c.emitKeep(),
 	}
-	parts.table = c.emitTable(limit)
-	parts.prologue = c.emitUniforms(limit)
+	if parts.wide = parts.steps; k.width > 1 {
+		parts.wide = c.emitSteps(k.width, limit)
+	}
+	rows := c.emitRows(limit)
+	parts.table = c.emitTable(rows, c.emitHoisted(perAnchor, limit))
+	parts.prologue = c.emitHoisted(perCall, limit)
 	k.Module = c.module.Encode(c.emitRun(parts))
 	k.statics.align()
 	sum := fnv.New128a()
@@ -137,47 +147,5 @@ func (c *compiler) emitObserve(limit int) *w.Func {
 	f.Each(pair, end, c.recordSize(), func() {
 		e.statements(c.program.Observe, nil)
 	})
-	return f
-}
-
-func (c *compiler) columnSize() int { return vectorSize * (c.chunk + 2*tableWidth) }
-
-// tableWidth is the width of the table's function, which is mostly one long chain: the
-// power law of the schedule.
-const tableWidth = 4
-
-// emitTable writes table(n, count), which fills the rows for the count steps after n.
-// Here the lanes hold neighbouring steps. The table has each value in both lanes.
-func (c *compiler) emitTable(limit int) *w.Func {
-	const n, count = 0, 1
-	f := c.module.Func(w.F64, w.I32)
-	e := c.newEmitter(f, perStep, tableWidth, values(c.columns), limit)
-	row := field(f, atTable).Let(w.I32)
-	end := f.Get(row, count).I32(vectorSize).Op(w.I32Mul, w.I32Add).Let(w.I32)
-	e.bases[inTable], e.strides[inTable], e.count = row, 2*vectorSize, e.local()
-	e.store(e.count, nil, func() {
-		f.F64(float64(2*e.vector+1)).Op(w.F64x2Splat).F64(float64(2*e.vector+2)).Lane(w.F64x2Replace, 1)
-		f.Get(n).Op(w.F64x2Splat, w.F64x2Add)
-	})
-	f.Each(row, end, 2*tableWidth*vectorSize, func() {
-		e.compute(values(c.columns)...)
-		for _, column := range c.columns {
-			for lane := range 2 {
-				e.store(place{inTable, column.to.at + lane*vectorSize}, nil, func() {
-					e.load(e.placeOf(column.value)).Lane(w.F64x2Extract, lane).Op(w.F64x2Splat)
-				})
-			}
-		}
-		e.store(e.count, nil, func() {
-			e.load(e.count)
-			e.number(2 * tableWidth).Op(w.F64x2Add)
-		})
-	})
-	return f
-}
-
-func (c *compiler) emitUniforms(limit int) *w.Func {
-	f := c.module.Func()
-	c.newEmitter(f, perCall, 1, values(c.uniforms), limit).assign(c.uniforms, nil)
 	return f
 }

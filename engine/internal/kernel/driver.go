@@ -46,7 +46,7 @@ func (c *compiler) emitRun(parts routines) *w.Func {
 	f.While(func() { f.Get(count) }, func() {
 		f.I32(c.chunk).Get(d.n).Op(w.I32WrapI64).I32(c.chunk-1).Op(w.I32And, w.I32Sub).Get(count)
 		d.length = least(f).Let(w.I32)
-		f.Get(d.n).Op(w.F64ConvertI64).Get(d.length).I32(1).Op(w.I32Add).Call(d.table)
+		f.Get(d.n, d.length).I32(1).Op(w.I32Add).Call(d.table)
 		d.keptAt = f.I32(0).Let(w.I32)
 		d.keys, d.tileAt = field(f, atKeys).Let(w.I32), field(f, atRecords).Let(w.I32)
 		end := field(f, atRecordsEnd).Let(w.I32)
@@ -61,7 +61,7 @@ func (c *compiler) emitRun(parts routines) *w.Func {
 		f.Get(d.n, d.length).Op(w.I64ExtendI32, w.I64Add).Set(d.n)
 		f.Get(count, d.length).Op(w.I32Sub).Set(count)
 	})
-	f.Get(d.n).Op(w.F64ConvertI64).I32(1).Call(d.table)
+	f.Get(d.n).I32(1).Call(d.table)
 	field(field(field(f, atRecords), atRecordsEnd), atTable).Call(d.observe)
 	return f
 }

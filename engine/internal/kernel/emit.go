@@ -47,6 +47,7 @@ type frequency uint8
 
 const (
 	perCall frequency = iota
+	perAnchor
 	perStep
 	perChain
 )
@@ -55,6 +56,8 @@ func frequencyOf(n *expr.Node) frequency {
 	switch {
 	case n.Uniform():
 		return perCall
+	case n.Depends&^expr.OnParam == expr.OnAnchor:
+		return perAnchor
 	case hoistable(n):
 		return perStep
 	}
@@ -71,7 +74,7 @@ type emitter struct {
 	// long chains of dependent operations overlap. Each vector's place is a stride further.
 	width, vector int
 	strides       [regions]int
-	count         place // n, in the table's function
+	count         place // n, or its anchor, in the functions that have one
 	known         map[*expr.Node]place
 	temporary     map[int]place // the scratch variables
 	spare         []place       // locals that templates have finished with
@@ -85,8 +88,8 @@ func (c *compiler) newEmitter(f *w.Func, freq frequency, width int, all []*expr.
 	e := &emitter{compiler: c, f: f, frequency: freq, width: width, known: map[*expr.Node]place{}, temporary: map[int]place{}}
 	e.strides = [regions]int{inLocal: 1, inRecord: c.recordSize(), inScratch: vectorSize, inNoise: c.noiseStride}
 	e.bases[inStatics] = field(f, atZero).Let(w.I32)
+	e.bases[inScratch] = field(f, atScratch).Let(w.I32)
 	if e.rolled = totalCost(all, e.external) > limit; e.rolled {
-		e.bases[inScratch] = field(f, atScratch).Let(w.I32)
 		e.countUses(all)
 	}
 	return e
@@ -119,15 +122,22 @@ func (e *emitter) local() place {
 	return p
 }
 
-// fresh returns a new place for an intermediate value.
-func (e *emitter) fresh() place {
-	if !e.rolled {
-		return e.local()
-	}
+// cell returns a new place in scratch memory. Whatever is assigned more than once lives in
+// one, never in a local: when registers are short, wazero 1.12 can miscompile a vector local
+// that has different values on two paths into a block.
+func (e *emitter) cell() place {
 	p := place{inScratch, e.scratch}
 	e.scratch += e.width * vectorSize
 	e.scratchSize = max(e.scratchSize, e.scratch)
 	return p
+}
+
+// fresh returns a new place for an intermediate value.
+func (e *emitter) fresh() place {
+	if e.rolled {
+		return e.cell()
+	}
+	return e.local()
 }
 
 func (e *emitter) variable(v int) place {
@@ -135,7 +145,7 @@ func (e *emitter) variable(v int) place {
 		return place{inRecord, v * vectorSize}
 	}
 	if _, placed := e.temporary[v]; !placed {
-		e.temporary[v] = e.fresh()
+		e.temporary[v] = e.cell()
 	}
 	return e.temporary[v]
 }
@@ -154,22 +164,26 @@ func (e *emitter) placeOf(n *expr.Node) place {
 		return e.variable(n.Index)
 	case n.Op == expr.Noise:
 		return place{inNoise, 8 * n.Index}
-	case n.Op == expr.Count && e.frequency == perStep:
+	case n.Op == expr.Count && e.frequency == perStep, n.Op == expr.Anchor && e.frequency == perAnchor:
 		return e.count
 	case n.Op == expr.Time:
 		panic("kernel: the scheme left t in its program")
 	}
-	if _, placed := e.hoisted[n]; !placed {
-		if n.Uniform() {
-			e.hoisted[n] = place{inStatics, e.statics.vector(0)}
-			e.uniforms = append(e.uniforms, move{e.hoisted[n], n})
-		} else {
-			e.hoisted[n] = place{inTable, e.tableSize}
-			e.tableSize += e.columnSize()
-			e.columns = append(e.columns, move{e.hoisted[n], n})
-		}
+	// Chains read whatever varies from the table, since many anchors may pass while it lasts.
+	from := frequencyOf(n)
+	if from == perAnchor && e.frequency == perChain {
+		from = perStep
 	}
-	return e.hoisted[n]
+	if _, placed := e.hoisted[from][n]; !placed {
+		to := place{inTable, e.tableSize}
+		if from == perStep {
+			e.tableSize += e.columnSize()
+		} else {
+			to = place{inStatics, e.statics.vector(0)}
+		}
+		e.hoisted[from][n], e.lifted[from] = to, append(e.lifted[from], move{to, n})
+	}
+	return e.hoisted[from][n]
 }
 
 // base pushes the address of a region.

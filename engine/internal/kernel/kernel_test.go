@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -43,7 +44,7 @@ func (in *inventor) number(r *rand.Rand, depth, shift int) *expr.Node {
 		case kind == 1:
 			return g.Param((r.IntN(in.p.Params) + shift) % in.p.Params)
 		case kind == 2:
-			return g.Sqrt(g.Count())
+			return []*expr.Node{g.Sqrt(g.Count()), g.Sub(g.Count(), g.Anchor()), g.Sqrt(g.Anchor()), g.Anchor()}[r.IntN(4)]
 		case kind == 3 && in.p.Noises > 0:
 			return g.Noise((r.IntN(in.p.Noises) + shift) % in.p.Noises)
 		case kind == 4 && len(in.shared) > 0:
@@ -107,7 +108,7 @@ func invent(seed uint64) (*Program, *Task) {
 	for chain := range 2 * task.Records.Pairs() {
 		task.Keys = append(task.Keys, noise.NewKey(seed, 0, chain))
 	}
-	from := []int64{0, 1<<32 - 100, 1<<45 + 7}[r.IntN(3)]
+	from := []int64{0, 400, 4000, 65400, 1<<32 - 100, 1<<45 + 7}[r.IntN(6)]
 	for range 4 {
 		leg := Leg{From: from, Count: r.IntN(90), Stride: 1 << r.IntN(5) / 2, Trace: r.IntN(2) == 0}
 		task.Legs, from = append(task.Legs, leg), from+int64(leg.Count)
@@ -151,11 +152,17 @@ func agree(t *testing.T, p *Program, task *Task, limit int) {
 	}
 }
 
+var programs = flag.Uint64("programs", 60, "how many random programs to compile")
+
 func TestKernelAgreesWithEvaluator(t *testing.T) {
-	for seed := range uint64(60) {
+	seeds := []uint64{146, 280, 673, 736, 1282, 1325} // wazero miscompiles these if locals are reassigned
+	for seed := range *programs {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		p, task := invent(seed)
-		t.Run(fmt.Sprint("straight ", seed), func(t *testing.T) { agree(t, p, task, math.MaxInt) })
-		t.Run(fmt.Sprint("rolled ", seed), func(t *testing.T) { agree(t, p, task, 0) })
+		t.Run(fmt.Sprint("straight ", seed), func(t *testing.T) { t.Parallel(); agree(t, p, task, math.MaxInt) })
+		t.Run(fmt.Sprint("rolled ", seed), func(t *testing.T) { t.Parallel(); agree(t, p, task, 0) })
 	}
 }
 

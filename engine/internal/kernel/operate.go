@@ -128,13 +128,15 @@ func (x *expansion) reach(nodes ...*expr.Node) {
 			return done || n.IsLeaf()
 		}
 		x.reach(n.A, n.C)
-		x.hold(n, func() { x.get(n.C) })
+		chosen := x.cell()
+		x.store(chosen, nil, func() { x.get(n.C) })
 		x.anywhere(x.where(n.A)).If(func() {
 			outside := len(x.order)
 			x.reach(n.B)
-			x.store(x.held[n], nil, func() { x.operate(n, x.get) })
+			x.store(chosen, nil, func() { x.operate(n, x.get) })
 			x.dropFrom(outside)
 		})
+		x.hold(n, func() { x.load(chosen) })
 		return true
 	}, func(n *expr.Node) { x.hold(n, func() { x.operate(n, x.get) }) })
 }

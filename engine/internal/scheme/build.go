@@ -81,11 +81,24 @@ func newBuilder(m *model.Model, options Options) *builder {
 
 func (b *builder) knob(i int) *expr.Node { return b.Param(len(b.model.Params) + i) }
 
-// decay returns the power law in n whose exponent is minus a knob.
+// decayTerms takes the binomial series far enough that what is left, under 2⁻⁵⁶, is lost in rounding.
+const decayTerms = 6
+
+// decay returns the power law in n whose exponent is minus a knob: the power at n's anchor,
+// times the series of (1 + u)^(−p) for the rest.
 func (b *builder) decay(exponent int) *expr.Node {
-	one := b.Const(1)
-	n := b.Add(one, b.Mul(b.Sub(b.Count(), one), b.Div(one, b.knob(knobDelay))))
-	return b.Call("exp", b.Mul(b.Neg(b.knob(exponent)), b.Call("log", n)))
+	one, power := b.Const(1), b.Neg(b.knob(exponent))
+	base := b.Add(b.Sub(b.Anchor(), one), b.knob(knobDelay))
+	u := b.Mul(b.Sub(b.Count(), b.Anchor()), b.Div(one, base))
+	coefficients := []*expr.Node{one}
+	for k := range decayTerms {
+		coefficients = append(coefficients, b.Mul(coefficients[k], b.Div(b.Sub(power, b.Const(float64(k))), b.Const(float64(k+1)))))
+	}
+	series := b.Const(0)
+	for _, c := range slices.Backward(coefficients) {
+		series = b.Add(b.Mul(series, u), c)
+	}
+	return b.Mul(b.Call("pow", b.Div(base, b.knob(knobDelay)), power), series)
 }
 
 // scratch returns a new variable that lasts for one step.

@@ -77,6 +77,18 @@ func TestAdaptiveStepsWorkedByHand(t *testing.T) {
 	}
 }
 
+func TestTheScheduleIsAPowerLawAtEveryStep(t *testing.T) {
+	b := build(t, parse(t, "dx = 0 dt"), Options{Method: decreasing})
+	for _, p := range []float64{0, 0.2, 1.0 / 3, 1} {
+		for _, n := range []float64{1, 2, 511, 513, 65535, 65536 + 255, 1e6, 1<<32 + 129, 1e15} {
+			at := startAt(b, Knobs{Gamma0: 1, P: p, Delay: 1})
+			at.Count = n - 1
+			step(b, at)
+			near(t, fmt.Sprintf("γ at n = %g, p = %g, over n^(−p)", n, p), at.Vars[b.Layout.Taken]/math.Pow(n, -p), 1, 4e-15)
+		}
+	}
+}
+
 func TestWeights(t *testing.T) {
 	for name, c := range map[string]struct {
 		options Options
@@ -116,7 +128,7 @@ func TestThePapersCaps(t *testing.T) {
 func TestConstantStepRivals(t *testing.T) {
 	// With h = 1/4 from x = 2. The implicit roots are checked by substitution: 2 + 8/4 = 4, and so on.
 	for name, c := range map[string]struct{ x, u, want float64 }{
-		"euler":      {2, 1, 2 - 2 + 1},
+		"euler":      {2, 1, 1}, // 2 − 8/4 + (1/2)·2·1
 		"tamed":      {2, 1, 2 - 2.0/3 + 1},
 		"implicit":   {2, 2, 2},     // y + y³/4 = 2 + (1/2)·2·2
 		"split-step": {4, 1, 2 + 1}, // y + y³/4 = 4, then y + (1/2)·y·1

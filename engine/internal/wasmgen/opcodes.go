@@ -22,6 +22,7 @@ const (
 	I32Mul        Op = 0x6c
 	I32RemU       Op = 0x70
 	I32And        Op = 0x71
+	I64Clz        Op = 0x79
 	I64Add        Op = 0x7c
 	I64Sub        Op = 0x7d
 	I64Mul        Op = 0x7e
