@@ -15,17 +15,13 @@ import (
 
 func (l *Lab) whole() bool { return l.run.Chains == l.run.Plan.Chains }
 
-// nextReview returns the first mark after step n at which the tolerance and the guards are
-// looked at: four for each doubling of n.
+// nextReview returns the first mark after step n at which the tolerance is looked at: four
+// for each doubling of n.
 func (l *Lab) nextReview(n int64) int64 {
-	if !l.whole() || l.settings.Tolerance == 0 && len(l.model.Guards) == 0 {
+	if l.settings.Tolerance == 0 {
 		return l.run.Plan.Steps
 	}
-	from := int64(1024)
-	if len(l.model.Guards) == 0 {
-		from = l.earliest
-	}
-	return l.run.NextMark(sim.NextOnGrid(max(n, from-1), 2) - 1)
+	return l.run.NextMark(sim.NextOnGrid(max(n, l.earliest-1), 2) - 1)
 }
 
 // hopeless reports whether losses leave nothing to go on for. Named schemes run on while a
@@ -35,8 +31,21 @@ func (l *Lab) hopeless(n int64, lost int) bool {
 }
 
 func (l *Lab) needsAttention(m sim.Mark) bool {
-	lost := estimate.RowsOf(m.Records, l.run.Layout).Loss(&l.run.Layout, l.run.Chains).Count
-	return lost > 0 && l.cause == nil || l.hopeless(m.Step, lost)
+	rows := estimate.RowsOf(m.Records, l.run.Layout)
+	lost := rows.Loss(&l.run.Layout, l.run.Chains).Count
+	return l.cause == nil && (lost > 0 || l.stalled(rows) >= 0) || l.hopeless(m.Step, lost)
+}
+
+// stalled returns a chain that the cap has pinned against the edge of a guard, or −1. Such a
+// chain may never cross the edge, since its steps shrink as it comes closer.
+func (l *Lab) stalled(rows estimate.Rows) int {
+	layout := &l.run.Layout
+	for chain := 0; len(l.model.Guards) > 0 && chain < l.run.Chains; chain++ {
+		if rows.At(chain, layout.Margin) < diagnose.NearlySingular && rows.At(chain, layout.Sharpest)*rows.At(chain, layout.Schedule) > 1e8 {
+			return chain
+		}
+	}
+	return -1
 }
 
 func (l *Lab) judgePending(ctx context.Context) error {
@@ -54,30 +63,17 @@ func (l *Lab) judgePending(ctx context.Context) error {
 func (l *Lab) judge(ctx context.Context, m mark) error {
 	rows := estimate.RowsOf(m.Records, l.run.Layout)
 	loss := rows.Loss(&l.run.Layout, l.run.Chains)
-	lost := loss.Count
-	if lost > 0 && l.cause == nil {
-		cause, err := diagnose.Loss(ctx, l.run.Machine, l.run.Plan, l.run.First+loss.Chain, loss.Step)
-		if err != nil {
-			return err
-		}
-		l.cause, l.lostAt = &cause, loss.Step
+	if err := l.findCause(ctx, m.Step, rows, loss); err != nil {
+		return err
 	}
-	if l.recorder.Step() < m.Step {
-		l.recorder.Add(m.Step, rows, m.seconds)
-		if l.savable {
-			l.history = append(l.history, m.detached())
-		}
+	l.recorder.Add(m.Step, rows, m.seconds)
+	if l.savable {
+		l.history = append(l.history, m.detached())
 	}
-	met := false
-	if lost == 0 && l.whole() && m.Step == l.nextReview(l.recorder.Previous()) {
-		window := l.recorder.Window(m.Step, rows)
-		if err := l.lookForStall(ctx, window, rows, m.Step); err != nil {
-			return err
-		}
-		met = l.settings.Tolerance > 0 && m.Step >= l.earliest && l.toleranceMet(l.assess(window, m.Step))
-	}
+	met := l.cause == nil && l.settings.Tolerance > 0 && m.Step == l.nextReview(l.recorder.Previous()) &&
+		l.toleranceMet(l.assess(l.recorder.Window(m.Step, rows), m.Step))
 	switch {
-	case m.Step < l.run.Plan.Steps && !met && !l.hopeless(m.Step, lost):
+	case m.Step < l.run.Plan.Steps && !met && !l.hopeless(m.Step, loss.Count):
 	case l.cause == nil:
 		l.status = Done
 	case l.cause.Diverged:
@@ -88,26 +84,26 @@ func (l *Lab) judge(ctx context.Context, m mark) error {
 	return nil
 }
 
-// lookForStall fails a run in which the cap has pinned a chain against the edge of a guard.
-// Such a chain may never cross it, since its steps shrink as it comes closer.
-func (l *Lab) lookForStall(ctx context.Context, w estimate.Window, rows estimate.Rows, n int64) error {
-	if len(l.model.Guards) == 0 {
+// findCause explains the first chain that is lost or has stalled.
+func (l *Lab) findCause(ctx context.Context, n int64, rows estimate.Rows, loss estimate.Loss) error {
+	if l.cause != nil {
 		return nil
 	}
-	for chain := range l.run.Chains {
-		if w.CappedShare(chain) < 0.99 || rows.At(chain, l.run.Layout.Margin) > diagnose.NearlySingular ||
-			rows.At(chain, l.run.Layout.Sharpest)*rows.At(chain, l.run.Layout.Schedule) < 1e4 {
-			continue
-		}
-		cause, found, err := diagnose.Stall(ctx, l.run.Machine, l.run.Plan, chain, n)
-		if found {
-			l.cause, l.lostAt = &cause, n
-		}
-		if found || err != nil {
-			return err
-		}
+	var cause diagnose.Cause
+	var err error
+	switch stalled := l.stalled(rows); {
+	case loss.Count > 0:
+		n = loss.Step
+		cause, err = diagnose.Loss(ctx, l.run.Machine, l.run.Plan, l.run.First+loss.Chain, n)
+	case stalled >= 0:
+		cause, err = diagnose.Stall(ctx, l.run.Machine, l.run.Plan, l.run.First+stalled, n)
+	default:
+		return nil
 	}
-	return nil
+	if err == nil {
+		l.cause, l.lostAt = &cause, n
+	}
+	return err
 }
 
 // toleranceMet asks for a second opinion of each standard error. Stopping on the interval

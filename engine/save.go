@@ -36,12 +36,7 @@ func (l *Lab) Save(w io.Writer) error {
 	if !l.savable {
 		return errors.New("this lab keeps no history: open it with OpenPart to save it")
 	}
-	marks := slices.Clone(l.history)
-	for _, m := range l.pending {
-		if m.Step > l.recorder.Step() {
-			marks = append(marks, m)
-		}
-	}
+	marks := slices.Concat(l.history, l.pending)
 	header := resultHeader{
 		Experiment: l.asked, Pinned: l.pinned, Plan: l.planChecksum(), Step: l.run.Step, Marks: len(marks), Seconds: l.seconds,
 		Axes: l.echo().Axes, Path: len(l.run.Path), PathEnd: l.run.PathEnd, Head: len(l.run.Head),

@@ -85,16 +85,16 @@ func Loss(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step i
 }
 
 // NearlySingular is the margin below which a guard explains a chain that has stalled.
-const NearlySingular = 0.02
+const NearlySingular = 1e-3
 
-// Stall explains a chain whose steps have all but stopped, if a guard is the reason.
-func Stall(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (Cause, bool, error) {
+// Stall explains a chain whose steps have all but stopped, with a guard's margin below NearlySingular.
+func Stall(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (Cause, error) {
 	q, err := replay(ctx, m, plan, chain, step+1)
 	if err != nil {
-		return Cause{}, false, err
+		return Cause{}, err
 	}
-	cause, found := q.brokenGuard(NearlySingular)
-	return cause, found, nil
+	cause, _ := q.brokenGuard(2 * NearlySingular)
+	return cause, nil
 }
 
 func (q *inquest) last() kernel.Records { return q.past[len(q.past)-1] }

@@ -65,7 +65,7 @@ const rollAbove = 1000
 
 // interleaveAbove is the cost beyond which a step is too long for the processor to overlap it
 // with the next pair's by itself. Below it, interleaving only spills registers.
-const interleaveAbove = 100
+const interleaveAbove = 125
 
 // Compile turns a program into a WebAssembly module.
 func Compile(p *Program) *Kernel { return compile(p, rollAbove) }

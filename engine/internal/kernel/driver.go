@@ -79,7 +79,7 @@ func (d *driver) fillNoise() w.Local {
 	to, pair := field(f, atNoise).Let(w.I32), f.Get(d.tileAt).Let(w.I32)
 	f.Each(pair, d.tileEnd, d.recordSize(), func() {
 		f.Get(d.keys, first).I64(uint64(bits.TrailingZeros(noise.BlockSize))).Op(w.I64ShrU)
-		f.Get(to, to, size).Op(w.I32Add).Call(d.noise)
+		f.Get(to, to, skipped).Op(w.I32Add).Get(to, size).Op(w.I32Add).Call(d.noise)
 		f.Advance(d.keys, keysSize).Advance(to, d.noiseStride)
 	})
 	return field(f, atNoise).Get(skipped).Op(w.I32Add).Let(w.I32)

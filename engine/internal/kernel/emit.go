@@ -88,8 +88,9 @@ func (c *compiler) newEmitter(f *w.Func, freq frequency, width int, all []*expr.
 	e := &emitter{compiler: c, f: f, frequency: freq, width: width, known: map[*expr.Node]place{}, temporary: map[int]place{}}
 	e.strides = [regions]int{inLocal: 1, inRecord: c.recordSize(), inScratch: vectorSize, inNoise: c.noiseStride}
 	e.bases[inStatics] = field(f, atZero).Let(w.I32)
-	e.bases[inScratch] = field(f, atScratch).Let(w.I32)
+	e.bases[inScratch] = e.bases[inStatics]
 	if e.rolled = totalCost(all, e.external) > limit; e.rolled {
+		e.bases[inScratch] = field(f, atScratch).Let(w.I32)
 		e.countUses(all)
 	}
 	return e
@@ -126,6 +127,13 @@ func (e *emitter) local() place {
 // one, never in a local: when registers are short, wazero 1.12 can miscompile a vector local
 // that has different values on two paths into a block.
 func (e *emitter) cell() place {
+	if !e.rolled { // few enough to go among the statics, which saves wazero a check of bounds
+		p := place{inScratch, e.statics.vector(0)}
+		for range e.width - 1 {
+			e.statics.vector(0)
+		}
+		return p
+	}
 	p := place{inScratch, e.scratch}
 	e.scratch += e.width * vectorSize
 	e.scratchSize = max(e.scratchSize, e.scratch)
@@ -261,7 +269,17 @@ func (e *emitter) compute(nodes ...*expr.Node) {
 	expr.Walk(nodes, e.available, e.define)
 }
 
+// fewVariables is the number of saved variables up to which those in use fit in registers.
+const fewVariables = 32
+
 func (e *emitter) define(n *expr.Node) {
+	for _, operand := range operands(n) {
+		if _, loaded := e.known[operand]; operand.Op == expr.Var && !loaded && e.program.Saved <= fewVariables {
+			held := e.local() // hosts would load it again at each use, and loads are what limits a short step
+			e.store(held, nil, func() { e.push(operand) })
+			e.known[operand] = held
+		}
+	}
 	p := e.fresh()
 	if n.Op == expr.Call {
 		var arguments []place

@@ -18,7 +18,7 @@ import (
 // Program is what a scheme builds: statements over the variables of one chain.
 type Program struct {
 	// The first Saved of the Vars variables persist. The others are scratch: a list of
-	// statements must set them, outside any condition, before it reads them.
+	// statements must set them before it reads them.
 	Vars, Saved int
 	// Variables from SumsFrom up to Saved are zeroed at each mark, if the task asks.
 	SumsFrom int

@@ -15,17 +15,23 @@ type generator struct {
 	state [4]w.Local
 }
 
-// emitNoise writes noise(keys, block, to, end), which fills whole blocks for one pair.
+// emitNoise writes noise(keys, block, to, from, end). The blocks of one pair would start at
+// to, but only the variates from address from up to end are worked out.
 func (c *compiler) emitNoise() *w.Func {
-	const keys, block, to, end = 0, 1, 2, 3
-	f := c.module.Func(w.I32, w.I64, w.I32, w.I32)
+	const keys, block, to, from, end = 0, 1, 2, 3, 4
+	f := c.module.Func(w.I32, w.I64, w.I32, w.I32, w.I32)
 	g := generator{emitter: c.newEmitter(f, perCall, 1, nil, 0)}
 	for i := range g.state {
 		g.state[i] = f.Local(w.V128)
 	}
 	f.Do(func() {
 		g.seed(keys, block)
-		blockEnd := f.Get(to).I32(8 * noise.BlockSize).Op(w.I32Add).Let(w.I32)
+		blockEnd := least(f.Get(to).I32(8 * noise.BlockSize).Op(w.I32Add).Get(end)).Let(w.I32)
+		f.While(func() { f.Get(to).I32(2*vectorSize - 1).Op(w.I32Add).Get(from).Op(w.I32LtU) }, func() {
+			g.next()
+			g.next()
+			f.Advance(to, 2*vectorSize)
+		})
 		f.Each(to, blockEnd, 2*vectorSize, func() {
 			first := g.next()
 			second := g.next()

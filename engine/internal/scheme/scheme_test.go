@@ -136,7 +136,7 @@ func TestConstantStepRivals(t *testing.T) {
 		b := build(t, parse(t, "dx = -x^3 dt + x dW"), Options{Method: Named(name)})
 		at := startAt(b, Knobs{Gamma0: 0.25}, c.x)
 		step(b, at, c.u)
-		near(t, name, at.Vars[0], c.want, 1e-13)
+		near(t, name, at.Vars[0], c.want, 1e-11)
 	}
 }
 

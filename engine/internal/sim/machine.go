@@ -103,7 +103,7 @@ const (
 	// shareWork is the least that is worth sending to a second worker.
 	shareWork = 1 << 22
 	// taskRecords bounds the values that one task may return.
-	taskRecords = 1 << 19
+	taskRecords = 1 << 20
 )
 
 // reach returns the most steps that a group should take in one task.

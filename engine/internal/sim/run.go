@@ -157,20 +157,29 @@ func (r *Run) extendTrace(ctx context.Context, legs []kernel.Leg, rows []float64
 		if !leg.Trace {
 			continue
 		}
+		own := rows[:leg.Count*(width+2)]
+		rows = rows[len(own):]
+		if leg.From < HeadSteps {
+			r.Head = appendColumns(r.Head, own, width+2, width, width+2)
+		}
 		if leg.From != r.PathEnd {
 			r.Path = r.Path[:0]
 		}
-		for range leg.Count {
-			r.Path = append(r.Path, rows[:width]...)
-			if leg.From < HeadSteps {
-				r.Head = append(r.Head, rows[width:width+2]...)
-			}
-			rows = rows[width+2:]
-		}
+		own = own[max(leg.Count-PathSteps, 0)*(width+2):]
+		stay := min(len(r.Path), max(PathSteps-leg.Count, 0)*width)
+		r.Path = appendColumns(r.Path[:copy(r.Path, r.Path[len(r.Path)-stay:])], own, width+2, 0, width)
 		r.PathEnd = leg.From + int64(leg.Count)
-		if extra := len(r.Path) - PathSteps*width; extra > 0 {
-			r.Path = r.Path[:copy(r.Path, r.Path[extra:])]
-		}
 	}
 	return nil
+}
+
+// appendColumns appends the columns from first up to last of rows that are width wide.
+func appendColumns(to, rows []float64, width, first, last int) []float64 {
+	to = slices.Grow(to, len(rows)/width*(last-first))
+	for ; len(rows) > 0; rows = rows[width:] {
+		for _, v := range rows[first:last] { // a call to copy costs more than a few values do
+			to = append(to, v)
+		}
+	}
+	return to
 }
