@@ -16,18 +16,18 @@ function pooled(results) {
 
 /** Runs a workload on every contender, and returns {cost, mean, error, agrees} by contender. */
 export async function race(name, contenders, repeats) {
-  const { experiment, title } = WORKLOADS[name];
+  const { experiment, title, peer = name } = WORKLOADS[name];
   say(`Timing ${title}`);
   const entries = Object.entries(contenders);
   // A short run first, so that no compiler is timed.
   const short = experiment.chains > 100 ? { chains: experiment.chains / 10 } : { steps: experiment.steps / 10 };
-  for (const [, contender] of entries) await contender.run(name, { ...experiment, ...short, seed: 0 });
+  for (const [, contender] of entries) await contender.run(peer, { ...experiment, ...short, seed: 0 });
   const results = await interleave(
     repeats,
     entries.map(
       ([, contender]) =>
         (seed) =>
-          contender.run(name, { ...experiment, seed }),
+          contender.run(peer, { ...experiment, seed }),
     ),
   );
   const ours = pooled(results[0]);

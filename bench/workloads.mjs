@@ -2,9 +2,10 @@
 
 const paper = { scheme: "adaptive", gamma0: 0.5, chains: 8 };
 
-/** The estimate compared is that of the model's first observable. */
+/** The estimate compared is that of the model's first observable. `peer` names the peers' routine, if the key does not. */
 export const WORKLOADS = {
-  lorenz: { title: "Lorenz", experiment: { model: "lorenz", ...paper, steps: 1e6 } },
+  lorenz: { title: "Lorenz", experiment: { model: "lorenz", ...paper, steps: 1e7 } },
+  "lorenz-short": { title: "Lorenz, short", peer: "lorenz", experiment: { model: "lorenz", ...paper, steps: 1e6 } },
   "three-dof": { title: "3-DOF", experiment: { model: "three-dof", ...paper, cap: "natural", steps: 5e5 } },
   pendulum: { title: "pendulum", experiment: { model: "pendulum", ...paper, cap: "natural", steps: 5e5 } },
   "lorenz-96": {

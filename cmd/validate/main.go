@@ -15,7 +15,7 @@ import (
 
 func main() {
 	seeds := flag.Int("seeds", 200, "runs of each model")
-	tolerance := flag.Float64("tolerance", 0.005, "the tolerance of each run; 0 leaves it to auto")
+	tolerance := flag.Float64("tolerance", 0.01, "the tolerance of each run; 0 leaves it to auto")
 	only := flag.String("only", "", "run only the model of this name, or \"orders\" or \"coverage\"")
 	flag.Parse()
 	ctx, holds := context.Background(), true

@@ -10,8 +10,10 @@ import { CACHE, ROOT, writeWhole } from "./files.mjs";
 const FILTER = transformSync(readFileSync(join(ROOT, "web/src/core/worker/filter.ts"), "utf8"), { loader: "ts" }).code;
 const { filter, Tape } = await import(`data:text/javascript,${encodeURIComponent(FILTER)}`);
 
+const inEngine = (name) => `ergolab/engine/internal/${name}`;
+
 /** Inlining adds a quarter to the packed core, so only the packages with hot loops keep it. */
-const INLINED = ["math/...", "encoding/binary", "ergolab/engine/internal/sim", "ergolab/engine/internal/estimate"];
+const INLINED = ["math/...", "cmp", "encoding/binary", ...["sim", "estimate", "auto"].map(inEngine)];
 
 const DATA_SECTION = 11;
 

@@ -27,7 +27,7 @@ func (p *pilot) scout(ctx context.Context, home outing) (states [][]float64, esc
 			starts[k] = p.scatter(starts[k], 2+float64(k*k*k)/60, signs, moves)
 		}
 	}
-	stride := min(max(4*p.length, 4096), p.affordable(scouts)) / scoutSamples
+	stride := min(max(4*p.length, 2048), p.affordable(scouts)) / scoutSamples
 	o, err := p.launch(ctx, starts, stride*scoutSamples, scoutSamples)
 	if err != nil {
 		return nil, false, err

@@ -63,21 +63,26 @@ type compiler struct {
 // instruction cache and the host compiler's patience, and is rolled into loops.
 const rollAbove = 1000
 
-// interleaveAbove is the cost beyond which a step is too long for the processor to overlap it
-// with the next pair's by itself. Below it, interleaving only spills registers.
-const interleaveAbove = 125
+// widthFor returns how many pairs to interleave. The processor overlaps short steps by itself,
+// and long ones written out four times would outgrow its instruction cache.
+func widthFor(p *Program, limit int) int {
+	switch cost := p.Cost(); {
+	case cost < 125:
+		return 1
+	case cost > 500 && totalCost(roots(p.Step), hoistable) <= limit:
+		return 2
+	}
+	return 4
+}
 
 // Compile turns a program into a WebAssembly module.
 func Compile(p *Program) *Kernel { return compile(p, rollAbove) }
 
 func compile(p *Program, limit int) *Kernel {
-	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4, width: 4}
+	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4, width: widthFor(p, limit)}
 	c := &compiler{Kernel: k, program: p, constants: map[uint64]int{}, hoisted: [perChain]map[*expr.Node]place{{}, {}, {}}}
 	for k.chunk > 1 && k.chunk*p.Noises > 16*noise.BlockSize || k.chunk > 128 && p.Noises%2 == 0 {
 		k.chunk /= 2
-	}
-	if p.Cost() < interleaveAbove {
-		k.width = 1
 	}
 	// A chunk may start and end inside a block. The padding keeps pairs in different cache sets.
 	k.noiseStride = 8*(k.chunk*p.Noises+2*noise.BlockSize) + 64

@@ -72,7 +72,11 @@ func (e equation) newton(pivoting bool) (correction []*expr.Node, settled *expr.
 	correction, stable := e.eliminate(rows, pivoting)
 	rounding := e.Scale(1e-15, e.Sum(e.sizes...))
 	for i, c := range correction {
-		stable = append(stable, e.Le(e.Abs(c), e.Add(e.Scale(newtonTolerance, e.sizes[i]), rounding)))
+		negligible := e.Scale(newtonTolerance, e.Abs(e.y[i]))
+		if pivoting { // the last resort must also end where a state is zero
+			negligible = e.Add(e.Scale(newtonTolerance, e.sizes[i]), rounding)
+		}
+		stable = append(stable, e.Le(e.Abs(c), negligible))
 	}
 	return correction, e.Reduce(expr.And, stable)
 }

@@ -122,6 +122,7 @@ export class Player {
 
   private async loop(): Promise<void> {
     this.looping = true;
+    await nextFrame().then(nextFrame); // the first plots are painted before the workers take every core
     let last = performance.now();
     while (this.moving && !this.finished && !this.closed) {
       const seconds = (performance.now() - last) / 1000;

@@ -1,6 +1,6 @@
 /** The runs of a document: one, or one for each variant of a comparison. */
 import { openSession, type Session } from "../core/client";
-import type { Experiment, LabDocument, Plots, Series, Snapshot, Variant } from "../core/types";
+import type { Description, Experiment, LabDocument, Plots, Series, Snapshot, Variant } from "../core/types";
 import { stepSize, symbol } from "../plots/format";
 import { firstBlock, nextBlock } from "./pace";
 import { choice, compact } from "./view";
@@ -87,7 +87,12 @@ export function axesOf(document: LabDocument, states: string[], usual: string[] 
 }
 
 /** Opens every run of a document, or none. */
-export async function openRuns(document: LabDocument, states: string[], signal: AbortSignal): Promise<Run[]> {
+export async function openRuns(
+  document: LabDocument,
+  described: Promise<Description>,
+  signal: AbortSignal,
+): Promise<Run[]> {
+  const states = async () => (await described).states.map(({ name }) => name);
   const variants = document.compare?.length ? document.compare : undefined;
   const { model } = mainExperiment(document);
   const sessions: Session[] = [];
@@ -95,13 +100,13 @@ export async function openRuns(document: LabDocument, states: string[], signal: 
   try {
     for (const [index, variant] of (variants ?? [{}]).entries()) {
       const experiment = override(document.experiment, variant);
-      if (document.view?.axes && states.length > 3 && experiment.model === model) {
-        experiment.axes = axesOf(document, states);
+      if (document.view?.axes && (await states()).length > 3 && experiment.model === model) {
+        experiment.axes = axesOf(document, await states());
       }
       const session = await openSession(experiment, signal);
       sessions.push(session);
       const label = variants ? labelOf(variant, index) : "";
-      runs.push(new Run(label, index, experiment, session, await session.snapshot(), states.length));
+      runs.push(new Run(label, index, experiment, session, await session.snapshot(), (await states()).length));
     }
     return runs;
   } catch (error) {

@@ -244,28 +244,29 @@ export class Store extends Emitter<Events> implements Audience {
     try {
       await this.recovery;
       if (this.schemes.length === 0) [this.catalogue, this.schemes] = await Promise.all([catalogue(), schemes()]);
-      description = await this.describe(request);
+      await this.dropStaleOverrides(request);
       signal.throwIfAborted();
 
-      const states = description.states.map(({ name }) => name);
-      player = new Player(await openRuns(request.document, states, signal), this, request.ramp);
+      // The pilot need not wait for the description. If that fails, so does the opening.
+      const describing = describe(mainExperiment(request.document));
+      describing.then((found) => (description = found)).catch(() => undefined);
+      player = new Player(await openRuns(request.document, describing, signal), this, request.ramp);
       await player.prepare(this.playing && this.visible);
       signal.throwIfAborted();
-      this.accept(request, description, player);
+      this.accept(request, await describing, player);
     } catch (error) {
       player?.close();
       if (!signal.aborted) this.refuse(request, description, error);
     }
   }
 
-  private async describe(request: Request): Promise<Description> {
+  private async dropStaleOverrides(request: Request): Promise<void> {
     const { model, set, start, scale, range, axes, cap } = request.document.experiment;
     if (request.text !== undefined && (set || start || scale || range || axes || cap)) {
       const after = await describe({ model });
       const before = await describe({ model: this.document.experiment.model }).catch(() => undefined);
       request.document = withoutStale(request.document, before, after);
     }
-    return describe(mainExperiment(request.document));
   }
 
   private accept(request: Request, description: Description, player: Player): void {
