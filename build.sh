@@ -110,6 +110,8 @@ run_tests() {
     cat "${mark%.failed}"
   done
   [ -z "$failed" ] || fail "These steps failed:$failed"
+  grep -v "no test files" "$logs/go-tests"
+  tail -n 8 "$logs/browser-tests"
   say "Everything passed in $SECONDS s"
 }
 

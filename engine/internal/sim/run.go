@@ -177,8 +177,8 @@ func (r *Run) extendTrace(ctx context.Context, legs []kernel.Leg, rows []float64
 func appendColumns(to, rows []float64, width, first, last int) []float64 {
 	to = slices.Grow(to, len(rows)/width*(last-first))
 	for ; len(rows) > 0; rows = rows[width:] {
-		for _, v := range rows[first:last] { // a call to copy costs more than a few values do
-			to = append(to, v)
+		for j := first; j < last; j++ { // in WebAssembly, a call to copy costs more than a few values do
+			to = append(to, rows[j])
 		}
 	}
 	return to
