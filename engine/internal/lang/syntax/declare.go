@@ -229,6 +229,12 @@ func (d *declarer) classify(s *Statement, left, right []token) {
 		s.Role, s.Name = Equation, timeless(state)
 	case !h.called:
 		s.Role = Definition
+		if params, body := d.anonymous(right); params != nil && h.index == nil {
+			s.Role, s.Params, s.rest = Function, params, body
+		}
+	case differential && only.kind == numberToken && h.index == nil:
+		d.failHead(s, left, "An index is written in square brackets.",
+			"Write "+Quote(h.name.text+"["+only.text+"]")+", and likewise on the right-hand side.")
 	case h.index == nil:
 		if s.Params = d.parameterNames(h.brackets); s.Params != nil {
 			s.Role = Function
@@ -239,6 +245,19 @@ func (d *declarer) classify(s *Statement, left, right []token) {
 			"Write dx, x', dx/dt, x(0), a name or a function such as K(z), and move everything else to the right.")
 	}
 	d.subscriptAsIndex(s)
+}
+
+// anonymous reads Python's `lambda x: …` and MATLAB's `@(x) …`. It returns no parameters for anything else.
+func (d *declarer) anonymous(right []token) (params []string, body []token) {
+	switch first := tokenAt(right, 0); {
+	case first.text == "lambda" && tokenAt(right, 2).is(":"):
+		return d.parameterNames(right[1:2]), right[3:]
+	case d.Text(first.Range) == "@" && tokenAt(right, 1).is("("):
+		if end := 1 + closing(right[1:]); end > 1 {
+			return d.parameterNames(right[2:end]), right[end+1:]
+		}
+	}
+	return nil, nil
 }
 
 // isEquation decides whether `dx = …` is the equation of x, or defines the name dx.

@@ -110,7 +110,7 @@ func (p *parser) makeParameter(name token) []diag.Fix {
 		return nil
 	}
 	at := p.locate(p.statement.lineStart).unit
-	return []diag.Fix{{Label: "Make " + name.text + " a parameter", From: at, To: at, Text: name.text + " = 1\n"}}
+	return []diag.Fix{{Label: "Add the parameter " + name.text, From: at, To: at, Text: name.text + " = 1\n"}}
 }
 
 // checkIncrement refuses a differential or a noise that the model's own names put in doubt.
@@ -131,6 +131,31 @@ func (p *parser) checkIncrement(e *Expr, t token) {
 		p.Fail(t.Range, "ambiguous", "`xi` could be white noise, or `x[i]`.",
 			"Write x[i] for the state, xi[i] for its own noise, or ξ for a noise that all share.", p.Replace(t.Range, "x[i]"), p.Replace(t.Range, "xi[i]"))
 	}
+}
+
+// checkEquationNumber refuses a (3), (2.1), (4-2) or (5b) that stands apart at the end of a
+// statement. It was probably copied with the equation, and would multiply the last term.
+func (p *parser) checkEquationNumber() {
+	open, size := p.peek(), 2
+	if !open.is("(") || !open.spaced || p.ahead(1).kind != numberToken {
+		return
+	}
+	switch t := p.ahead(2); {
+	case t.spaced:
+	case t.is("-") && p.ahead(3).kind == numberToken:
+		size = 4
+	case t.kind == nameToken && len(t.text) == 1 && "a" <= t.text && t.text <= "f":
+		size = 3
+	}
+	if !p.ahead(size).is(")") || p.ahead(size+1).kind != endToken {
+		return
+	}
+	at := open.Through(p.ahead(size).Range)
+	whole := Range{min(p.ahead(-1).To, at.From), at.To}
+	remove := p.Replace(whole, "")
+	remove.Label = "Remove " + p.Text(at)
+	p.Fail(at, "ambiguous", p.Quote(at)+" could be the number of the equation, or a factor.",
+		"Remove it, or write * before it.", remove, p.Replace(whole, "*"+p.Text(at)))
 }
 
 // raisedIncrement reads the number of the noise dW^{(2)}, and refuses any other exponent.

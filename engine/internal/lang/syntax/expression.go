@@ -231,6 +231,7 @@ func (p *parser) juxtaposed(product *Expr) *Expr {
 		p.Fail(at, "missing-operator", "There is no operator in "+p.Quote(at)+".",
 			"Write * for a product, ^ for a power, or a comma between the entries of a vector.")
 	}
+	p.checkEquationNumber()
 	before := p.increments
 	factor := p.power()
 	plainNumber := last.Kind == Number && !last.Grouped && t.spaced

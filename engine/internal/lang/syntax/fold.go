@@ -89,6 +89,7 @@ type folder struct {
 	latex  *latexState
 
 	hasCommand bool // the line is LaTeX, where ~ is a space
+	baseEnd    int  // where the 〗 stands that wordBase has matched
 }
 
 // fold returns a line, which starts at offset, in the plain notation: ASCII operators,
@@ -111,6 +112,8 @@ func fold(line string, offset int, latex *latexState) []char {
 		case mark != 0:
 			f.at = from
 			f.script(mark)
+		case r == '〖' && f.wordBase(from):
+		case r == '〗' && from == f.baseEnd && from > 0:
 		case r == '\\':
 			f.command(from)
 		case !f.latexPunctuation(r, from):
@@ -132,6 +135,18 @@ func (f *folder) emit(plain string, from int) {
 	for _, r := range plain {
 		f.put(r, from)
 	}
+}
+
+// wordBase reads the 〖 of 〖dW〗_t or 〖X_t〗^3. Word puts these brackets, which it never shows,
+// round the base of a script. Round a single word they group nothing.
+func (f *folder) wordBase(from int) bool {
+	rest := strings.TrimLeftFunc(f.line[f.at:], func(r rune) bool { return r == '_' || isWordPart(unstyled(r)) })
+	if !strings.HasPrefix(rest, "〗_") && !strings.HasPrefix(rest, "〗^") {
+		return false
+	}
+	f.baseEnd = len(f.line) - len(rest)
+	f.put(boundary, from)
+	return true
 }
 
 // script rewrites a run of superscripts or subscripts.

@@ -282,6 +282,8 @@ func (l *lexer) stray(r rune, from int) {
 		remedy = "Join conditions with `and`, `or` and `not`."
 	case '?':
 		remedy = "Write a choice as if(condition, a, b). If this stands for a symbol that was lost in copying, type the symbol again."
+	case '〖', '〗':
+		remedy = "It is a bracket that Word does not show. Write a round bracket if it groups something, and otherwise remove it."
 	case '°':
 		remedy = "Angles are in radians. For Stratonovich noise, write ∘ dW or add the line `stratonovich`."
 	case utf8.RuneError:
