@@ -18,7 +18,7 @@ var (
 	helpFlag    = flag{"help", "", "show this help"}
 	jsonFlag    = flag{"json", "", "print JSON"}
 	workersFlag = flag{"workers", "N", "threads to use (default: every core); never changes a result"}
-	viewFlag    = flag{"view", "KEY=VALUE", "a choice of what the page shows, such as plot=error"}
+	viewFlag    = flag{"view", "KEY=VALUE", "a choice of what the page shows, such as tab=accuracy"}
 )
 
 func (cmd *command) allFlags() []flag {
@@ -153,7 +153,7 @@ func (a *arguments) expect(least, most int) error {
 	switch {
 	case len(a.operands) < least:
 		missing, _, _ := strings.Cut(cmd.operands, " ")
-		return badInput("ergolab "+cmd.name+" needs "+missing+".", usage+"\nFor example: "+cmd.examples[0])
+		return badInput("ergolab "+cmd.name+" needs "+strings.TrimSuffix(missing, "...")+".", usage+"\nFor example: "+cmd.examples[0])
 	case most >= 0 && len(a.operands) > most:
 		if cmd.experiment {
 			usage += "\nPut a link, or a name with spaces, in quotes. If a mail program wrapped the link, join its pieces."

@@ -190,6 +190,9 @@ func (p *printer) legend(results []result) {
 	if sampling != nil {
 		p.paragraph("", "The intervals of "+distinct(sampling, ", ")+" cover sampling error only, not the bias of the step.")
 	}
+	if slices.ContainsFunc(results, func(r result) bool { return r.Settings.Estimator == "ensemble" }) {
+		p.paragraph("", "An ensemble's mean is for its last time only, and need not be the stationary mean.")
+	}
 	if bases != nil {
 		p.paragraph("Exact values ", "from "+distinct(bases, "; ")+".")
 	}

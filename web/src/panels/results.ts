@@ -81,6 +81,8 @@ function estimates(store: Store): Part {
     const rows = rowsOf(store);
     const targets = rows.map(({ run, observable }) => targetOf(store, observable.name, run));
     const exact = targets.some((target) => target !== undefined);
+    // An ensemble's mean at one moment is not meant to equal the stationary mean.
+    const ensemble = rows.some(({ run }) => run.snapshot.settings.estimator === "ensemble");
     const compared = store.runs.length > 1;
     const functions = rows.map(({ observable }) => (compared ? undefined : definitionOf(store, observable.name)));
     const defined = functions.some(Boolean);
@@ -90,7 +92,7 @@ function estimates(store: Store): Part {
       "Estimate",
       "95% interval",
       "It covers",
-      ...(exact ? ["Exact"] : []),
+      ...(exact ? [ensemble ? "Stationary" : "Exact"] : []),
       ...(compared ? ["Steps", "Wall time"] : []),
       "Verdict",
     ];
@@ -180,7 +182,7 @@ function diagnostics(store: Store): Part {
     "Split R̂ is near 1 when the chains agree. The effective sample size is how many independent draws the run is worth.";
   const update = () => {
     const head = [
-      firstColumn(store),
+      store.main?.label ? observableOf(store) : "Observable",
       "Split R̂",
       "Effective size",
       "Std deviation",
