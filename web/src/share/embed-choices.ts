@@ -1,4 +1,5 @@
 /** The Embed dialog's form: which parts of the lab an embed shows. */
+import type { LabDocument } from "../core/types";
 import type { Look } from "../embed/keys";
 import { PANELS, type Panel } from "../lab/api";
 import { el } from "../lab/dom";
@@ -16,10 +17,18 @@ const LABELS: Record<Panel, string> = {
   settings: "Settings",
 };
 const PLOTS: Panel[] = ["trajectory", "measure", "convergence", "steps", "error", "autocorrelation"];
-const AT_FIRST: Panel[] = ["trajectory", "measure"];
 
-export function choicesForm(parameters: string[]): HTMLFormElement {
-  const panel = (name: Panel) => choice("checkbox", "panels", name, LABELS[name], AT_FIRST.includes(name));
+/** The plots that are ticked at first: the enlarged one, as in a figure of the paper, or those that suit the tab. */
+function plotsAtFirst({ focus, tab }: NonNullable<LabDocument["view"]>): Panel[] {
+  const enlarged = PLOTS.find((name) => name === focus);
+  if (enlarged) return [enlarged];
+  if (tab === "compare") return ["trajectory", "convergence"];
+  return tab === "accuracy" ? ["error", "autocorrelation"] : ["trajectory", "measure"];
+}
+
+export function choicesForm(parameters: string[], view: LabDocument["view"] = {}): HTMLFormElement {
+  const ticked = plotsAtFirst(view);
+  const panel = (name: Panel) => choice("checkbox", "panels", name, LABELS[name], ticked.includes(name));
   const height = el("input", { type: "number", name: "height", value: 480, min: 160, max: 2000, step: 20 });
   return el(
     "form",
