@@ -121,7 +121,9 @@ test("ten elements load when seen, pause when not, and share the download and th
 
   await page.getByText("More", { exact: true }).click();
   await expectStepping(folded);
-  assert.ok((await folded.locator("canvas").first().boundingBox()).width > 300);
+  // The first steps can be counted before the plot is laid out.
+  const canvas = await folded.locator("canvas").first().elementHandle();
+  await page.waitForFunction((element) => element.getBoundingClientRect().width > 300, canvas);
   await page.getByText("More", { exact: true }).click();
   await expectStill(folded);
   for (const lab of others) {
