@@ -6,16 +6,32 @@ import { icon } from "../lab/icons";
 import type { Store } from "../lab/store";
 import type { Editor } from "./editor";
 import { equations } from "./equations";
-import { dropDown, group, rebuilt, when } from "./fields";
+import { dropDown, fold, group, rebuilt, when } from "./fields";
 import type { Part } from "./part";
 
 /** What "Write your own" starts from. */
-const STARTER = `# Replace these lines. The run follows as you type.
+const STARTER = `# The run follows as you type.
 a = 1 in [0, 3]
 dx = (a*x - x^3) dt + dW
 observe m2 = x^2
 `;
 const [OWN, NEW] = ["(own)", "(new)"];
+
+/** The manual is not part of the site, so the editor carries the lines that most models need. */
+const CRIB = [
+  "`dx = -x dt + 0.5 dW` is an equation. `dW1` and `dW2` are independent noises.",
+  "`x'' = -x - x' + xi` is one in Langevin form.",
+  "`x(0) = 1` is a start. The default is 0.",
+  "`a = 1 in [0, 3]` is a parameter, with a slider.",
+  "`U = x^4/4` names an expression, and `diff(U, x)` is its derivative.",
+  "`observe p = x > 1` asks for a mean, here a probability.",
+  "`positive x`, `angle x` and `reflect x in [0, 1]` confine a state.",
+  "`stratonovich` changes the reading from Itô's.",
+  "`du[i] = -u[i] dt + dW[i] for i in 1..10` is a family.",
+];
+
+const crib = () =>
+  fold("How to write a model", group("stack", ...CRIB.map((line) => el("p", { class: "hint" }, ...prose(line)))));
 
 export interface ModelOptions {
   picker: boolean;
@@ -169,6 +185,7 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
     // The editor comes first, so that it does not move as the equations change.
     options.editor && host,
     options.editor && problemList(store, () => editor),
+    options.editor && when(() => editing, crib()),
     shown,
     schemeNotice(store),
   );

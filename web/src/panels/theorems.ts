@@ -61,9 +61,10 @@ function layOut(store: Store, report: Report): HTMLElement[] {
         guess && el("button", { type: "button", class: "link", onclick: adopt }, `Use V = ${guess}`),
       ),
     ),
+    // The notes qualify the verdict, as when the run uses a scheme that the theorems do not cover.
+    ...report.notes.map((note) => el("p", { class: "hint" }, note)),
     el("ul", { class: "conditions" }, ...report.conditions.map((condition) => conditionItem(store, condition))),
     ...(constants.length > 0 ? [el("dl", { class: "constants" }, ...constants)] : []),
-    ...report.notes.map((note) => el("p", { class: "hint" }, note)),
   ];
 }
 
