@@ -124,7 +124,9 @@ func (p *printer) estimates(results []result) {
 			if o.Reliable {
 				reliable = "yes"
 			}
-			if finite(o.RHat) {
+			if o.RHat > 100 {
+				rHat = "> 100"
+			} else if finite(o.RHat) {
 				rHat = fmt.Sprintf("%.3f", o.RHat)
 			}
 			if finite(o.ESS) {

@@ -123,6 +123,14 @@ func TestAMetastableStateSaysSo(t *testing.T) {
 	warns(t, runToEnd(t, Experiment{Model: "dx = (x^3 - x) dt + 0.1 dW", Steps: 50_000}), "escapes")
 }
 
+func TestAnAbsorbingStartSaysSo(t *testing.T) {
+	s := runToEnd(t, Experiment{Model: "dN = N*(1 - N) dt + 0.5*N dW", Scheme: "adaptive", Steps: 1000})
+	warns(t, s, "absorbing-start", "`N(0) = 0.5`")
+	if median := s.Observables[0].Quantiles[2]; median != 0 {
+		t.Errorf("the median of 0 is %g", median)
+	}
+}
+
 func TestABudgetThatRunsOutIsReported(t *testing.T) {
 	s := runToEnd(t, Experiment{Model: ou, Tolerance: 1e-5, Steps: 50_000})
 	if s.Steps != 50_000 {

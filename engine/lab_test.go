@@ -176,6 +176,17 @@ func TestACancelledRunGoesOn(t *testing.T) {
 	sameOutcome(t, "the run", outcome(t, l), outcome(t, whole))
 }
 
+func TestASchemeThatWouldBeHugeIsRefused(t *testing.T) {
+	e := Experiment{Model: "dx[i] = -x[i] dt + sqrt(1 + |x|^2/2000) dW[i] for i in 1..1000", Steps: 10}
+	var problems InputError
+	if _, err := Open(t.Context(), e); !errors.As(err, &problems) || problems[0].Code != "limit" {
+		t.Errorf("got %v, want the limit", err)
+	}
+	if e.Scheme = "adaptive"; runToEnd(t, e).Status != Done {
+		t.Error("the remedy does not work")
+	}
+}
+
 func TestBadSettingsNameThemselves(t *testing.T) {
 	for _, c := range []struct {
 		setting, words string

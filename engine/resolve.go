@@ -61,7 +61,7 @@ func resolve(e Experiment) (*setup, error) {
 
 func sizeProblem(err error) error {
 	return InputError{{Code: "limit", Setting: "scheme", Message: "With this scheme and cap, " + err.Error() + ".",
-		Remedy: "Use a smaller model, or a scheme of order 1 with the natural cap."}}
+		Remedy: "Use a smaller model, or the adaptive scheme with the natural cap."}}
 }
 
 func (s *setup) chooseCaps() error {

@@ -83,7 +83,9 @@ func validate(e Experiment) error {
 	c.positive("delta", e.Delta, "0.1")
 	c.positive("h", e.H, "0.01")
 	c.positive("time", e.Time, "100")
-	c.within("tolerance", e.Tolerance, 0, 1)
+	if !(e.Tolerance >= 0 && e.Tolerance < 1) {
+		c.add("tolerance", "For one per cent, write 1% or 0.01.", "tolerance is a part of the mean, between 0 and 1, but is %g.", e.Tolerance)
+	}
 	for _, count := range []struct {
 		setting     string
 		value, most float64

@@ -12,10 +12,8 @@ package auto
 
 import (
 	"context"
-	"math"
 	"slices"
 
-	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/scheme"
@@ -112,45 +110,6 @@ func newPilot(m *sim.Machine, origin []float64) *pilot {
 // unscaled is the spread of a state that has not moved yet. It lifts the cap for that state.
 const unscaled = 1e100
 
-// reachedByNoise says which states feel the noise, directly or through others.
-func reachedByNoise(m *sim.Machine) []bool {
-	noisy := make([]bool, m.Layout.States)
-	for i, s := range m.Model.States {
-		noisy[i] = len(s.Noise) > 0
-	}
-	for spreading := slices.Contains(noisy, false); spreading; {
-		spreading = false
-		reached := map[*expr.Node]bool{}
-		for i, s := range m.Model.States {
-			if noisy[i] {
-				continue
-			}
-			expr.Walk([]*expr.Node{s.Drift}, func(n *expr.Node) bool { _, seen := reached[n]; return seen }, func(n *expr.Node) {
-				reached[n] = n.Op == expr.Var && noisy[n.Index] || reached[n.A] || reached[n.B] || reached[n.C]
-			})
-			if reached[s.Drift] {
-				noisy[i], spreading = true, true
-			}
-		}
-	}
-	return noisy
-}
-
-// rough reports whether walls, truncation or a jump in the coefficients bring the weak
-// order down to about one.
-func rough(m *sim.Machine) bool {
-	for _, s := range m.Model.States {
-		if s.Positive || s.Low != nil || s.High != nil {
-			return true
-		}
-	}
-	found := false
-	expr.Walk(append(m.Model.Drift(), m.Model.Coefficients()...), (*expr.Node).Uniform, func(n *expr.Node) {
-		found = found || n.Op == expr.Select || n.Op == expr.Floor || n.Op == expr.Round || n.Op == expr.Call && n.Func.Rough
-	})
-	return found
-}
-
 // outing is one round.
 type outing struct {
 	rows  []kernel.Records
@@ -238,128 +197,4 @@ func (p *pilot) survey(ctx context.Context, states [][]float64, fallback outing)
 		}
 	}
 	return fallback, nil
-}
-
-// summary is the mean and spread of a state over some samples: in all, and within chains.
-type summary struct{ mean, spread, within float64 }
-
-func summarise(rows []kernel.Records, from, to, variable int) summary {
-	var s summary
-	base := *rows[0].At(from, variable)
-	var between float64
-	for chain := from; chain < to; chain++ {
-		var sum, squares float64
-		own := *rows[0].At(chain, variable)
-		for _, r := range rows {
-			d := *r.At(chain, variable) - own
-			sum, squares = sum+d, squares+square(d)
-		}
-		mean := sum / float64(len(rows))
-		s.within += max(squares/float64(len(rows))-square(mean), 0)
-		s.mean, between = s.mean+(own-base+mean), between+square(own-base+mean)
-	}
-	chains := float64(to - from)
-	s.mean, s.within = s.mean/chains, s.within/chains
-	return summary{base + s.mean, math.Sqrt(s.within + max(between/chains-square(s.mean), 0)), math.Sqrt(s.within)}
-}
-
-// measure sets the knobs from the later half of a round, and reports whether the earlier
-// half agrees with it.
-func (p *pilot) measure(o outing) (steady bool) {
-	d, chains := p.Layout.States, len(o.ends)
-	early, late := o.rows[:roundSamples/2], o.rows[roundSamples/2:]
-	centre, spread, within := make([]float64, d), make([]float64, d), make([]float64, d)
-	unsteady := 0
-	for i := range d {
-		a, b := summarise(early, 0, chains, i), summarise(late, 0, chains, i)
-		p.widest[i] = max(p.widest[i], math.Abs(b.mean-p.origin[i]), a.spread)
-		// A state that comes to rest has no spread, so it borrows one from its journey.
-		floor := float64(1e-9*math.Abs(b.mean)) + float64(1e-40*p.widest[i])
-		if !p.noisy[i] {
-			floor += float64(1e-3 * p.widest[i])
-		}
-		centre[i], spread[i], within[i] = b.mean, max(b.spread, floor), max(b.within, floor)
-		if p.Model.States[i].Angle {
-			spread[i], within[i] = min(spread[i], 1), min(within[i], 1)
-		}
-		if !(spread[i] > 1e-150) {
-			spread[i], within[i] = 1, 1
-		}
-		if math.Abs(a.mean-b.mean) > 0.5*spread[i] || a.spread > 1.5*spread[i] || b.spread > 1.5*max(a.spread, floor) {
-			unsteady++
-		}
-	}
-	if step := p.suitableStep(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {
-		p.knobs.Gamma0 = min(step, 16*p.knobs.Gamma0)
-	}
-	for i := range spread {
-		spread[i] = Round(spread[i])
-	}
-	p.knobs.Centre, p.knobs.Spread = centre, spread
-	return unsteady <= d/50
-}
-
-// suitableStep returns the longest step that resolves every rate at the sampled points.
-func (p *pilot) suitableStep(rows []kernel.Records, chains int, spread []float64) float64 {
-	points := max(min(48, 1<<15/p.Cost), 6)
-	var stiffness, roughness []float64
-	var contraction, first, second float64
-	speeds, variances := make([]float64, len(spread)), make([]float64, len(spread))
-	for k := range points {
-		r, chain := rows[k*len(rows)/points], k*5%chains
-		x := p.State(r, chain)
-		p.at.Time = *r.At(chain, p.Layout.Time)
-		stiffness, roughness = append(stiffness, p.stiffness(x, spread)), append(roughness, p.roughness(x, spread))
-		contraction += p.contraction(x, spread) / float64(points)
-		b := p.drift(x)
-		for i, variance := range p.variances(x) {
-			speeds[i] += square(b[i]/spread[i]) / float64(points)
-			variances[i] += variance / square(spread[i]) / float64(points)
-		}
-		if p.timed() {
-			a, b := p.forcing(x, spread, p.knobs.Gamma0/8)
-			first, second = first+a, second+b
-		}
-	}
-	slices.Sort(stiffness)
-	slices.Sort(roughness)
-	// The drift's slope, the noise's own slope, the pace at which drift and noise carry a
-	// state across its spread, and the forcing's frequency.
-	turning := quantile(stiffness, 0.9)
-	rate := max(turning, quantile(roughness, 0.5), math.Sqrt(slices.Max(speeds)), slices.Max(variances)/2)
-	if first > 0 {
-		rate = max(rate, math.Sqrt(second/first))
-	}
-	// Heun's step feeds an oscillation of frequency ω at the rate h³ω⁴/8. Where the damping
-	// is light, that must stay a small part of it.
-	damping, part := max(contraction/turning, 1e-4), stepRate
-	for turning > 0 && part*part*part/8 > 0.05*damping {
-		part *= 0.9
-	}
-	return min(stepRate/rate, part/turning)
-}
-
-// free reports whether nothing in the model depends on where the states are. It then has no
-// scale, and the step would grow with the chains' spread for ever.
-func (p *pilot) free() bool {
-	return len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0 &&
-		!slices.ContainsFunc(p.low, numeric.Finite) && !slices.ContainsFunc(p.high, numeric.Finite)
-}
-
-func (p *pilot) poles() (states []int) {
-	for i, s := range p.Model.States[:min(len(p.origin), maxConserving)] {
-		x := slices.Clone(p.origin)
-		x[i] = 0
-		if !s.Angle && p.low[i] < 0 && p.high[i] > 0 && p.origin[i] != 0 && math.IsInf(p.drift(x)[i], 0) {
-			states = append(states, i)
-		}
-	}
-	return states
-}
-
-// timed reports whether the coefficients depend on t.
-func (p *pilot) timed() bool {
-	return slices.ContainsFunc(append(p.Model.Drift(), p.Model.Coefficients()...), func(n *expr.Node) bool {
-		return n.Depends&expr.OnTime != 0
-	})
 }

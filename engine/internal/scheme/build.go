@@ -12,6 +12,10 @@ import (
 // Infinite is the size beyond which a chain has diverged.
 const Infinite = 1e100
 
+// maxWork bounds the building of a step. Noise whose every entry depends on every state has
+// to be evaluated a number of times that is cubic in the dimension, yet adds few nodes.
+const maxWork = 2 * expr.MaxNodes
+
 // Built is a scheme's program for one model.
 type Built struct {
 	Model   *model.Model
@@ -37,6 +41,7 @@ type builder struct {
 	layout  Layout
 	program *kernel.Program
 	origins map[*expr.Node]*expr.Node
+	work    int // nodes that at has visited
 
 	x       []*expr.Node // the current state
 	t       *expr.Node
@@ -144,6 +149,9 @@ func (b *builder) confine(i int, y *expr.Node) *expr.Node {
 // by a parameter into a product, since the reciprocal can be hoisted.
 func (b *builder) at(nodes []*expr.Node, point func(state int) *expr.Node, t *expr.Node) []*expr.Node {
 	return b.Rewrite(nodes, func(original, rebuilt *expr.Node) *expr.Node {
+		if b.work++; b.work > maxWork {
+			panic(expr.ErrTooLarge) // Build is bounded, and recovers
+		}
 		switch {
 		case original.Op == expr.Time:
 			return t

@@ -194,7 +194,7 @@ function diagnostics(store: Store): Part {
     ];
     const cells = rowsOf(store).map(({ name, observable: { rhat, ess, sd, quantiles } }) => [
       name,
-      rhat === null ? "–" : rhat.toFixed(3),
+      rhat === null ? "–" : rhat > 100 ? "> 100" : rhat.toFixed(3),
       number(ess && Number(ess.toPrecision(2))),
       number(sd),
       ...[0, 1, 2, 3, 4].map((i) => number(quantiles?.[i], 3)),
