@@ -34,7 +34,7 @@ async function bestOfThePaper() {
 /** The loosest of a few tolerances at which auto reaches the goal, and its time with compiling and the pilot. */
 async function bestOfAuto(chromium) {
   let found;
-  for (const tolerance of [0.002, 0.0015, 0.001]) {
+  for (const tolerance of [0.003, 0.0025, 0.002, 0.0015, 0.001]) {
     const run = (seed) => chromium.run("lorenz", { model: "lorenz", scheme: "auto", tolerance, seed });
     const [results] = await interleave(SEEDS, [run]);
     const error = Math.hypot(...results.map(({ mean }) => mean - LORENZ_TRUTH)) / Math.sqrt(SEEDS);

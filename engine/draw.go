@@ -77,40 +77,31 @@ func (l *Lab) path() Path {
 	return p
 }
 
-func (s *StepSeries) add(step int64, schedule, taken, capped float64) {
-	s.Step, s.Schedule = append(s.Step, Number(step)), append(s.Schedule, Number(schedule))
-	s.Taken, s.Capped = append(s.Taken, Number(taken)), append(s.Capped, Number(capped))
-}
-
 func (l *Lab) stepSeries(points []estimate.Point) StepSeries {
 	head, level := l.run.Head, *l.run.Records.At(0, l.run.Layout.Level)
-	cappedBy := func(n int) float64 {
-		if n == 0 {
-			return 0
+	lostAt := int64(*l.run.Records.At(0, l.run.Layout.LostStep))
+	points = slices.DeleteFunc(slices.Clone(points), func(p estimate.Point) bool {
+		return p.Step <= sim.HeadSteps || lostAt > 0 && p.Step >= lostAt
+	})
+	first, rows := len(head)/2, len(head)/2+len(points)
+	s := StepSeries{make(Series, rows), make(Series, rows), make(Series, rows), make(Series, rows)}
+	before := 0.0 // capped steps before the row
+	for i := range rows {
+		var step int64
+		var taken, capped float64
+		if i < first {
+			step, taken, capped = int64(i+1), head[2*i], head[2*i+1]
+		} else {
+			p := points[i-first]
+			step, taken, capped = p.Step, level/p.Sharpest, p.Capped
 		}
-		return head[2*n-1]
-	}
-	for n := len(l.steps.Step) + 1; n <= len(head)/2; n++ {
-		taken, capped := head[2*n-2], cappedBy(n)-cappedBy(n-1)
 		schedule := taken
-		if capped > 0 {
-			schedule = level * l.run.Plan.Schedule(int64(n))
+		if capped > before || i >= first {
+			schedule = level * l.run.Plan.Schedule(step)
+			taken = min(taken, schedule)
 		}
-		l.steps.add(int64(n), schedule, taken, capped)
-	}
-	room := func(s Series) Series { return append(make(Series, 0, len(s)+len(points)), s...) }
-	s := StepSeries{room(l.steps.Step), room(l.steps.Schedule), room(l.steps.Taken), room(l.steps.Capped)}
-	before, lostAt := cappedBy(len(head)/2), int64(*l.run.Records.At(0, l.run.Layout.LostStep))
-	for _, p := range points {
-		if p.Step > sim.HeadSteps && (lostAt == 0 || p.Step < lostAt) {
-			schedule := level * l.run.Plan.Schedule(p.Step)
-			taken := schedule
-			if p.Capped > before {
-				taken = min(taken, level/p.Sharpest)
-			}
-			s.add(p.Step, schedule, taken, p.Capped-before)
-			before = p.Capped
-		}
+		s.Step[i], s.Schedule[i], s.Taken[i], s.Capped[i] = Number(step), Number(schedule), Number(taken), Number(capped-before)
+		before = capped
 	}
 	return s
 }

@@ -44,7 +44,6 @@ type Lab struct {
 	cause  *diagnose.Cause
 	lostAt int64
 	closed bool
-	steps  StepSeries // the rows for the first steps, as far as they have been asked for
 }
 
 type mark struct {

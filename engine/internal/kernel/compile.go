@@ -27,12 +27,13 @@ type Kernel struct {
 
 // Run implements Runner.
 func (k *Kernel) Run(task *Task) (Result, error) {
-	j := k.layOut(task)
-	size, buffer := (j.recordsLength+j.outputLength)/8, cmp.Or(task.Buffer, new([]float64))
-	if cap(*buffer) < size {
-		*buffer = make([]float64, size, size+size/8)
+	buffer := cmp.Or(task.Buffer, new(Buffer))
+	j := k.layOut(task, buffer.image)
+	size := (j.recordsLength + j.outputLength) / 8
+	if buffer.image = j.image; cap(buffer.words) < size {
+		buffer.words = make([]float64, size, size+size/8)
 	}
-	words := (*buffer)[:size]
+	words := buffer.words[:size]
 	if err := k.execute(j, view[byte](words)); err != nil {
 		return Result{}, err
 	}

@@ -104,9 +104,9 @@ type job struct {
 
 func (t *Task) keptSize() int { return len(t.Keys) * (t.Records.Saved - t.KeepFrom) }
 
-func (k *Kernel) layOut(task *Task) *job {
+func (k *Kernel) layOut(task *Task, space image) *job {
 	records := view[byte](task.Records.Values)
-	m := append(make(image, 0, len(k.statics)+len(records)+len(task.Keys)*keysSize/2+4096), k.statics...)
+	m := append(slices.Grow(space[:0], len(k.statics)+len(records)+len(task.Keys)*keysSize/2+4096), k.statics...)
 	for i, value := range task.Params {
 		copy(view[float64](m[headerSize+i*vectorSize:]), []float64{value, value})
 	}

@@ -165,8 +165,14 @@ type Task struct {
 	// A sample adds the whole number nearest to Weight · (Stride · WeightScale). Sums of
 	// whole numbers do not depend on their order, and so not on the number of workers.
 	WeightScale float64
-	// Buffer, if not nil, is memory that the result may be put in, and that grows to fit.
-	Buffer *[]float64
+	// Buffer, if not nil, is where the result goes. It is good until the next task with the same one.
+	Buffer *Buffer
+}
+
+// Buffer is memory that one task after another can use. It grows to fit.
+type Buffer struct {
+	image image
+	words []float64
 }
 
 // Result is what a task yields.

@@ -56,7 +56,7 @@ type Group struct {
 
 	// buffers, if there are any, hold each worker's result until the next task. Fresh memory
 	// costs a large ensemble more than its steps do.
-	buffers [][]float64
+	buffers []kernel.Buffer
 }
 
 // Start is how a chain begins.

@@ -100,11 +100,13 @@ const maxStride = 64
 // stride returns the spacing of samples from step n on, and the step at which it changes.
 func (p *Plan) stride(n int64) (stride int, until int64) {
 	// Many chains need fewer samples each, but a short run still needs them all along it.
-	power := max(octave(n)-11, min(octave(int64(p.Chains))-7, octave(p.Steps)-5), 0)
+	crowd := max(octave(int64(p.Chains)), 3)
+	dense := max(13-crowd, 5) // there are 2^dense samples of a chain in each octave
+	power := max(octave(n)-dense, min(crowd-7, octave(p.Steps)-5), 0)
 	if 1<<power >= maxStride {
 		return maxStride, p.Steps
 	}
-	return 1 << power, 2 << (power + 11)
+	return 1 << power, 2 << (power + dense)
 }
 
 // weightScale returns the power of two that turns weights into whole numbers as finely as

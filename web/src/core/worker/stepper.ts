@@ -37,7 +37,9 @@ function run(kernel: Kernel, job: Assignment): Uint8Array<ArrayBuffer> {
   memory.fill(0, outputAt, outputAt + outputLength);
 
   for (let i = 0; i < calls.length; i += 4) kernel.run(calls[i], calls[i + 1], calls[i + 2], calls[i + 3]);
-  const result = new Uint8Array(recordsLength + outputLength);
+  // Touching fresh memory costs a large ensemble more than its steps do.
+  const size = recordsLength + outputLength;
+  const result = job.spare && job.spare.byteLength >= size ? new Uint8Array(job.spare, 0, size) : new Uint8Array(size);
   result.set(memory.subarray(recordsAt, recordsAt + recordsLength));
   result.set(memory.subarray(outputAt, outputAt + outputLength), recordsLength);
   return result;
