@@ -247,13 +247,15 @@ export class Store extends Emitter<Events> implements Audience {
       await this.dropStaleOverrides(request);
       signal.throwIfAborted();
 
-      // The pilot need not wait for the description. If that fails, so does the opening.
+      // The pilot need not wait for the description, but a fault in the text is reported first.
       const describing = describe(mainExperiment(request.document));
-      describing.then((found) => (description = found)).catch(() => undefined);
-      player = new Player(await openRuns(request.document, describing, signal), this, request.ramp);
+      const opening = openRuns(request.document, describing, signal);
+      opening.catch(() => undefined);
+      description = await describing;
+      player = new Player(await opening, this, request.ramp);
       await player.prepare(this.playing && this.visible);
       signal.throwIfAborted();
-      this.accept(request, await describing, player);
+      this.accept(request, description, player);
     } catch (error) {
       player?.close();
       if (!signal.aborted) this.refuse(request, description, error);
