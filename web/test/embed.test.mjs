@@ -246,6 +246,25 @@ test("an element keeps styles apart, follows its attributes, and shows failures 
   await lab.getByRole("alert").filter({ hasText: /\bb\b/ }).waitFor();
 });
 
+test("an element whose panels change while a run is opening reports only the new run", async (t) => {
+  const page = await course(t, `${SCRIPT}<ergo-lab link="${QUICK}" panels="measure"></ergo-lab>`);
+  await finished(page);
+  const states = await page.locator("ergo-lab").evaluate(async (element) => {
+    const heard = [];
+    const next = (wanted) =>
+      new Promise((resolve) =>
+        element.addEventListener("ergolab-state", ({ detail }) => detail === wanted && resolve()),
+      );
+    element.setAttribute("seed", "5");
+    await next("loading");
+    element.addEventListener("ergolab-state", ({ detail }) => heard.push(detail));
+    element.setAttribute("panels", "results");
+    await next("done");
+    return heard.filter((state) => state !== "running");
+  });
+  assert.deepEqual(states, ["done"]);
+});
+
 test("an element runs under the policy that the manual states, and names what a stricter one lacks", async (t) => {
   const manual = readFileSync(join(ROOT, "docs/embedding.md"), "utf8");
   const stated = manual

@@ -201,7 +201,9 @@ export class Store extends Emitter<Events> implements Audience {
     this.sync();
   }
 
+  /** Work in progress winds down after this, unheard: the host may be following another lab by then. */
   close(): void {
+    this.dropListeners();
     this.next = undefined;
     this.opening?.abort.abort();
     this.player?.close();
