@@ -12,7 +12,8 @@ const MODELS = {
 /** In the page: the milliseconds from the next edit to the end of the first frame that shows an observable. */
 function timeNextEdit(name) {
   const shown = () => [...document.querySelectorAll(".estimates th")].some((cell) => cell.textContent === name);
-  const delay = new Promise((resolve) => {
+  const delay = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`The page never showed ${name}.`)), 60_000);
     let edited;
     addEventListener("beforeinput", ({ timeStamp }) => (edited ??= timeStamp), { capture: true, once: true });
     const watch = new MutationObserver(() => {
@@ -36,8 +37,7 @@ export async function edit({ site, repeats }) {
       await editor.press("ControlOrMeta+a");
       const timer = await page.evaluateHandle(timeNextEdit, name);
       await page.keyboard.insertText(model(1 + (round + 1) / 64).replace("NAME", name));
-      await page.getByRole("rowheader", { name, exact: true }).waitFor();
-      const delay = await timer.evaluate(({ delay }) => delay);
+      const delay = await timer.evaluate(({ delay }) => delay); // a locator would poll on the thread that is being timed
       if (round > 0) delays[d].push(delay);
       await page.waitForTimeout(400); // the next edit interrupts a run under way, as a user's would
     }

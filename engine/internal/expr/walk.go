@@ -10,11 +10,11 @@ func Walk(roots []*Node, skip func(*Node) bool, visit func(*Node)) {
 		node *Node
 		next int
 	}
-	seen := map[int]bool{}
-	var stack []frame
+	var seen Set
+	stack := make([]frame, 0, 32)
 	enter := func(n *Node) {
-		if n != nil && !seen[n.ID] && (skip == nil || !skip(n)) {
-			seen[n.ID] = true
+		if n != nil && !seen.Has(n) && (skip == nil || !skip(n)) {
+			seen.Add(n)
 			stack = append(stack, frame{node: n})
 		}
 	}

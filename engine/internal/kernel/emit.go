@@ -399,10 +399,10 @@ func (e *emitter) forget(list []Statement) {
 	for n := range e.known {
 		nodes = append(nodes, n)
 	}
-	stale := map[*expr.Node]bool{}
+	var stale expr.Set
 	expr.Walk(nodes, hoistable, func(n *expr.Node) {
-		if n.Op == expr.Var && set[n.Index] || stale[n.A] || stale[n.B] || stale[n.C] {
-			stale[n] = true
+		if n.Op == expr.Var && set[n.Index] || stale.Has(n.A) || stale.Has(n.B) || stale.Has(n.C) {
+			stale.Add(n)
 			delete(e.known, n)
 		}
 	})

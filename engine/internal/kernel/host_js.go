@@ -5,16 +5,13 @@ import (
 	"syscall/js"
 )
 
-// stepper is the function through which the page runs a job in one of its workers.
+// pool is the object through which the page runs jobs: Pool, in web/src/core/worker/pool.ts.
 // The page installs it only where WebAssembly SIMD works.
-func stepper() js.Value { return js.Global().Get("ergolabStep") }
+var pool js.Value
 
-func hostAvailable() bool { return stepper().Type() == js.TypeFunction }
-
-func bytesToJS(b []byte) js.Value {
-	array := js.Global().Get("Uint8Array").New(len(b))
-	js.CopyBytesToJS(array, b)
-	return array
+func hostAvailable() bool {
+	pool = js.Global().Get("ergolabPool")
+	return pool.Truthy()
 }
 
 // modules holds the latest modules on the JavaScript side, by key.
@@ -25,7 +22,9 @@ func (k *Kernel) moduleInJS() js.Value {
 		if len(modules) >= 32 {
 			clear(modules)
 		}
-		modules[k.Key] = bytesToJS(k.Module)
+		bytes := js.Global().Get("Uint8Array").New(len(k.Module))
+		js.CopyBytesToJS(bytes, k.Module)
+		modules[k.Key] = js.ValueOf(map[string]any{"key": k.Key, "bytes": bytes})
 	}
 	return modules[k.Key]
 }
@@ -35,23 +34,22 @@ func (k *Kernel) execute(j *job, result []byte) error {
 	for _, call := range j.calls {
 		calls = append(calls, float64(call[0]), float64(call[1]), float64(call[2]), float64(call[3]))
 	}
+	sent := append(j.image, view[byte](calls)...) //nolint:gocritic // the image has room to spare, and keeps its length
+	parcel := pool.Call("lend", max(len(sent), len(result)))
+	js.CopyBytesToJS(parcel, sent)
+
 	done := make(chan error, 1)
-	resolve := js.FuncOf(func(_ js.Value, arguments []js.Value) any {
-		js.CopyBytesToGo(result, arguments[0])
-		done <- nil
+	finish := js.FuncOf(func(_ js.Value, arguments []js.Value) any {
+		if outcome := arguments[0]; outcome.Type() == js.TypeString {
+			done <- errors.New(outcome.String())
+		} else {
+			js.CopyBytesToGo(result, outcome)
+			done <- nil
+		}
 		return nil
 	})
-	defer resolve.Release()
-	reject := js.FuncOf(func(_ js.Value, arguments []js.Value) any {
-		done <- errors.New(js.Global().Call("String", arguments[0]).String())
-		return nil
-	})
-	defer reject.Release()
-	stepper().Invoke(map[string]any{
-		"key": k.Key, "module": k.moduleInJS(), "pages": j.pages, "image": bytesToJS(j.image),
-		"calls":     js.Global().Get("Float64Array").New(bytesToJS(view[byte](calls)).Get("buffer")),
-		"recordsAt": j.recordsAt, "recordsLength": j.recordsLength,
-		"outputAt": j.outputAt, "outputLength": j.outputLength,
-	}).Call("then", resolve, reject)
+	defer finish.Release()
+	layout := []any{j.pages, len(j.image), len(calls), j.recordsAt, j.recordsLength, j.outputAt, j.outputLength}
+	pool.Call("run", k.moduleInJS(), parcel, layout, j.quick, finish)
 	return <-done
 }

@@ -100,6 +100,7 @@ type job struct {
 	calls                    [][4]int64 // the arguments of run
 	recordsAt, recordsLength int
 	outputAt, outputLength   int
+	quick                    bool // small enough, in work, code and memory, for the caller's own thread
 }
 
 func (t *Task) keptSize() int { return len(t.Keys) * (t.Records.Saved - t.KeepFrom) }
@@ -170,6 +171,7 @@ func (k *Kernel) layOut(task *Task, space image) *job {
 		j.calls = append(j.calls, [4]int64{leg.From, int64(leg.Count), int64(leg.Stride), flags})
 	}
 	j.image, j.outputLength, j.pages = m, end-j.outputAt, (end+reach)/pageSize+1
+	j.quick = task.Quick && len(k.Module) < 1<<17 && j.pages < 32
 	return j
 }
 

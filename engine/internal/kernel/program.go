@@ -165,6 +165,8 @@ type Task struct {
 	// A sample adds the whole number nearest to Weight · (Stride · WeightScale). Sums of
 	// whole numbers do not depend on their order, and so not on the number of workers.
 	WeightScale float64
+	// Quick says that the task is not worth sending to another thread.
+	Quick bool
 	// Buffer, if not nil, is where the result goes. It is good until the next task with the same one.
 	Buffer *Buffer
 }

@@ -100,8 +100,8 @@ const (
 	// taskWork, in operations, takes a worker some tens of milliseconds: long enough to
 	// hide the cost of sending it, and short enough to cancel.
 	taskWork = 1 << 30
-	// shareWork is the least that is worth sending to a second worker.
-	shareWork = 1 << 22
+	// shareWork is the least that is worth sending to a worker: a millisecond or two.
+	shareWork = 1 << 24
 	// taskRecords bounds the values that one task may return.
 	taskRecords = 1 << 20
 )
@@ -125,6 +125,7 @@ func (m *Machine) run(ctx context.Context, g *Group, task kernel.Task) (kernel.R
 	pairs, last := g.Records.Pairs(), task.Legs[len(task.Legs)-1]
 	work := (last.From + int64(last.Count) - g.Step) * int64(2*pairs*m.Cost)
 	shares := int(min(int64(min(m.Workers, pairs)), 1+work/shareWork))
+	task.Quick = work < shareWork
 	results, errs := make([]kernel.Result, shares), make([]error, shares)
 	var wait sync.WaitGroup
 	for i := range shares {

@@ -41,31 +41,41 @@ export type FromWorker =
   | { type: "reply"; id: number; reply: Reply }
   | { type: "fatal"; reply: Reply };
 
-/** A stretch of work for a kernel. It carries all its state, so any stepper can run it. */
-export interface Job {
-  /** Names the module. */
+/** A kernel's code, and the key that names it. */
+export interface Module {
   key: string;
-  module: Uint8Array<ArrayBuffer>;
-  /** The memory that the kernel needs, in pages of 64 KiB. */
-  pages: number;
-  /** What memory starts with. */
-  image: Uint8Array<ArrayBuffer>;
-  /** Four numbers a call: from, count, stride and flags. The result is the records, then the output. */
-  calls: Float64Array;
-  recordsAt: number;
-  recordsLength: number;
-  outputAt: number;
-  outputLength: number;
+  bytes: Uint8Array<ArrayBuffer>;
 }
 
-/** A job on its way to a stepper. */
-export interface Assignment extends Omit<Job, "module"> {
-  /** Left out if the stepper has it. */
-  module?: Job["module"];
+/**
+ * The bytes of a job. They go out as the image that memory starts with, then four float64s for each
+ * call: from, count, stride and flags. They come back as the records, then the output.
+ */
+export type Parcel = Uint8Array<ArrayBuffer>;
+
+/** The memory that a job needs, in pages of 64 KiB, and where its parts are. */
+export type Layout = [
+  pages: number,
+  imageLength: number,
+  callsLength: number,
+  recordsAt: number,
+  recordsLength: number,
+  outputAt: number,
+  outputLength: number,
+];
+
+/** A stretch of work for a kernel. It carries all its state, so any stepper can run it. */
+export interface Assignment {
+  key: string;
+  /** The module, unless the stepper has it. */
+  bytes?: Module["bytes"];
   /** The key of a kernel to drop. */
   forget?: string;
-  /** The buffer of an earlier result. Touching fresh memory can take longer than the job. */
-  spare?: ArrayBuffer | undefined;
+  parcel: Parcel;
+  layout: Layout;
 }
 
-export type Outcome = { result: Uint8Array<ArrayBuffer> } | { failure: string };
+export interface Outcome {
+  parcel: Parcel;
+  failure?: string;
+}

@@ -32,6 +32,9 @@ function nextFrame(): Promise<void> {
   });
 }
 
+/** Waits for the end of the frame in progress. */
+const painted = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+
 export class Player {
   /** The exact law and the autocorrelation are those of the main run. */
   reference?: Reference;
@@ -122,7 +125,7 @@ export class Player {
 
   private async loop(): Promise<void> {
     this.looping = true;
-    await nextFrame().then(nextFrame); // the first plots are painted before the workers take every core
+    await nextFrame().then(nextFrame).then(painted); // the first plots come before the workers take every core
     let last = performance.now();
     while (this.moving && !this.finished && !this.closed) {
       const seconds = (performance.now() - last) / 1000;

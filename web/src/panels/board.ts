@@ -58,7 +58,7 @@ export function board(store: Store, offered: () => readonly string[], host: Card
       for (const card of shown) card.update();
       const started = performance.now();
       // A run's last frame is drawn whole, so that "done" means that every plot is final.
-      const patient = store.state === "running";
+      const patient = store.state === "running" || store.state === "loading";
       for (let i = 0; i < shown.length && (!patient || performance.now() - started < BUDGET); i++) {
         const card = shown[turn++ % shown.length];
         if (card.stale) card.draw();

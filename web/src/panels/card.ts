@@ -1,4 +1,5 @@
 /** A plot with its title, its choices and its menu. */
+import type { LabState } from "../lab/api";
 import { download, el, fileName, setText, uniqueId } from "../lab/dom";
 import { icon, iconButton, setIcon } from "../lab/icons";
 import type { Store } from "../lab/store";
@@ -39,6 +40,7 @@ export class Card {
   private remedy: Blank["action"];
   private choices: Choice[] = [];
   private sources: unknown[] = [];
+  private state: LabState = "loading";
   private turn: string | undefined;
 
   constructor(
@@ -102,9 +104,11 @@ export class Card {
   update(): void {
     const { store } = this;
     const { player } = store;
+    // While an edit opens, the old run's pictures stand. Painting them again would hold up the new ones.
+    if (store.state !== "loading" || !player) this.state = store.state;
     const sources = [
       store.document,
-      store.state,
+      this.state,
       player?.reference,
       player?.autocorrelation,
       this.host.palette(),
@@ -119,13 +123,13 @@ export class Card {
     const { store, spec, view } = this;
     this.stale = false;
     const runs = store.runs.filter((run): run is Plotted => run.plots !== undefined);
-    const idle: Blank = { reason: store.state === "loading" ? "Loading…" : "Nothing is running." };
+    const idle: Blank = { reason: this.state === "loading" ? "Loading…" : "Nothing is running." };
     const result = runs.length > 0 ? spec.chart(store, runs) : idle;
     const blank = "reason" in result ? result : undefined;
     if (store.view.turn !== this.turn) view.turn = pair(store.view.turn) ?? DEFAULT_TURN;
     this.turn = store.view.turn;
     view.palette = this.host.palette();
-    view.draw("reason" in result ? undefined : this.framed(result), store.state === "done");
+    view.draw("reason" in result ? undefined : this.framed(result), this.state === "done");
     view.element.classList.toggle("pickable", Boolean(runs.length > 0 && spec.picker?.(store)));
 
     this.blank.hidden = !blank;

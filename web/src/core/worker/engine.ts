@@ -1,6 +1,6 @@
 /** Starts the Go program of wasm/ and joins it to the page and to the steppers. */
 import { UnsupportedError } from "../errors.js";
-import type { Job, Reply, Request } from "../protocol.js";
+import type { Reply, Request } from "../protocol.js";
 import { tell } from "./page.js";
 import { LOST, type Pool } from "./pool.js";
 import { unpack } from "./unpack.js";
@@ -32,7 +32,7 @@ export async function startEngine(packed: Uint8Array<ArrayBuffer>, pool: Pool): 
   }
   // Without this global the engine steps in its own evaluator.
   if (WebAssembly.validate(Uint8Array.from(SIMD_MODULE))) {
-    Object.assign(globalThis, { ergolabStep: (job: Job) => pool.run(job) });
+    Object.assign(globalThis, { ergolabPool: pool });
     pool.hire();
   }
   const go = new Go();

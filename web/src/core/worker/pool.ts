@@ -1,5 +1,6 @@
-import type { Assignment, Job, Outcome } from "../protocol.js";
+import type { Assignment, Layout, Module, Outcome, Parcel } from "../protocol.js";
 import { tell } from "./page.js";
+import { perform } from "./stepper.js";
 
 /** How many kernels a stepper keeps compiled. */
 const KERNELS_KEPT = 12;
@@ -7,41 +8,56 @@ const KERNELS_KEPT = 12;
 /** How the report of a dead stepper begins. It comes back inside the engine's error for the step. */
 export const LOST = "A stepping worker";
 
-interface Task {
-  job: Job;
-  resolve(result: Uint8Array): void;
-  reject(error: Error): void;
+/** Takes the parcel with the result in it, which is good until it returns; or why there is none. */
+type Finish = (outcome: Parcel | string) => void;
+
+interface Job {
+  module: Module;
+  parcel: Parcel;
+  layout: Layout;
+  finish: Finish;
 }
+
+/** The kernels that a thread holds, least recently used first. */
+type Keys = Set<string>;
 
 interface Stepper {
   /** Undefined until the page has started it. */
   port?: MessagePort;
-  task?: Task | undefined;
-  /** The kernels that it holds, least recently used first. */
-  keys: Set<string>;
-  /** Buffers of results that the engine has read. */
-  spares: ArrayBuffer[];
+  job?: Job | undefined;
+  keys: Keys;
 }
 
 /** The core's side of the steppers: one queue for every lab on the page, and steppers hired as it grows. */
 export class Pool {
-  private readonly waiting: Task[] = [];
+  private readonly waiting: Job[] = [];
   private readonly steppers = new Map<number, Stepper>();
+  private readonly ownKeys: Keys = new Set();
+  /** Parcels that are not in use, smallest first. Touching fresh memory can take longer than a job. */
+  private readonly spares: Parcel[] = [];
   private lastId = 0;
 
   constructor(private readonly limit: number) {}
 
-  /** The result is lent: it must be copied in the promise's own `then`. */
-  run(job: Job): Promise<Uint8Array> {
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ job, resolve, reject });
+  /** Returns a parcel of at least `size` bytes, for one job. */
+  lend(size: number): Parcel {
+    const at = this.spares.findIndex(({ length }) => length >= size);
+    return at < 0 ? new Uint8Array(size + (size >> 2)) : this.spares.splice(at, 1)[0];
+  }
+
+  /** A quick job takes less time than a message to a stepper and back, so it is done on this thread. */
+  run(module: Module, parcel: Parcel, layout: Layout, quick: boolean, finish: Finish): void {
+    const job = { module, parcel, layout, finish };
+    if (quick) this.complete(job, this.ownKeys, perform(assign(job, this.ownKeys)));
+    else {
+      this.waiting.push(job);
       this.dispatch();
-    });
+    }
   }
 
   /** Asks the page for one more stepper. */
   hire(): Stepper {
-    const stepper: Stepper = { keys: new Set(), spares: [] };
+    const stepper: Stepper = { keys: new Set() };
     this.steppers.set(++this.lastId, stepper);
     tell({ type: "hire", stepper: this.lastId });
     return stepper;
@@ -52,16 +68,11 @@ export class Pool {
     if (!stepper) return;
     stepper.port = port;
     port.onmessage = ({ data: outcome }: MessageEvent<Outcome>) => {
-      const task = stepper.task as Task;
-      stepper.task = undefined;
-      if ("failure" in outcome) stepper.keys.delete(task.job.key);
-      // The next job leaves before the engine wakes to merge this one.
-      this.dispatch();
-      if ("failure" in outcome) return task.reject(new Error(`A kernel failed (${outcome.failure}).`));
-      task.resolve(outcome.result);
-      queueMicrotask(() => stepper.spares.push(outcome.result.buffer));
+      const job = stepper.job as Job;
+      stepper.job = undefined;
+      this.complete(job, stepper.keys, outcome);
     };
-    this.send(stepper);
+    send(stepper);
   }
 
   /** Fails the job of a stepper that has died. The next job hires another. */
@@ -69,31 +80,42 @@ export class Pool {
     const stepper = this.steppers.get(id);
     this.steppers.delete(id);
     stepper?.port?.close();
-    stepper?.task?.reject(new Error(`${LOST} ${why}.`));
+    stepper?.job?.finish(`${LOST} ${why}.`);
     this.dispatch();
+  }
+
+  private complete({ module, finish }: Job, keys: Keys, { parcel, failure }: Outcome): void {
+    if (failure !== undefined) keys.delete(module.key);
+    // The next job leaves before the engine wakes to merge this one.
+    this.dispatch();
+    finish(failure === undefined ? parcel : `A kernel failed (${failure}).`);
+    this.spares.push(parcel);
+    this.spares.sort((a, b) => a.length - b.length).splice(0, this.spares.length - 2 * this.limit);
   }
 
   private dispatch(): void {
     while (this.waiting.length > 0) {
-      const { key } = this.waiting[0].job;
-      const idle = [...this.steppers.values()].filter((stepper) => !stepper.task);
+      const { key } = this.waiting[0].module;
+      const idle = [...this.steppers.values()].filter((stepper) => !stepper.job);
       if (idle.length === 0 && this.steppers.size >= this.limit) return;
       const stepper = idle.find(({ keys }) => keys.has(key)) ?? idle[0] ?? this.hire();
-      stepper.task = this.waiting.shift();
-      this.send(stepper);
+      stepper.job = this.waiting.shift();
+      send(stepper);
     }
   }
+}
 
-  private send({ port, task, keys, spares }: Stepper): void {
-    if (!port || !task) return;
-    const { module, ...rest } = task.job;
-    const assignment: Assignment = keys.delete(rest.key) ? rest : { ...rest, module };
-    keys.add(rest.key);
-    if (keys.size > KERNELS_KEPT) {
-      [assignment.forget] = keys;
-      keys.delete(assignment.forget);
-    }
-    assignment.spare = spares.pop();
-    port.postMessage(assignment, assignment.spare ? [rest.image.buffer, assignment.spare] : [rest.image.buffer]);
+function send({ port, job, keys }: Stepper): void {
+  if (port && job) port.postMessage(assign(job, keys), [job.parcel.buffer]);
+}
+
+/** Adds the module's bytes only if the thread lacks them, and has it drop its oldest kernel. */
+function assign({ module: { key, bytes }, parcel, layout }: Job, keys: Keys): Assignment {
+  const assignment: Assignment = keys.delete(key) ? { key, parcel, layout } : { key, bytes, parcel, layout };
+  keys.add(key);
+  if (keys.size > KERNELS_KEPT) {
+    [assignment.forget] = keys;
+    keys.delete(assignment.forget);
   }
+  return assignment;
 }
