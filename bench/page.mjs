@@ -1,32 +1,38 @@
 // How the full page feels: the wait after an edit, and the main thread while a run goes flat out.
 import { figure, median } from "./measure.mjs";
 
-/** Models by dimension. Each edit has its own constant `k`, so that no compiled kernel is reused. */
+/** Models by dimension. Each edit observes its own power `n`, which is code, so that no compiled kernel is reused. */
 const MODELS = {
-  1: (k) => `dx = (${k}*x - x^3) dt + dW\nobserve NAME = x^2`,
-  3: (k) => `dx = 10*(y - x) dt + dW1\ndy = (28*x - y - x*z) dt + ${k} dW2\ndz = (x*y - 8/3*z) dt\nobserve NAME = z`,
-  10: (k) =>
-    `dx[i] = ((x[i+1] - x[i-2])*x[i-1] - x[i] + 8) dt + ${k} dW[i] for i in 1..10\nperiodic x\nobserve NAME = mean(x)`,
+  1: (n) => `dx = (x - x^3) dt + dW\nobserve NAME = x^${n}`,
+  3: (n) => `dx = 10*(y - x) dt + dW1\ndy = (28*x - y - x*z) dt + dW2\ndz = (x*y - 8/3*z) dt\nobserve NAME = z^${n}`,
+  10: (n) =>
+    `dx[i] = ((x[i+1] - x[i-2])*x[i-1] - x[i] + 8) dt + dW[i] for i in 1..10\nperiodic x\nobserve NAME = mean(x)^${n}`,
 };
 
-/** In the page: the milliseconds from the next edit to the end of the first frame that shows an observable. */
+/** In the page: the milliseconds from the next edit to the end of the first frame that shows an observable, and of the next. */
 function timeNextEdit(name) {
   const shown = () => [...document.querySelectorAll(".estimates th")].some((cell) => cell.textContent === name);
   const delay = new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error(`The page never showed ${name}.`)), 60_000);
     let edited;
+    const afterTask = () => new Promise((done) => setTimeout(() => done(performance.now() - edited)));
     addEventListener("beforeinput", ({ timeStamp }) => (edited ??= timeStamp), { capture: true, once: true });
     const watch = new MutationObserver(() => {
       if (!shown()) return;
       watch.disconnect();
-      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - edited)));
+      // This may be inside the frame. A new ResizeObserver fires after the coming layout, either way.
+      const layout = new ResizeObserver(async () => {
+        layout.disconnect();
+        resolve(await Promise.all([afterTask(), new Promise(requestAnimationFrame).then(afterTask)]));
+      });
+      layout.observe(document.body);
     });
     watch.observe(document.body, { childList: true, characterData: true, subtree: true });
   });
   return { delay };
 }
 
-export async function edit({ site, repeats }) {
+export async function edit({ site, repeats, notes }) {
   const page = await site.open("#model=lorenz");
   await page.getByRole("button", { name: "Edit", exact: true }).click();
   const editor = page.getByRole("textbox", { name: "Model text" });
@@ -36,20 +42,26 @@ export async function edit({ site, repeats }) {
       const name = `f${d}r${round}`;
       await editor.press("ControlOrMeta+a");
       const timer = await page.evaluateHandle(timeNextEdit, name);
-      await page.keyboard.insertText(model(1 + (round + 1) / 64).replace("NAME", name));
+      await page.keyboard.insertText(model(round + 1).replace("NAME", name));
       const delay = await timer.evaluate(({ delay }) => delay); // a locator would poll on the thread that is being timed
       if (round > 0) delays[d].push(delay);
       await page.waitForTimeout(400); // the next edit interrupts a run under way, as a user's would
     }
   }
   await page.close();
-  const medians = Object.entries(delays).map(([d, values]) => [d, median(values)]);
+  const [first, second] = [0, 1].map((frame) =>
+    Object.entries(delays).map(([d, values]) => [d, median(values.map((frames) => frames[frame]))]),
+  );
+  const list = (medians) => medians.map(([d, ms]) => `${figure(ms)} ms at d = ${d}`).join(", ");
+  notes.push(
+    `The first frame after an edit has the new estimates and as many plots as fit in it. The second ends after ${list(second)}.`,
+  );
   return [
     {
       measure: "edit to first new frame, with auto and its pilot",
       target: "under 100 ms",
-      found: medians.map(([d, ms]) => `${figure(ms)} ms at d = ${d}`).join(", "),
-      met: medians.every(([, ms]) => ms < 100),
+      found: list(first),
+      met: first.every(([, ms]) => ms < 100),
     },
   ];
 }

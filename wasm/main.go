@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"syscall/js"
 
 	"ergolab/engine"
@@ -42,6 +43,10 @@ func main() {
 		sessions: map[int]*engine.Lab{},
 	}
 	s.host.Call("ready", map[string]any{"call": js.FuncOf(s.call), "cancel": js.FuncOf(s.cancel)})
+	// The live heap is so small that opening a model would set off a collection or two. Ballast
+	// spaces them out without multiplying a large model's heap, as a higher GOGC would.
+	ballast := make([]byte, 6<<20)
+	defer runtime.KeepAlive(ballast)
 	select {}
 }
 

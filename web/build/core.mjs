@@ -18,7 +18,7 @@ const INLINED = [
   "math/...",
   "cmp",
   "encoding/binary",
-  ...["sim", "estimate", "auto"].map(inEngine),
+  ...["sim", "estimate", "auto", "wasmgen"].map(inEngine),
 ];
 
 const DATA_SECTION = 11;

@@ -89,8 +89,6 @@ func (p *pilot) suitableStep(rows []kernel.Records, chains int, spread []float64
 			first, second = first+a, second+b
 		}
 	}
-	slices.Sort(stiffness)
-	slices.Sort(roughness)
 	// The drift's slope, the noise's own slope, the pace at which drift and noise carry a
 	// state across its spread, and the forcing's frequency.
 	turning := quantile(stiffness, 0.9)

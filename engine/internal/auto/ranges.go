@@ -20,11 +20,6 @@ func roundTo(v float64, digits int) float64 {
 	return rounded
 }
 
-// quantile reads a sorted list.
-func quantile(sorted []float64, level float64) float64 {
-	return sorted[int(math.Round(level*float64(len(sorted)-1)))]
-}
-
 // Ranges finds the ranges of the histograms for a scheme with settings of its own, from a
 // short run of it on other noise.
 func Ranges(ctx context.Context, m *sim.Machine, plan *sim.Plan) error {
@@ -77,7 +72,6 @@ func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, chains int
 		if len(values) == 0 {
 			values = append(values, fallback)
 		}
-		slices.Sort(values)
 		return enclose(values, wild)
 	}
 	plan.StateRanges, plan.ValueRanges = make([]sim.Range, l.States), make([]sim.Range, l.Observables)
@@ -94,10 +88,10 @@ func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, chains int
 // IsIndicator reports whether an observable is the probability of an event.
 func IsIndicator(f *expr.Node) bool { return f.Op == expr.Select && f.B.Is(1) && f.C.Is(0) }
 
-func enclose(sorted []float64, wild bool) sim.Range {
-	low, high := quantile(sorted, 0.003), quantile(sorted, 0.997)
+func enclose(values []float64, wild bool) sim.Range {
+	low, high := quantile(values, 0.003), quantile(values, 0.997)
 	if wild {
-		a, b := quantile(sorted, 0.25), quantile(sorted, 0.75)
+		a, b := quantile(values, 0.25), quantile(values, 0.75)
 		low, high = max(low, a-float64(2*(b-a))), min(high, b+float64(2*(b-a)))
 	}
 	size := max(math.Abs(low), math.Abs(high))
@@ -109,9 +103,9 @@ func enclose(sorted []float64, wild bool) sim.Range {
 		}
 	}
 	// A skewed law has more tail on its longer side.
-	median := quantile(sorted, 0.5)
+	median := quantile(values, 0.5)
 	low, high = low-max(margin, float64(0.5*(median-low))), high+max(margin, float64(0.5*(high-median)))
-	if sorted[0] >= 0 && sorted[len(sorted)-1] > 0 {
+	if slices.Min(values) >= 0 && slices.Max(values) > 0 {
 		low = max(low, 0)
 	}
 	digits := 2

@@ -5,6 +5,7 @@ package wasmgen
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 )
 
 // Type is a value type.
@@ -28,7 +29,7 @@ type Func struct {
 	types  []Type
 	code   []byte
 	// proven holds the locals that Prove has seen since they, or the basic block, last changed.
-	proven map[Local]bool
+	proven []Local
 }
 
 // Module is a set of functions and one memory.
@@ -38,7 +39,7 @@ type Module struct {
 
 // Func adds a function. Its parameters are the first locals.
 func (m *Module) Func(params ...Type) *Func {
-	f := &Func{index: len(m.funcs), params: len(params), types: params, proven: map[Local]bool{}}
+	f := &Func{index: len(m.funcs), params: len(params), types: params}
 	m.funcs = append(m.funcs, f)
 	return f
 }
@@ -86,7 +87,9 @@ func (f *Func) Get(locals ...Local) *Func {
 
 // Set pops into a local.
 func (f *Func) Set(l Local) *Func {
-	delete(f.proven, l)
+	if i := slices.Index(f.proven, l); i >= 0 {
+		f.proven = slices.Delete(f.proven, i, i+1)
+	}
 	return f.indexed(0x21, int(l))
 }
 
@@ -131,10 +134,10 @@ func (f *Func) Lane(op Op, lane int) *Func { return f.indexed(op, lane) }
 // wazero checks bounds in software, with a taken branch each, and omits the checks that an
 // earlier one in the block implies. Other hosts pay one idle load.
 func (f *Func) Prove(address Local, size int) *Func {
-	if !f.proven[address] && size >= 4 {
+	if !slices.Contains(f.proven, address) && size >= 4 {
 		// Without the tee, wazero takes a block's first read of a local for another value.
 		f.Get(address).Op(Drop).Get(address).Tee(address).Mem(I32Load, size-4).Op(Drop)
-		f.proven[address] = true
+		f.proven = append(f.proven, address)
 	}
 	return f
 }
@@ -156,7 +159,7 @@ const (
 
 func (f *Func) control(code ...byte) {
 	f.code = append(f.code, code...)
-	clear(f.proven)
+	f.proven = f.proven[:0]
 }
 
 // If pops an i32 and runs body unless it is zero.

@@ -41,14 +41,14 @@ export function canvasSurface(canvas: HTMLCanvasElement, width: number, height: 
       });
     },
     text(text, x, y, lettering) {
-      pen.save();
+      // The font is left set: setting the same one again is free, and any other is looked up afresh.
       use(lettering);
       pen.translate(x, y);
       if (lettering.upright) pen.rotate(-Math.PI / 2);
       pen.font = `${lettering.size}px ${FONT}`;
       pen.textAlign = lettering.align === "middle" ? "center" : (lettering.align ?? "start");
       pen.fillText(text, 0, 0.35 * lettering.size);
-      pen.restore();
+      pen.setTransform(density, 0, 0, density, 0, 0);
     },
     image(pixels, box) {
       pen.globalAlpha = 1;

@@ -42,6 +42,7 @@ export interface Surface {
 export const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif';
 
 let ruler: CanvasRenderingContext2D | undefined;
+let rulerSize = 0;
 
 export function context2d(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   const context = canvas.getContext("2d");
@@ -51,7 +52,8 @@ export function context2d(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
 
 export function textWidth(text: string, size: number): number {
   ruler ??= context2d(document.createElement("canvas"));
-  ruler.font = `${size}px ${FONT}`;
+  if (size !== rulerSize) ruler.font = `${size}px ${FONT}`;
+  rulerSize = size;
   return ruler.measureText(text).width;
 }
 

@@ -9,6 +9,8 @@ import { readDraft, saveDraft } from "./draft";
 const BURST_MS = 1200;
 /** Safari throws after 100 changes of the address in 10 seconds. */
 const WRITE_GAP_MS = 120;
+/** A new address costs the browser as much as a frame, so an edit's first frame goes ahead of it. */
+const FIRST_FRAME_MS = 30;
 
 /** Returns a function that opens a link in a history entry of its own. */
 export function followAddress(lab: LabHandle, fallback: LabDocument): (link: string) => void {
@@ -45,11 +47,12 @@ export function followAddress(lab: LabHandle, fallback: LabDocument): (link: str
     const push = cause === "open" || (cause === "edit" && performance.now() - lastEdit > BURST_MS);
     if (cause !== "view") lastEdit = cause === "edit" ? performance.now() : Number.NEGATIVE_INFINITY;
     unwritten = { document, push: push || Boolean(unwritten?.push) };
-    if (!writing) write();
+    if (!writing) write(cause === "edit");
   }
 
-  async function write(): Promise<void> {
+  async function write(yielding: boolean): Promise<void> {
     writing = true;
+    if (yielding) await new Promise((resolve) => setTimeout(resolve, FIRST_FRAME_MS));
     while (unwritten) {
       const { document, push } = unwritten;
       const mine = visit;
