@@ -100,8 +100,8 @@ const (
 	// taskWork, in operations, takes a worker some tens of milliseconds: long enough to
 	// hide the cost of sending it, and short enough to cancel.
 	taskWork = 1 << 30
-	// shareWork is the least that is worth sending to a worker: a millisecond or two.
-	shareWork = 1 << 24
+	// shareWork is the least that is worth sending to a worker: a few milliseconds.
+	shareWork = 1 << 26
 	// taskRecords bounds the values that one task may return.
 	taskRecords = 1 << 20
 )
