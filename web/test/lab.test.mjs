@@ -169,8 +169,8 @@ test("a comparison shows Euler exploding while the adaptive scheme carries on", 
   const page = await openLab(t, `model=lorenz&chains=2&${QUICK}`);
   await page.getByRole("tab", { name: "Compare" }).click();
   await rerun(page, () => page.getByRole("combobox", { name: "Compare" }).selectOption("scheme"));
-  assert.match(await summary(page, "convergence"), /Event: decreasing: all 2 paths exploded/);
-  assert.equal((await estimates(page, "decreasing")).Verdict, "2 of 2 paths lost");
+  assert.match(await summary(page, "convergence"), /Event: decreasing: all 2 chains exploded/);
+  assert.equal((await estimates(page, "decreasing")).Verdict, "2 of 2 chains lost");
   assert.equal((await estimates(page, "adaptive")).Steps, "20,000");
 
   await rerun(page, () => page.getByRole("combobox", { name: "Compare" }).selectOption("gamma0"));
@@ -187,7 +187,7 @@ test("an ensemble's lost paths are counted on its plot", async (t) => {
     t,
     "model=lorenz&scheme=euler&h=0.03125&time=5&chains=200&estimator=ensemble&view.speed=max",
   );
-  assert.match(await summary(page, "convergence"), /^The mean across paths.*all 200 paths exploded/);
+  assert.match(await summary(page, "convergence"), /^The mean across chains.*all 200 chains exploded/);
   assert.equal((await estimates(page, "r2")).Estimate, "–");
 });
 

@@ -23,7 +23,7 @@ var statements = map[string]Condition{
 		TeX:  `\langle \nabla V, b \rangle \le -\alpha V + \beta`},
 	"noise": {Title: "Assumption 1: the noise",
 		Text: "|σᵀ∇V|² ≤ C_Vσ V^(2−a), and sup Tr(σᵀ D²V σ) ≤ C sup Tr σσᵀ",
-		TeX:  `|\sigma^{\top} \nabla V|^2 \le C_{V,\sigma} V^{2-a},\quad \sup \operatorname{Tr}(\sigma^{\top} D^2 V \sigma) \le C \sup \operatorname{Tr} \sigma\sigma^{\top}`},
+		TeX:  `|\sigma^{\top} \nabla V|^2 \le C_{V,\sigma} V^{2-a},\quad \sup \operatorname{Tr}(\sigma^{\top} D^2 V \sigma) \le {C \sup \operatorname{Tr} \sigma\sigma^{\top}}`},
 	"sequences": {Title: "Assumption 2: steps and weights",
 		Text: "for some s in (1, 2], 0 < p < 2(s − 1)/s and q ≤ 1, or p = 2(s − 1)/s and q = 1",
 		TeX:  `0 < p \le \frac{2(s-1)}{s},\quad q \le 1,\quad 1 < s \le 2`},

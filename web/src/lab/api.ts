@@ -65,6 +65,8 @@ export interface LabHandle {
   edit(text: string): void;
   /** Shows a failure that happened outside the lab, such as a damaged link. A run in progress is kept. */
   fail(error: unknown): void;
+  /** Whether the editor holds text that is not the running model's. */
+  hasDraft(): boolean;
   play(): void;
   pause(): void;
   reset(): Promise<void>;

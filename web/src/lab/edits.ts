@@ -4,9 +4,11 @@ import { compact, withView } from "./view";
 
 const STEP_SETTINGS = ["gamma0", "p", "q", "weights", "cap", "delta", "h", "time"] as const;
 
-/** Leaves a figure of the paper: its caption and its ranges no longer describe the run. */
+/** Leaves a figure of the paper: its caption and its ranges no longer describe what is on show. */
+export const NO_FIGURE = { figure: undefined, xrange: undefined, yrange: undefined };
+
 export function offFigure(document: LabDocument): LabDocument {
-  return withView(document, { figure: undefined, xrange: undefined, yrange: undefined });
+  return withView(document, NO_FIGURE);
 }
 
 export function withSettings(document: LabDocument, changes: Partial<Experiment>): LabDocument {

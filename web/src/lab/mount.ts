@@ -25,7 +25,9 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
   let theme: Theme = options.theme ?? "auto";
   let frame: number | undefined;
 
-  const isDark = () => (theme === "auto" ? darkness.matches : theme === "dark");
+  // Read only as the theme is set: reading `matches` in a frame can swallow Chromium's change event.
+  let dark = false;
+
   const render = () => {
     if (frame !== undefined) cancelAnimationFrame(frame);
     frame = undefined;
@@ -36,17 +38,18 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
   };
   const setTheme = (chosen: Theme) => {
     theme = chosen;
-    element.dataset.theme = isDark() ? "dark" : "light";
-    for (const [i, colour] of (isDark() ? DARK : LIGHT).series.entries())
+    dark = theme === "auto" ? darkness.matches : theme === "dark";
+    element.dataset.theme = dark ? "dark" : "light";
+    for (const [i, colour] of (dark ? DARK : LIGHT).series.entries())
       element.style.setProperty(`--series-${i}`, colour);
     redraw();
   };
   const layout = layOut(store, options, {
     redraw,
-    palette: () => (isDark() ? DARK : LIGHT),
+    palette: () => (dark ? DARK : LIGHT),
     announce: (text) => setText(speaker, text),
     switchTheme() {
-      setTheme(isDark() ? "light" : "dark");
+      setTheme(dark ? "light" : "dark");
       options.site?.themeChosen?.(theme);
     },
   });
@@ -75,7 +78,11 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
     document: () => store.document,
     load: (document) => store.open(document, "load"),
     edit: (text) => void store.type(text),
-    fail: (error) => store.failed(error, false),
+    fail(error) {
+      store.failed(error, false);
+      if (options.site) store.loadLists().catch(() => {}); // so that the reader can pick another model
+    },
+    hasDraft: () => store.draft !== undefined,
     play: () => store.play(),
     pause: () => store.pause(),
     reset: () => store.reset(),

@@ -8,6 +8,7 @@ import { Emitter } from "./emitter";
 import { SPEED_NAMES, type Speed } from "./pace";
 import { type Audience, Player } from "./player";
 import { axesOf, mainExperiment, openRuns, type Run } from "./runs";
+import { keepsStaleExact } from "./stated";
 import { choice, type View, withView } from "./view";
 
 interface Events extends LabEvents {
@@ -23,6 +24,7 @@ interface Request {
   ramp: boolean;
   /** The typed text that it came from. */
   text?: string;
+  staleExact?: boolean;
 }
 
 /** An opening that has lasted this many milliseconds gives way to a newer request. */
@@ -39,6 +41,8 @@ export class Store extends Emitter<Events> implements Audience {
   /** The last good document: the one that is running. If nothing is, the last one asked for. */
   document: LabDocument = { experiment: { model: "" } };
   description?: Description;
+  /** The model's `exact` line was written for other equations, and is ignored. */
+  staleExact = false;
   player?: Player;
   catalogue: CatalogueEntry[] = [];
   schemes: Scheme[] = [];
@@ -108,7 +112,7 @@ export class Store extends Emitter<Events> implements Audience {
   open(document: LabDocument, cause: "load" | "open" = "open"): Promise<void> {
     this.playing = this.autoplay || cause === "open";
     this.textProblems = undefined;
-    this.setDraft(undefined);
+    this.draft = undefined; // unannounced: it belongs to the experiment that is being left
     return this.request({ document, cause, ramp: true });
   }
 
@@ -195,6 +199,13 @@ export class Store extends Emitter<Events> implements Audience {
     this.sync();
   }
 
+  /** Fetches the lists of models and schemes, once. */
+  async loadLists(): Promise<void> {
+    if (this.schemes.length > 0) return;
+    [this.catalogue, this.schemes] = await Promise.all([catalogue(), schemes()]);
+    this.sync();
+  }
+
   dismiss(): void {
     this.failure = undefined;
     this.settingProblems = [];
@@ -245,7 +256,7 @@ export class Store extends Emitter<Events> implements Audience {
     let player: Player | undefined;
     try {
       await this.recovery;
-      if (this.schemes.length === 0) [this.catalogue, this.schemes] = await Promise.all([catalogue(), schemes()]);
+      await this.loadLists();
       await this.dropStaleOverrides(request);
       signal.throwIfAborted();
 
@@ -255,6 +266,7 @@ export class Store extends Emitter<Events> implements Audience {
       opening.catch(() => undefined);
       description = await describing;
       player = new Player(await opening, this, request.ramp);
+      request.staleExact = await keepsStaleExact(mainExperiment(request.document).model, description, this.catalogue);
       await player.prepare(this.playing && this.visible);
       signal.throwIfAborted();
       this.accept(request, description, player);
@@ -270,6 +282,9 @@ export class Store extends Emitter<Events> implements Audience {
       const after = await describe({ model });
       const before = await describe({ model: this.document.experiment.model }).catch(() => undefined);
       request.document = withoutStale(request.document, before, after);
+    } else if (request.cause === "edit" && set !== this.document.experiment.set && (start || scale || range || axes)) {
+      const resized = await describe({ model, set }); // a parameter may set how many states there are
+      request.document = withoutStale(request.document, resized, resized);
     }
   }
 
@@ -304,7 +319,9 @@ export class Store extends Emitter<Events> implements Audience {
     this.emit("error", { message: error.message, problems: error.problems });
   }
 
-  private commit({ document, cause }: Request, description: Description | undefined, player: Player | undefined): void {
+  private commit(request: Request, description: Description | undefined, player: Player | undefined): void {
+    const { document, cause, staleExact = false } = request;
+    this.staleExact = staleExact;
     this.player?.close();
     this.player = player;
     this.document = document;

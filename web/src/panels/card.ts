@@ -1,6 +1,7 @@
 /** A plot with its title, its choices and its menu. */
 import type { LabState } from "../lab/api";
-import { download, el, fileName, setText, uniqueId } from "../lab/dom";
+import { changes, download, el, fileName, setText, uniqueId } from "../lab/dom";
+import { NO_FIGURE } from "../lab/edits";
 import { icon, iconButton, setIcon } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { pair } from "../lab/view";
@@ -10,7 +11,7 @@ import { watchGestures } from "../plots/gestures";
 import type { Palette } from "../plots/palette";
 import { DEFAULT_TURN } from "../plots/space";
 import { PlotView } from "../plots/view";
-import type { Blank, Choice, PlotSpec, Plotted } from "./charts/spec";
+import { type Blank, type Choice, lawOf, type PlotSpec, type Plotted } from "./charts/spec";
 import { dropDown, group, rebuilt } from "./fields";
 import type { Part } from "./part";
 
@@ -37,6 +38,7 @@ export class Card {
   private readonly blank = el("div", { class: "blank" });
   private readonly reason = this.blank.appendChild(el("p", { class: "hint" }));
   private readonly action = el("button", { type: "button", class: "button", onclick: () => this.remedy?.run() });
+  private readonly lawChanged = changes();
   private remedy: Blank["action"];
   private choices: Choice[] = [];
   private sources: unknown[] = [];
@@ -73,7 +75,9 @@ export class Card {
       ),
       this.menuItems.element,
     );
-    this.enlarge = iconButton("enlarge", "", () => store.setView({ focus: this.focused ? undefined : spec.name }));
+    this.enlarge = iconButton("enlarge", "", () =>
+      store.setView({ ...NO_FIGURE, focus: this.focused ? undefined : spec.name }),
+    );
     this.unzoom = el(
       "button",
       { type: "button", class: "button small unzoom", onclick: () => this.view.resetZoom() },
@@ -128,6 +132,7 @@ export class Card {
     const blank = "reason" in result ? result : undefined;
     if (store.view.turn !== this.turn) view.turn = pair(store.view.turn) ?? DEFAULT_TURN;
     this.turn = store.view.turn;
+    if (this.lawChanged(lawOf(store.main)) && view.zoomed) view.resetZoom();
     view.palette = this.host.palette();
     view.draw("reason" in result ? undefined : this.framed(result), this.state === "done");
     view.element.classList.toggle("pickable", Boolean(runs.length > 0 && spec.picker?.(store)));

@@ -125,6 +125,7 @@ export function selectField(options: FieldOptions & { options(): Options }): Par
     element,
     update() {
       show(options.options(), options.value());
+      select.classList.toggle("unset", options.value() === "");
       complain(options.problem?.());
     },
   };

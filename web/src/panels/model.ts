@@ -30,6 +30,8 @@ const CRIB = [
   "`du[i] = -u[i] dt + dW[i] for i in 1..10` is a family.",
 ];
 
+const STALE_EXACT = "The `exact` line was written for the original equations, so it is ignored until you change it.";
+
 const crib = () =>
   fold("How to write a model", group("stack", ...CRIB.map((line) => el("p", { class: "hint" }, ...prose(line)))));
 
@@ -188,6 +190,7 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
     options.editor && when(() => editing, crib()),
     shown,
     schemeNotice(store),
+    when(() => store.staleExact, group("contents", el("p", { class: "hint" }, ...prose(STALE_EXACT)))),
   );
 
   function update(): void {

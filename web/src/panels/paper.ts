@@ -3,6 +3,7 @@ import figures from "../../../models/figures.json";
 import type { LabDocument } from "../core/types";
 import { openDialog } from "../lab/dialog";
 import { el, setText } from "../lab/dom";
+import { NO_FIGURE } from "../lab/edits";
 import type { Store } from "../lab/store";
 import { compact, withView } from "../lab/view";
 import { count, plural } from "../plots/format";
@@ -65,7 +66,7 @@ export function caption(store: Store): Part {
   const button = el("button", { type: "button", class: "button small" });
   button.addEventListener("click", () => {
     if (busy()) store.pause();
-    else store.setView({ figure: undefined, xrange: undefined, yrange: undefined, focus: undefined });
+    else store.setView({ ...NO_FIGURE, focus: undefined });
   });
   const content = rebuilt(
     () => figure()?.name,

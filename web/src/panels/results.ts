@@ -39,7 +39,7 @@ const firstColumn = (store: Store) => (store.main?.label ? `Mean of ${observable
 
 function verdictOf({ run, observable }: Row, target: number | undefined): Cell {
   const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
-  if (lost > 0) return { text: `${count(lost)} of ${plural(chains.length, "path")} lost`, look: "badge bad" };
+  if (lost > 0) return { text: `${count(lost)} of ${plural(chains.length, "chain")} lost`, look: "badge bad" };
   if (status === "failed") return { text: "failed", look: "badge bad" };
   if (!run.finished) return { text: "so far", look: "badge" };
 
@@ -179,7 +179,7 @@ function diagnostics(store: Store): Part {
   const [element, show] = table("Diagnostics and quantiles");
   const [choices, basis] = [el("p", { class: "hint" }), el("p", { class: "hint" })];
   const legend =
-    "Split R̂ is near 1 when the chains agree. The effective sample size is how many independent draws the run is worth.";
+    "Split R̂ is near 1 when the chains agree. The effective sample size is how many independent draws would give the same error; it can exceed the steps where an oscillation cancels itself.";
   const update = () => {
     const head = [
       store.main?.label ? observableOf(store) : "Observable",

@@ -90,10 +90,11 @@ class Fields {
     const usual = () => options.find(([value]) => value === this.chosen[key])?.[1];
     return selectField({
       label,
-      options: () => [
-        ["", this.store.document.experiment[key] || !usual() ? "default" : `${usual()} (default)`],
-        ...options,
-      ],
+      // Unset, it shows the lab's choice in grey, as the other fields do.
+      options: () =>
+        this.store.document.experiment[key] || !usual()
+          ? [["", "default"], ...options]
+          : options.map(([value, text]) => [value === this.chosen[key] ? "" : value, text]),
       value: () => this.store.document.experiment[key] ?? "",
       problem: this.problem(key),
       set: (value) => this.set({ [key]: value || undefined }),
@@ -126,7 +127,7 @@ class Fields {
       range?.map((end) => typed(end, digits)).join(" to ") ?? "";
     const drawn = () => this.store.main?.plots?.histograms.find(({ x }) => x.name === name)?.x;
     return textField({
-      label: `Range of ${symbol(name)}`,
+      label: `Range of ${this.store.states.includes(name) ? symbol(name) : name}`,
       value: () => write(this.store.document.experiment.range?.[name]),
       placeholder: () => write(drawn() && [drawn()?.low ?? NaN, drawn()?.high ?? NaN], 3),
       set: async (text) => {
@@ -166,6 +167,7 @@ function schemePicker(store: Store, fields: Fields): Part {
     update() {
       picker.update();
       const compared = store.document.compare?.every(({ scheme }) => scheme) && store.document.compare.length > 0;
+      for (const select of picker.element.querySelectorAll("select")) select.disabled = Boolean(compared);
       setText(summary, compared ? "Each run of the comparison has its own scheme." : (schemeOf(store)?.summary ?? ""));
     },
   };

@@ -1,6 +1,7 @@
 /** What only the full page has: the header and the tabs. */
 import type { LabOptions } from "../lab/api";
 import { el } from "../lab/dom";
+import { NO_FIGURE } from "../lab/edits";
 import { icon, iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { choice, TABS, type Tab } from "../lab/view";
@@ -46,7 +47,8 @@ export function header(store: Store, site: NonNullable<LabOptions["site"]>, swit
 
 /** Tabs over `panel`. The arrow keys move between them. */
 export function tabs(store: Store, panel: HTMLElement): Part {
-  const select = (tab: Tab) => store.setView({ tab: tab === TABS[0] ? undefined : tab, focus: undefined });
+  const select = (tab: Tab) =>
+    store.setView({ ...NO_FIGURE, tab: tab === TABS[0] ? undefined : tab, focus: undefined });
   const buttons = TABS.map((tab, i) => {
     const onkeydown = (event: KeyboardEvent) => {
       const target = { ArrowLeft: i + TABS.length - 1, ArrowRight: i + 1, Home: 0, End: TABS.length - 1 }[event.key];

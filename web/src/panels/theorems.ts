@@ -2,8 +2,8 @@
 import { check } from "../core/client";
 import { reason } from "../core/errors";
 import type { Condition, Report } from "../core/types";
-import { changes, el, fill } from "../lab/dom";
-import { withEntries, withSettings } from "../lab/edits";
+import { type Child, changes, el, fill } from "../lab/dom";
+import { withEntries } from "../lab/edits";
 import { mainExperiment } from "../lab/runs";
 import type { Store } from "../lab/store";
 import { number } from "../plots/format";
@@ -20,6 +20,13 @@ function badge(status: Report["verdict"]): HTMLElement {
   return el("span", { class: `badge ${look}` }, text);
 }
 
+/** Lowers the subscripts of the paper's constants, and raises the powers of V. */
+function scripted(text: string): Child[] {
+  return text
+    .split(/((?<=\bC)_(?:Vσ|[Vσb])|(?<=δ)_max|(?<=V)\^(?:[al]\b|\d+(?:\.\d+)?))/)
+    .map((part, i) => (i % 2 === 0 ? part : el(part[0] === "_" ? "sub" : "sup", {}, part.slice(1))));
+}
+
 function conditionItem(store: Store, { title, tex, status, message, witness }: Condition): HTMLElement {
   const visit = () => store.change((document) => withEntries(document, "start", witness ?? {}), true);
   return el(
@@ -34,7 +41,7 @@ function conditionItem(store: Store, { title, tex, status, message, witness }: C
       el(
         "p",
         { class: "hint" },
-        message,
+        ...scripted(message),
         " ",
         witness && el("button", { type: "button", class: "link", onclick: visit }, "Start a run there"),
       ),
@@ -43,26 +50,18 @@ function conditionItem(store: Store, { title, tex, status, message, witness }: C
 }
 
 function layOut(store: Store, report: Report): HTMLElement[] {
-  const { guess } = report.lyapunov;
-  const adopt = () => store.change((document) => withSettings(document, { lyapunov: guess }));
   const constants = report.constants.map(({ tex, value, meaning }) =>
-    el("div", {}, el("dt", {}, formula(tex, "span"), ` = ${number(value, 3)}`), el("dd", { class: "hint" }, meaning)),
+    el(
+      "div",
+      {},
+      el("dt", {}, formula(tex, "span"), ` = ${number(value, 3)}`),
+      el("dd", { class: "hint" }, ...scripted(meaning)),
+    ),
   );
   return [
-    el(
-      "p",
-      { class: "verdict" },
-      badge(report.verdict),
-      el(
-        "span",
-        {},
-        report.summary,
-        " ",
-        guess && el("button", { type: "button", class: "link", onclick: adopt }, `Use V = ${guess}`),
-      ),
-    ),
+    el("p", { class: "verdict" }, badge(report.verdict), el("span", {}, ...scripted(report.summary))),
     // The notes qualify the verdict, as when the run uses a scheme that the theorems do not cover.
-    ...report.notes.map((note) => el("p", { class: "hint" }, note)),
+    ...report.notes.map((note) => el("p", { class: "hint" }, ...scripted(note))),
     el("ul", { class: "conditions" }, ...report.conditions.map((condition) => conditionItem(store, condition))),
     ...(constants.length > 0 ? [el("dl", { class: "constants" }, ...constants)] : []),
   ];

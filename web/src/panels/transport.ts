@@ -36,10 +36,10 @@ function describeProgress(store: Store): string {
   )} s`;
   if (runs.length > 1)
     return `${runs.length} runs · ${state === "done" ? `done in ${seconds}` : `${Math.floor(100 * progressOf(store))}%`}`;
-  const { steps, time, status, chains } = main.snapshot;
+  const { steps, time, status } = main.snapshot;
   const ending = {
     running: "",
-    done: ` · ${count(chains.length)} ${chains.length > 1 ? "chains" : "chain"} in ${seconds}`,
+    done: ` · in ${seconds}`,
     diverged: " · exploded",
     failed: " · failed",
   };

@@ -96,6 +96,8 @@ export interface Chart {
   marks: Mark[];
   /** A remark shown beside the legend. */
   remark?: string;
+  /** What the pointer can do. It stands in for the remark on screen, and is left out of saved pictures. */
+  hint?: string;
   /** What the chart shows, in words, for screen readers. */
   summary: string;
 }

@@ -15,9 +15,18 @@ export interface Sheet {
 
 const SWATCH = 18;
 
+function drawCross(surface: Surface, x: number, y: number, colour: string): void {
+  const arms = [x - 4.5, y - 4.5, x + 4.5, y + 4.5, NaN, NaN, x + 4.5, y - 4.5, x - 4.5, y + 4.5];
+  surface.line(arms, { colour, width: 2.5 });
+}
+
 function drawSwatch({ surface, palette }: Sheet, mark: Mark, x: number, y: number): void {
   const colour = mark.kind === "contours" ? palette.contour : colourOf(palette, mark.colour);
   const block = corners({ x, y: y - 5, width: SWATCH, height: 10 });
+  if (mark.kind === "event") {
+    drawCross(surface, x + SWATCH / 2, y, colour);
+    return;
+  }
   if (mark.kind === "dots") {
     surface.dots([x + SWATCH - 5, y], 3, { colour });
     return;
@@ -39,7 +48,7 @@ export function fit(text: string, width: number, size: number): string {
 /** Draws the legend and the remark in rows across the top, and returns their height. */
 export function drawLegend(sheet: Sheet, chart: Chart): number {
   const { surface, palette, width, type } = sheet;
-  const listed = chart.marks.filter((mark) => !mark.unlisted && mark.kind !== "event" && mark.kind !== "heat");
+  const listed = chart.marks.filter((mark) => !mark.unlisted && mark.kind !== "heat");
   const [margin, leading] = [14, type + 6];
   let [x, y] = [margin, leading / 2];
   const place = (length: number) => {
@@ -60,30 +69,14 @@ export function drawLegend(sheet: Sheet, chart: Chart): number {
   return listed.length > 0 || chart.remark ? y + leading / 2 : 0;
 }
 
-/** Draws each event as a cross and a caption. With a scale, a line shows where it happened. */
-export function drawEvents({ surface, palette, type }: Sheet, chart: Chart, box: Box, scale?: Scale): void {
-  const right = box.x + box.width;
-  let y = box.y + type;
+/** Marks where each event happened. Its words are in the legend, where they hide no data. */
+export function drawEvents({ surface, palette }: Sheet, chart: Chart, box: Box, scale: Scale): void {
   for (const mark of chart.marks) {
-    if (mark.kind !== "event") continue;
-    const colour = colourOf(palette, mark.colour);
-    const pixel = scale && mark.x !== undefined ? scale.pixel(mark.x) : NaN;
-    const x = pixel >= box.x ? Math.min(right, pixel) : box.x + 10;
-    if (pixel >= box.x && pixel <= right + 1) {
-      surface.line([x, y, x, box.y + box.height], { colour, width: 1, dashed: true });
-    }
+    const x = mark.kind === "event" && mark.x !== undefined ? scale.pixel(mark.x) : NaN;
+    if (!(x >= box.x && x <= box.x + box.width + 1)) continue;
+    const [colour, y] = [colourOf(palette, mark.colour), box.y + 3];
+    surface.line([x, y, x, box.y + box.height], { colour, width: 1, dashed: true });
     surface.dots([x, y], 7, { colour: palette.surface });
-    surface.line([x - 4.5, y - 4.5, x + 4.5, y + 4.5, NaN, NaN, x + 4.5, y - 4.5, x - 4.5, y + 4.5], {
-      colour,
-      width: 2.5,
-    });
-    const leftwards = x - box.x > right - x && textWidth(mark.label, type) > right - x - 12;
-    const label = fit(mark.label, (leftwards ? x - box.x : right - x) - 10, type);
-    const length = textWidth(label, type);
-    const start = leftwards ? x - 10 - length : x + 10;
-    const plate = corners({ x: start - 3, y: y - type / 2 - 3, width: length + 6, height: type + 6 });
-    surface.area(plate, { colour: palette.surface, opacity: 0.9 });
-    surface.text(label, start, y, { colour: palette.ink, size: type });
-    y += type + 6;
+    drawCross(surface, x, y, colour);
   }
 }

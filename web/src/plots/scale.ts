@@ -45,9 +45,12 @@ export class Scale {
   ticks(spacing: number, whole = false): Tick[] {
     const room = Math.max(2, Math.abs(this.to - this.from) / spacing);
     const [low, high] = this.range;
-    return this.log && high / low > 8
-      ? logTicks(low, high, room)
-      : linearTicks(low, high, whole ? Math.min(room, high - low) : room);
+    const within = (room: number) =>
+      this.log && high / low > 8
+        ? logTicks(low, high, room)
+        : linearTicks(low, high, whole ? Math.min(room, high - low) : room);
+    // One tick gives no scale, so a short axis is crowded a little instead.
+    return [1, 1.5, 2.2].map((more) => within(more * room)).find(({ length }) => length > 1) ?? within(room);
   }
 }
 

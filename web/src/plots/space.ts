@@ -1,6 +1,6 @@
 /** Draws a chart with three axes as a box that can be turned. */
 import type { Chart, DotsMark, PathMark, Range } from "./chart";
-import { drawEvents, drawLegend, type Sheet } from "./legend";
+import { drawLegend, type Sheet } from "./legend";
 import { drawPath } from "./marks";
 import { colourOf } from "./palette";
 import { Scale } from "./scale";
@@ -102,6 +102,5 @@ export function drawSpace(sheet: Sheet, chart: Chart, ranges: readonly Range[], 
       if (mark.kind === "dots") surface.dots(trace(mark), mark.radius, { colour, opacity: mark.opacity });
     }
   });
-  drawEvents(sheet, chart, { ...box, x: 14, width: width - 28 });
   return { trace };
 }

@@ -71,13 +71,13 @@ export class PlotView {
     if (this.width === 0 || this.height === 0) return;
     const surface = canvasSurface(this.canvas, this.width, this.height, devicePixelRatio);
     this.canvas.style.width = `${this.width}px`;
-    const layout = this.paint(surface, this.width, this.height);
+    const layout = this.paint(surface, this.width, this.height, { ...chart, remark: chart.remark ?? chart.hint });
     [this.frame, this.projection] = layout && "box" in layout ? [layout, undefined] : [undefined, layout];
     this.point(this.cursor);
   }
 
-  paint(surface: Surface, width: number, height: number): Frame | Projection | undefined {
-    const { chart, palette } = this;
+  paint(surface: Surface, width: number, height: number, chart = this.chart): Frame | Projection | undefined {
+    const { palette } = this;
     if (!chart) return undefined;
     // Text grows with the plot, so that an enlarged one reads from the back of a hall.
     const type = Math.round(Math.max(12, Math.min(17, width / 48, height / 30)));

@@ -44,6 +44,7 @@ export function followAddress(lab: LabHandle, fallback: LabDocument): (link: str
   }
 
   function changed({ document, cause }: LabEvents["document"]): void {
+    if (cause === "open" || cause === "load") draft = undefined;
     const push = cause === "open" || (cause === "edit" && performance.now() - lastEdit > BURST_MS);
     if (cause !== "view") lastEdit = cause === "edit" ? performance.now() : Number.NEGATIVE_INFINITY;
     unwritten = { document, push: push || Boolean(unwritten?.push) };

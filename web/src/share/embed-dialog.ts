@@ -4,7 +4,7 @@ import "../embed/module";
 import type { LabHandle } from "../lab/api";
 import { changes, download, el, fileName, fill } from "../lab/dom";
 import { choice, choicesForm, readChoices } from "./embed-choices";
-import { copyButton, localOnly, openSharingDialog, titleOf } from "./parts";
+import { copyButton, draftLeftOut, localOnly, openSharingDialog, titleOf } from "./parts";
 import {
   type Embedding,
   elementAttributes,
@@ -55,6 +55,7 @@ export async function openEmbedDialog(lab: LabHandle, host: HTMLElement): Promis
     preview.querySelector("iframe")?.setAttribute("height", String(embedding.height));
     fill(
       output,
+      draftLeftOut(lab),
       ...(form === "file"
         ? fileOutput(embedding)
         : codeOutput((form === "iframe" ? iframeSnippet : elementSnippet)(embedding))),

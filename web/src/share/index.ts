@@ -18,13 +18,21 @@ export function connectPage(lab: LabHandle, actions: HTMLElement, fallback: LabD
         .catch((error) => lab.fail(error));
     return el("button", { type: "button", class: `button ${look}`, title, onclick }, label);
   };
-  actions.append(
-    button("Open", "quiet", "Open an experiment or a model file", () => pickFile(openFiles)),
+  const passing = [
     button("Embed", "quiet", "Put this experiment in another page", async () =>
       (await import("./embed-dialog")).openEmbedDialog(lab, actions),
     ),
     button("Share", "primary", "Get a link, a QR code or a file", async () =>
       (await import("./share-dialog")).openShareDialog(lab, actions),
     ),
+  ];
+  const enable = () => {
+    for (const one of passing) one.disabled = !lab.document().experiment.model;
+  };
+  lab.on("document", enable);
+  enable();
+  actions.append(
+    button("Open", "quiet", "Open an experiment or a model file", () => pickFile(openFiles)),
+    ...passing,
   );
 }

@@ -43,6 +43,12 @@ export function titleOf(lab: LabHandle): string {
   return lab.description()?.title || "Ergolab experiment";
 }
 
+/** Warns that the editor's text is not what is being passed on, if it is not. */
+export function draftLeftOut(lab: LabHandle): HTMLElement | false {
+  const text = "The text in the editor has a fault, so this holds the last model that ran.";
+  return lab.hasDraft() && el("p", { class: "hint sharing-note" }, text);
+}
+
 /** Warns that other people cannot reach this page's address, if they cannot. */
 export function localOnly(consequence: string): HTMLElement | false {
   const local = /^(localhost|127\.[\d.]+|\[::1\]|)$/.test(location.hostname);

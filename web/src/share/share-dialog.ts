@@ -2,7 +2,7 @@ import { encodeFile, encodeLink } from "../core/client";
 import type { LabHandle } from "../lab/api";
 import { download, el, fileName } from "../lab/dom";
 import { addressOf } from "./address";
-import { copyButton, localOnly, openSharingDialog, titleOf } from "./parts";
+import { copyButton, draftLeftOut, localOnly, openSharingDialog, titleOf } from "./parts";
 import { QR_LIMIT, qrCode } from "./qr";
 
 /** Offers the experiment as a link, a QR code, a command and a file. */
@@ -23,6 +23,7 @@ export async function openShareDialog(lab: LabHandle, host: HTMLElement): Promis
         "Link",
         "It holds the model, the settings, the seed and the view, so whoever opens it gets the same numbers.",
         copyRow("Link", link, "primary"),
+        draftLeftOut(lab),
         localOnly("the link opens only here. Put the site on any static host to reach others."),
       ),
       section(

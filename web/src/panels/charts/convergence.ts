@@ -2,7 +2,6 @@ import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
 import { type Chart, type CurveMark, extent, latest, type Mark, type Numbers, type Range } from "../../plots/chart";
 import { estimate, number } from "../../plots/format";
-import { pad } from "../../plots/scale";
 import { nothingYet } from "./measure";
 import {
   againstChoice,
@@ -119,7 +118,7 @@ export function estimateChart(
     const [mean, interval] = estimate(latest(curve.y), latest(curve.low ?? []), latest(curve.high ?? []));
     return `${runs.length > 1 ? `${curve.label}: ` : ""}${mean}${interval === "–" ? "" : ` (${interval})`}`;
   });
-  const what = estimator === "average" ? "The running average" : "The mean across paths";
+  const what = estimator === "average" ? "The running average" : "The mean across chains";
   return {
     x: {
       label: againstLabel(against),
@@ -129,12 +128,12 @@ export function estimateChart(
       whole: against === "steps",
     },
     y: {
-      label: estimator === "average" ? `νₙ(${observable})` : `mean of ${observable} across paths`,
-      range: range && !logY ? [range[0], pad(range, 0.1 * events.length)[1]] : events.length > 0 ? range : undefined,
+      label: estimator === "average" ? `νₙ(${observable})` : `mean of ${observable} across chains`,
+      range: !logY || events.length > 0 ? range : undefined,
       log: logY,
     },
     marks: [...drawn.map(({ curve }) => curve), ...level, ...events],
-    remark: estimator === "ensemble" && events.length > 0 ? "over the paths that remain" : undefined,
+    remark: estimator === "ensemble" && events.length > 0 ? "over the chains that remain" : undefined,
     summary: `${what} of ${observable} ends at ${ends.join("; ")}.${level.length > 0 ? ` The exact value is ${number(target, 6)}.` : ""}${sentences(events)}`,
   };
 }

@@ -5,6 +5,9 @@ import { type Chart, centres, extent, type GridMark, type Mark, type Numbers, ty
 import { count, number, percent, symbol } from "../../plots/format";
 import { type Blank, logsOf, lossEvents, lostChains, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
 
+/** A run of fewer steps has not yet shown where it lives. */
+export const YOUNG = 2000;
+
 const span = ({ low, high }: Axis): Range => [low, high];
 
 /** The part of a histogram's range where there is something to see: a given share of its peak, or more. */
@@ -46,11 +49,14 @@ const peakOf = (density: Numbers) => Array.prototype.indexOf.call(density, exten
 
 function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefined {
   const find = (histograms: Histogram[] = []) => histograms.find(({ x }) => x.name === name);
-  const found = runs.flatMap((run) => {
+  const counted = runs.flatMap((run) => {
     const histogram = find(run.plots.histograms);
     const wrecked = histogram && lostChains(run).length > 0 && !isResolved(histogram);
     return histogram && !wrecked && occupied(histogram) ? [{ run, histogram }] : [];
   });
+  // What a run counted on its way to infinity would flatten the others.
+  const sound = counted.filter(({ run }) => lostChains(run).length === 0);
+  const found = sound.length > 0 ? sound : counted;
   if (found.length === 0) return undefined;
   const marks = found.map(({ run, histogram }): Mark => {
     const [over, outline] = [span(histogram.x), runs.length > 1];
@@ -98,7 +104,7 @@ function planeChart(store: Store, run: Plotted, subject: string): Chart | undefi
     rows[Math.floor(i / x.bins)] += density[i];
   }
   // While the measure is young the frame stays put, and the ink spreads inside it.
-  const young = run.snapshot.steps < 2000 && !run.finished;
+  const young = run.snapshot.steps < YOUNG && !run.finished;
   const axis = (of: Axis, sums: Numbers) => {
     return { label: symbol(of.name), range: (!young && occupied({ x: of, density: sums })) || span(of), tight: true };
   };
@@ -115,12 +121,12 @@ function planeChart(store: Store, run: Plotted, subject: string): Chart | undefi
 
 export function nothingYet([main]: Plotted[]): Blank {
   const { steps, settings } = main.snapshot;
-  if (lostChains(main).length > 0) return { reason: "Paths were lost, and left nothing to draw here." };
+  if (lostChains(main).length > 0) return { reason: "Chains were lost, and left nothing to draw here." };
   if (main.finished) return { reason: "The run ended before anything was counted." };
   const waiting = settings.burn && steps <= settings.burn;
   return {
     reason: waiting
-      ? `The first ${count(settings.burn ?? 0)} steps are left out as a transient.`
+      ? `The first ${count(settings.burn ?? 0)} steps are left out as a warm-up.`
       : "Nothing has been counted yet.",
   };
 }

@@ -56,11 +56,14 @@ export function observableChoice(store: Store): Choice {
   return viewChoice(store, "observable", "Observable", observableOf(store), options);
 }
 
+/** Runs with the same value of this solve the same equations. */
+export const lawOf = (run: Run | undefined) => JSON.stringify([run?.experiment.model, run?.experiment.set]);
+
 /** The exact mean: from the model's own line, or else derived from its equations. */
 export function targetOf(store: Store, name: string, run = store.main): number | undefined {
-  const stated = run?.snapshot.observables.find((observable) => observable.name === name)?.exact;
-  const law = (of?: Run) => JSON.stringify([of?.experiment.model, of?.experiment.set]);
-  const derived = law(run) === law(store.main) ? store.player?.reference?.means[name] : undefined;
+  const stale = store.staleExact && run?.experiment.model === store.main?.experiment.model;
+  const stated = stale ? undefined : run?.snapshot.observables.find((observable) => observable.name === name)?.exact;
+  const derived = lawOf(run) === lawOf(store.main) ? store.player?.reference?.means[name] : undefined;
   return [stated, derived].find((value): value is number => Number.isFinite(value));
 }
 
@@ -111,12 +114,13 @@ export function lossEvents(run: Plotted, against?: Against, alone = false): Even
     total === 1
       ? ""
       : lost.length === total
-        ? `all ${count(total)} paths `
-        : `${count(lost.length)} of ${count(total)} paths `;
+        ? `all ${count(total)} chains `
+        : `${count(lost.length)} of ${count(total)} chains `;
   const when = against === "steps" ? `step ${count(first.lost_step ?? 0)}` : `t = ${number(first.lost_time ?? 0, 3)}`;
-  const what = `${who}${first.diverged ? "exploded" : "failed"}${lost.length === 1 ? " at" : own ? ", this one at" : ", from"} ${when}`;
+  const what = `${who}${first.diverged ? "exploded" : "failed"}${lost.length === 1 ? " at" : own ? ", here at" : ", from"} ${when}`;
   const label = run.label ? `${run.label}: ${what}` : what;
-  return [{ kind: "event", label, colour: run.label ? run.colour : "danger", x: against && moments[against] }];
+  const x = against && (own || !alone) ? moments[against] : undefined;
+  return [{ kind: "event", label, colour: run.label ? run.colour : "danger", x }];
 }
 
 export const sentences = (events: EventMark[]) => events.map(({ label }) => ` Event: ${label}.`).join("");

@@ -5,8 +5,8 @@ import { choice } from "../../lab/view";
 import { type AxisSpec, type Chart, extent, latest, type Mark, type Range } from "../../plots/chart";
 import { count, number, symbol } from "../../plots/format";
 import { pad } from "../../plots/scale";
-import { isResolved, occupied } from "./measure";
-import { type Choice, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
+import { isResolved, occupied, YOUNG } from "./measure";
+import { type Choice, lawOf, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
 
 const FORMS = { time: "time series", plane: "phase plane", space: "3-D", profile: "profile" };
 type Form = keyof typeof FORMS;
@@ -54,8 +54,21 @@ function rangeOf(store: Store, runs: Plotted[], name: string): Range | undefined
     return series.filter((value) => Math.abs(value) <= fence);
   });
 
-  const range = extent([...columns, home && isResolved(home) ? occupied(home, 0.08) : undefined]);
+  const lives = home && isResolved(home) && (home.outside ?? 0) < 0.2;
+  const range = extent([...columns, lives ? occupied(home, 0.08) : undefined]);
   return range && runs.some(isLost) ? pad(range, 0.15) : range;
+}
+
+const frames = new WeakMap<Store, { law: string; ranges: Map<string, Range | undefined> }>();
+
+/** A young run of the same equations keeps the frame of the one before, so that a click lands where it was aimed. */
+function frameOf(store: Store, runs: Plotted[], name: string): Range | undefined {
+  const [law, kept] = [lawOf(runs[0]), frames.get(store)];
+  const ranges = kept?.law === law ? kept.ranges : new Map<string, Range | undefined>();
+  frames.set(store, { law, ranges });
+  const young = runs[0].snapshot.steps < YOUNG && !runs[0].finished;
+  ranges.set(name, extent([rangeOf(store, runs, name), young ? ranges.get(name) : undefined]));
+  return ranges.get(name);
 }
 
 function timeSeries(store: Store, runs: Plotted[]): Chart {
@@ -114,9 +127,9 @@ function portrait(store: Store, runs: Plotted[], names: string[]): Chart {
   });
   const logs = names.length === 2 ? logsOf(store, "trajectory", false, false) : [];
   const [x, y, z] = names.map(
-    (name, i): AxisSpec => ({ label: symbol(name), range: rangeOf(store, runs, name), log: logs[i] }),
+    (name, i): AxisSpec => ({ label: symbol(name), range: frameOf(store, runs, name), log: logs[i] }),
   );
-  return { x, y, z, marks, remark: z ? "drag to turn" : "click to start there", summary: "" };
+  return { x, y, z, marks, hint: z ? "drag to turn" : "click to start there", summary: "" };
 }
 
 /** The whole state against its index, with a line for each family of states. */
