@@ -14,6 +14,8 @@ type assessment struct {
 	warnings    []Warning
 	// errors holds second opinions of the standard errors, where there are any.
 	errors []float64
+	// unmixed says which averages are not extrapolated, because the two step sizes differ by more than bias.
+	unmixed []bool
 }
 
 var quantileLevels = []float64{0.025, 0.25, 0.5, 0.75, 0.975}
@@ -52,7 +54,7 @@ func (l *Lab) Snapshot() Snapshot {
 		}
 	}
 	s.Warnings = append(l.absorbed(), s.Warnings...)
-	l.flagPoles(&s)
+	l.audit(&s)
 	if l.status == Done && l.settings.Tolerance > 0 && !l.ownTolerance {
 		s.Warnings = append(s.Warnings, l.shortfalls(s.Observables)...)
 	}
@@ -67,7 +69,7 @@ func (l *Lab) timeOf(rows estimate.Rows, chain int) float64 {
 }
 
 func (l *Lab) assess(w estimate.Window, n int64) assessment {
-	a := assessment{warnings: []Warning{}, errors: make([]float64, len(l.observables))}
+	a := assessment{warnings: []Warning{}, errors: make([]float64, len(l.observables)), unmixed: make([]bool, len(l.observables))}
 	unknown, at := Number(math.NaN()), &expr.Point{Params: l.model.Values()}
 	lost := w.Lost()
 	void := lost > 0 || l.cause != nil
@@ -94,7 +96,7 @@ func (l *Lab) assess(w estimate.Window, n int64) assessment {
 		default:
 			e := w.Average(k)
 			mixing := inspector.Mixing(k, e)
-			if !mixing.Mixed() { // the two step sizes then differ by more than bias
+			if a.unmixed[k] = !mixing.Mixed(); a.unmixed[k] {
 				e.Mean -= e.Correction
 			}
 			fill(&o, e, mixing.SD)

@@ -18,20 +18,24 @@ func TestAutoOnHardModels(t *testing.T) {
 		text  string
 		truth float64
 	}{
-		"100 dimensions":    {"dx[i] = (1 - |x|^2)*x[i] dt + sqrt(2) dW[i] for i in 1..100\nobserve m = |x|^2/100", 0.104602},
-		"light damping":     {"dx = v dt\ndv = (-x - 0.02*v) dt + 0.2 dW\nobserve m = x^2", 1},
-		"cannot cross zero": {"dx = x*(1-x) dt + 0.5*x dW\nx(0) = 0.1\nobserve m = x", 0.875},
-		"jump in the drift": {"dx = -sign(x) dt + sqrt(2) dW\nobserve m = x^2", 2},
-		"flat far away":     {"dx = -8*x/(1+x^2) dt + sqrt(2) dW\nobserve m = x^2", 0.2},
-		"conserved total":   {"da = (b - 2*a) dt + 0.1 dW\ndb = (2*a - b) dt - 0.1 dW\na(0) = 3\nobserve m = a", 1},
-		"very far start":    {"dx = -x^5 dt + sqrt(2) dW\nx(0) = 1e6\nobserve m = x^6", 1},
-		"exponential drift": {"dx = -sinh(x) dt + sqrt(2) dW\nx(0) = 40\nobserve m = x*sinh(x)", 1},
-		"fast forcing":      {"dx = (-x + cos(20*t)) dt + 0.05 dW\nobserve m = x^2", 0.5/401 + 0.00125},
-		"drift into a wall": {"dx = -1 dt + dW\nreflect x in [0, inf]\nobserve m = x", 0.5},
-		"pole at a wall":    {"dx = (1/x - x) dt + dW\nx(0) = 1\nreflect x in [0, inf]\nobserve m = x^2", 1.5},
-		"far from zero":     {"dx = -(x - 1e6) dt + 0.01 dW\nobserve m = (x - 1e6)^2", 5e-5},
-		"a probability":     {"dx = -x dt + sqrt(2) dW\nobserve p = x > 1", 0.15865525},
-		"optical trap":      {"dx = v dt\ndv = (-1e-8*v - 0.01*x)/1e-15 dt + sqrt(2*1e-8*4.1e-21)/1e-15 dW\nx(0) = 1e-6\nobserve m = x^2", 4.1e-19},
+		"100 dimensions":            {"dx[i] = (1 - |x|^2)*x[i] dt + sqrt(2) dW[i] for i in 1..100\nobserve m = |x|^2/100", 0.104602},
+		"light damping":             {"dx = v dt\ndv = (-x - 0.02*v) dt + 0.2 dW\nobserve m = x^2", 1},
+		"cannot cross zero":         {"dx = x*(1-x) dt + 0.5*x dW\nx(0) = 0.1\nobserve m = x", 0.875},
+		"jump in the drift":         {"dx = -sign(x) dt + sqrt(2) dW\nobserve m = x^2", 2},
+		"flat far away":             {"dx = -8*x/(1+x^2) dt + sqrt(2) dW\nobserve m = x^2", 0.2},
+		"conserved total":           {"da = (b - 2*a) dt + 0.1 dW\ndb = (2*a - b) dt - 0.1 dW\na(0) = 3\nobserve m = a", 1},
+		"very far start":            {"dx = -x^5 dt + sqrt(2) dW\nx(0) = 1e6\nobserve m = x^6", 1},
+		"exponential drift":         {"dx = -sinh(x) dt + sqrt(2) dW\nx(0) = 100\nobserve m = x*sinh(x)", 1},
+		"fast forcing":              {"dx = (-x + cos(20*t)) dt + 0.05 dW\nobserve m = x^2", 0.5/401 + 0.00125},
+		"drift into a wall":         {"dx = -1 dt + dW\nreflect x in [0, inf]\nobserve m = x", 0.5},
+		"pole at a wall":            {"dx = (1/x - x) dt + dW\nx(0) = 1\nreflect x in [0, inf]\nobserve m = x^2", 1.5},
+		"far from zero":             {"dx = -(x - 1e6) dt + 0.01 dW\nobserve m = (x - 1e6)^2", 5e-5},
+		"a probability":             {"dx = -x dt + sqrt(2) dW\nobserve p = x > 1", 0.15865525},
+		"a narrow well":             {"U = x^2/2 - 4*exp(-(x - 2.5)^2/0.08)\ndx = -diff(U, x) dt + sqrt(2) dW\nobserve m = x*diff(U, x)", 1},
+		"Gompertz growth":           {"dx = -x*log(x) dt + x dW\nx(0) = 1\nobserve m = x", math.Exp(-0.25)},
+		"a divisor that is no pole": {"dx = (x/(exp(x) - 1) - x) dt + dW\nx(0) = 1\nobserve m = x^2 - x^2/(exp(x) - 1)", 0.5},
+		"a phase that runs on":      {"dx = (-x + cos(th)) dt + dW\ndth = 1 dt\nobserve m = x^2", 0.75},
+		"optical trap":              {"dx = v dt\ndv = (-1e-8*v - 0.01*x)/1e-15 dt + sqrt(2*1e-8*4.1e-21)/1e-15 dW\nx(0) = 1e-6\nobserve m = x^2", 4.1e-19},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := runToEnd(t, Experiment{Model: c.text, Tolerance: 0.02})
@@ -51,15 +55,19 @@ func TestWhatCannotBeKnownIsSaid(t *testing.T) {
 		code  string
 		words []string
 	}{
-		"a distant well":  {Experiment{Model: "U = x^2*(x-5)^2 - 0.2*x\ndx = -diff(U, x) dt + 0.5 dW\nobserve m = x"}, "not-mixed", []string{"m", "wells"}},
-		"a hidden switch": {Experiment{Model: "du = (5 + 18*u^4/(u^4 + 11.9^4) - u) dt + 0.03*sqrt(u) dW\nu(0) = 3\npositive u\nobserve m = u"}, "not-mixed", nil},
-		"a random walk":   {Experiment{Model: "dx = dW\nobserve m = x^2"}, "drifting", []string{"x has no stationary law"}},
-		"a rare event":    {Experiment{Model: "dx = -x dt + dW\nobserve m = x > 9"}, "rare-event", []string{"never"}},
-		"a pole":          {Experiment{Model: "dx = (1/x - x) dt + dW\nx(0) = 1\nobserve m = x"}, "crossed-pole", []string{"reflect x in [0, inf]"}},
-		"a logarithm":     {Experiment{Model: "dx = -x dt + dW\nobserve m = log(x)"}, "undefined-observable", nil},
-		"too short":       {Experiment{Model: ou, Steps: 200}, "short-run", []string{"forget its start"}},
-		"a far start":     {Experiment{Model: farStart, Scheme: "adaptive"}, "drifting", nil},
-		"a lasting cap":   {Experiment{Model: ou, Scheme: "adaptive", Cap: "1e-4"}, "cap-bound", []string{"100%"}},
+		"a distant well":             {Experiment{Model: "U = x^2*(x-5)^2 - 0.2*x\ndx = -diff(U, x) dt + 0.5 dW\nobserve m = x"}, "not-mixed", []string{"m", "wells"}},
+		"a hidden switch":            {Experiment{Model: "du = (5 + 18*u^4/(u^4 + 11.9^4) - u) dt + 0.03*sqrt(u) dW\nu(0) = 3\npositive u\nobserve m = u"}, "not-mixed", nil},
+		"a random walk":              {Experiment{Model: "dx = dW\nobserve m = x^2"}, "drifting", []string{"x has no stationary law"}},
+		"a rare event":               {Experiment{Model: "dx = -x dt + dW\nobserve m = x > 9"}, "rare-event", []string{"never"}},
+		"a pole":                     {Experiment{Model: "dx = (1/x - x) dt + dW\nx(0) = 1\nobserve m = x"}, "crossed-pole", []string{"reflect x in [0, inf]"}},
+		"a pole elsewhere":           {Experiment{Model: "dx = (1/(x-1) - (x-1)) dt + dW\nx(0) = 2\nobserve m = x"}, "crossed-pole", []string{"reflect x in [1, inf]"}},
+		"particles that repel":       {Experiment{Model: "dx = (1/(x-y) - x) dt + dW1\ndy = (1/(y-x) - y) dt + dW2\nx(0) = 1\nobserve m = x - y"}, "crossed-pole", []string{"x and y"}},
+		"a slow driver":              {Experiment{Model: "dv = (h - v) dt + dW1\ndh = 1e-9*(5 - h^3) dt + 1e-6 dW2\nobserve m = v"}, "drifting", []string{"depends on h"}},
+		"a well too narrow to enter": {Experiment{Model: "U = -log(exp(-x^2/2) + 5*exp(-(x-5)^2/0.08))\ndx = -diff(U, x) dt + sqrt(2) dW\nobserve m = x"}, "misses-exact", []string{"m = 2.5"}},
+		"a logarithm":                {Experiment{Model: "dx = -x dt + dW\nobserve m = log(x)"}, "undefined-observable", nil},
+		"too short":                  {Experiment{Model: ou, Steps: 200}, "short-run", []string{"forget its start"}},
+		"a far start":                {Experiment{Model: farStart, Scheme: "adaptive"}, "drifting", nil},
+		"a lasting cap":              {Experiment{Model: ou, Scheme: "adaptive", Cap: "1e-4"}, "cap-bound", []string{"100%"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if c.e.Steps == 0 {
@@ -116,6 +124,16 @@ func TestOneLostPathInManyIsNotAveragedAway(t *testing.T) {
 	counted := l.Plots().Curves.Lost
 	if lost == 0 || lost > 1000 || s.Steps != 80 || int(counted[len(counted)-1]) != lost || !math.IsNaN(float64(s.Observables[0].Mean)) {
 		t.Errorf("%d lost, %v on the curve, after %d steps: %+v", lost, counted[len(counted)-1], s.Steps, s.Observables[0])
+	}
+}
+
+func TestTheCurveEndsAtTheEstimate(t *testing.T) {
+	for _, model := range []string{ou, "dx = dW\nobserve m = x"} { // with and without extrapolation
+		l := mustOpen(t, Experiment{Model: model, Steps: 50_000})
+		want, curve := finish(t, l).Observables[0].Mean, l.Plots().Curves.Observables[0].Average.Mean
+		if got := curve[len(curve)-1]; got != want {
+			t.Errorf("%q: the curve ends at %g, and the estimate is %g", model, got, want)
+		}
 	}
 }
 

@@ -106,9 +106,13 @@ func (l *Lab) stepSeries(points []estimate.Point) StepSeries {
 	return s
 }
 
-func band(intervals []estimate.Interval) Band {
+// band draws estimates, with or without their extrapolation.
+func band(intervals []estimate.Estimate, plain bool) Band {
 	b := Band{make(Series, len(intervals)), make(Series, len(intervals)), make(Series, len(intervals))}
 	for i, v := range intervals {
+		if plain {
+			v.Mean -= v.Correction
+		}
 		b.Mean[i], b.Low[i], b.High[i] = Number(v.Mean), Number(v.Mean-v.Half), Number(v.Mean+v.Half)
 	}
 	return b
@@ -120,8 +124,12 @@ func (l *Lab) curves(from *estimate.Curves) Curves {
 	for i, p := range from.Points {
 		c.Step[i], c.Time[i], c.Seconds[i], c.Lost[i] = Number(p.Step), Number(p.Time), Number(p.Seconds), Number(p.Lost)
 	}
+	unmixed := make([]bool, len(l.observables))
+	if l.recorder.TwoLevels() {
+		unmixed = l.assess(l.window(), l.run.Step).unmixed
+	}
 	for k, f := range l.observables {
-		c.Observables = append(c.Observables, Curve{f.Name, band(from.Averages[k]), band(from.Ensembles[k])})
+		c.Observables = append(c.Observables, Curve{f.Name, band(from.Averages[k], unmixed[k]), band(from.Ensembles[k], false)})
 	}
 	return c
 }

@@ -43,7 +43,9 @@ type Lab struct {
 	// cause explains the first loss of a chain, which happened at step lostAt.
 	cause  *diagnose.Cause
 	lostAt int64
-	closed bool
+	// lastDoubts is what the audit of the finished run found, by observable.
+	lastDoubts []*Warning
+	closed     bool
 }
 
 type mark struct {

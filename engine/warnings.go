@@ -130,34 +130,15 @@ func (l *Lab) statesBehind(k int) string {
 	if len(states) == 0 || len(states) > 3 {
 		return "the model"
 	}
-	names := make([]string, len(states))
-	for j, i := range states {
-		names[j] = l.model.States[i].Name
-	}
-	return strings.Join(names, " or ")
+	return l.nameList(states, " or ")
 }
 
-// flagPoles marks everything unreliable if a chain is on the far side of a pole.
-func (l *Lab) flagPoles(s *Snapshot) {
-	for _, i := range l.findings.Poles {
-		start, crossed := l.run.Plan.Origin[i], false
-		for chain := range l.run.Chains {
-			crossed = crossed || start**l.run.Records.At(chain, i) < 0
-		}
-		if !crossed || l.cause != nil {
-			continue
-		}
-		walls := "[0, inf]"
-		if start < 0 {
-			walls = "[-inf, 0]"
-		}
-		s.Warnings = append(s.Warnings, *doubt("crossed-pole",
-			"The drift is infinite at %s = 0, and steps have jumped across, so %s cannot be trusted. Add the line `reflect %[1]s in %[3]s`.",
-			l.nameOf(i), l.observableNames(), walls))
-		for k := range s.Observables {
-			s.Observables[k].Reliable = false
-		}
+func (l *Lab) nameList(states []int, separator string) string {
+	var names []string
+	for _, i := range states[:min(len(states), 6)] {
+		names = append(names, l.model.States[i].Name)
 	}
+	return strings.Join(names, separator)
 }
 
 func (l *Lab) shortfalls(observables []Observable) (warnings []Warning) {

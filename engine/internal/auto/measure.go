@@ -58,7 +58,7 @@ func (p *pilot) measure(o outing) (steady bool) {
 		}
 	}
 	if step := p.suitableStep(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {
-		p.knobs.Gamma0 = min(step, 16*p.knobs.Gamma0)
+		p.knobs.Gamma0 = min(step, 16*p.knobs.Gamma0, p.ceiling, p.domainStep(late[len(late)-1]))
 	}
 	for i := range spread {
 		spread[i] = Round(spread[i])

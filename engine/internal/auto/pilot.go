@@ -12,6 +12,7 @@ package auto
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"ergolab/engine/internal/kernel"
@@ -44,9 +45,7 @@ var (
 type Findings struct {
 	// Escapes is true if scouts went to infinity from starts far from the model's own.
 	Escapes bool
-	// Poles lists the states whose drift is infinite at zero, with no wall there. The solution
-	// keeps to its side, but a step can jump across.
-	Poles []int
+	Poles   *Poles
 }
 
 type pilot struct {
@@ -57,8 +56,11 @@ type pilot struct {
 	// widest is the farthest that each state has been from the origin.
 	origin, widest []float64
 	noisy          []bool
-	steps          int64
-	time           float64
+	poles          *Poles
+	// ceiling is the longest step that is stable in the stiff pockets found so far.
+	ceiling float64
+	steps   int64
+	time    float64
 }
 
 // Plan fills in a plan's knobs, burn-in, levels, ranges and, if apart is set, starts.
@@ -75,7 +77,7 @@ func Plan(ctx context.Context, m *sim.Machine, plan *sim.Plan, apart bool) (Find
 	plan.Ratio = pace.ratio
 	settlingSteps, settlingTime := p.steps, p.time
 
-	found := Findings{Poles: p.poles()}
+	found := Findings{Poles: p.poles}
 	if home.alive && apart {
 		if plan.Elsewhere, found.Escapes, err = p.scout(ctx, home); err != nil {
 			return found, err
@@ -96,6 +98,7 @@ func Plan(ctx context.Context, m *sim.Machine, plan *sim.Plan, apart bool) (Find
 
 func newPilot(m *sim.Machine, origin []float64) *pilot {
 	p := &pilot{field: newField(m), round: sim.ForPilot, length: 4 * roundSamples, origin: origin, noisy: reachedByNoise(m)}
+	p.poles, p.ceiling = findPoles(p.field, origin), math.Inf(1)
 	h, moved := p.firstStep(origin)
 	p.widest = make([]float64, len(origin))
 	p.knobs = scheme.Knobs{Gamma0: h, Delay: 1, Delta: stepRate, Centre: slices.Clone(origin), Spread: moved}
@@ -170,17 +173,29 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 		}
 		p.steps += p.length
 		p.time = *o.rows[roundSamples-1].At(0, p.Layout.Time)
+		before := p.knobs.Spread
 		steady := p.measure(o)
 		suits := p.knobs.Gamma0 < 1.5*step && p.knobs.Gamma0 > step/1.5
 		longest := 2*p.length > p.affordable(len(states))
-		if steady && suits || rounds >= 24 || longest && suits {
+		// The step climbs for long from a start where the drift is huge, but also behind chains that spread without end.
+		climbing := p.knobs.Gamma0 >= 4*step
+		if steady && suits || rounds >= 24 && (!climbing || widened(before, p.knobs.Spread)) || rounds >= 96 || longest && suits {
 			return o, nil
 		}
-		if !longest && p.knobs.Gamma0 < 4*step {
+		if !longest && !climbing {
 			p.length *= 2
 		}
 		states = o.ends
 	}
+}
+
+func widened(before, after []float64) bool {
+	for i, spread := range after {
+		if spread > 2*before[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // survey runs the chains that will start the run, and measures again over all of them.
@@ -191,7 +206,10 @@ func (p *pilot) survey(ctx context.Context, states [][]float64, fallback outing)
 		if err != nil || !o.alive {
 			return fallback, err
 		}
-		p.measure(o)
+		if p.measure(o); !p.polynomial() {
+			p.ceiling = min(p.ceiling, p.pocketStep(o, p.knobs.Gamma0))
+			p.knobs.Gamma0 = min(p.knobs.Gamma0, p.ceiling)
+		}
 		if fallback, states = o, o.ends; p.knobs.Gamma0 > step/1.5 {
 			break
 		}

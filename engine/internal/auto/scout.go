@@ -37,7 +37,7 @@ func (p *pilot) scout(ctx context.Context, home outing) (states [][]float64, esc
 		if p.Lost(final, k) {
 			escapes = escapes || *final.At(k, p.Layout.Sharpest)*p.knobs.Gamma0 > 1e12
 		}
-		if p.Lost(final, k) || !p.arrived(o.rows[len(o.rows)/4:], k, stride) {
+		if p.Lost(final, k) || !p.arrived(o.rows[len(o.rows)/4:], k, stride) || p.poles.Crossed(end) != nil {
 			end = home.ends[k%len(home.ends)]
 		}
 		states = append(states, end)
@@ -148,7 +148,7 @@ func (p *pilot) scatter(x []float64, reach float64, signs []float64, moves [][]f
 			y[i] = x[i] + float64(part*shift[i]*p.knobs.Spread[i])
 			allowed = allowed && y[i] >= p.low[i] && y[i] <= p.high[i] && y[i]*signs[i] >= min(x[i]*signs[i], 0)
 		}
-		if allowed {
+		if allowed && p.poles.Crossed(y) == nil {
 			return y
 		}
 	}

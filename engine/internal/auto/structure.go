@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -58,17 +57,6 @@ func rough(m *sim.Machine) bool {
 func (p *pilot) free() bool {
 	return len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0 &&
 		!slices.ContainsFunc(p.low, numeric.Finite) && !slices.ContainsFunc(p.high, numeric.Finite)
-}
-
-func (p *pilot) poles() (states []int) {
-	for i, s := range p.Model.States[:min(len(p.origin), maxConserving)] {
-		x := slices.Clone(p.origin)
-		x[i] = 0
-		if !s.Angle && p.low[i] < 0 && p.high[i] > 0 && p.origin[i] != 0 && math.IsInf(p.drift(x)[i], 0) {
-			states = append(states, i)
-		}
-	}
-	return states
 }
 
 // timed reports whether the coefficients depend on t.

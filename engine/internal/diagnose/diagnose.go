@@ -81,7 +81,7 @@ func Loss(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step i
 				scheme.NewtonIterations, q.where(nil))}, nil
 		}
 	}
-	return q.referee(ctx)
+	return q.referee(ctx, after[m.Layout.LostTime])
 }
 
 // NearlySingular is the margin below which a guard explains a chain that has stalled.

@@ -36,8 +36,8 @@ func (q *inquest) takeOff() (x []float64, t float64) {
 }
 
 // referee tells a solution that blows up from a scheme that does.
-func (q *inquest) referee(ctx context.Context) (Cause, error) {
-	cause := Cause{Code: "diverged", Diverged: true, Message: fmt.Sprintf("Chain %d went to infinity at t = %.3g.", q.chain, q.time())}
+func (q *inquest) referee(ctx context.Context, lostAt float64) (Cause, error) {
+	cause := Cause{Code: "diverged", Diverged: true, Message: fmt.Sprintf("Chain %d went to infinity at t = %.3g.", q.chain, lostAt)}
 	built, err := scheme.Build(q.Model, scheme.Options{Method: scheme.Named("weak2"), Caps: []scheme.Cap{scheme.Scaled}, ByStep: true})
 	if err != nil {
 		return cause, nil //nolint:nilerr // a model too large for the referee gets the plain message
@@ -69,12 +69,12 @@ func (q *inquest) referee(ctx context.Context) (Cause, error) {
 	case escaped:
 		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
 			"The solution itself appears to grow without bound: chain %d overflowed at about t = %.3g, and smaller steps do the same. "+
-				"There is no invariant measure; check the signs in the drift.", q.chain, q.time())
+				"There is no invariant measure; check the signs in the drift.", q.chain, lostAt)
 	case lost: // the model broke down under the referee, so there is no verdict
 	default:
 		cause.Code, cause.Message = "scheme-exploded", fmt.Sprintf(
 			"The scheme exploded, not the solution: chain %d went to infinity at step %d (t = %.3g), but smaller steps from the same place stay finite. %s",
-			q.chain, q.step, q.time(), q.advice())
+			q.chain, q.step, lostAt, q.advice())
 	}
 	return cause, nil
 }

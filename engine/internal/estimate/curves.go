@@ -5,7 +5,7 @@ import "slices"
 // Curves holds the estimates at each mark.
 type Curves struct {
 	Points              []Point
-	Averages, Ensembles [][]Interval // by observable
+	Averages, Ensembles [][]Estimate // by observable
 }
 
 // Point is the run, and its first chain, at a mark.
@@ -28,8 +28,8 @@ func (c *Curves) Add(w Window, seconds float64) {
 			average = w.Average(k)
 		}
 		ensemble, _ := w.Ensemble(k)
-		c.Averages[k] = append(c.Averages[k], average.Interval)
-		c.Ensembles[k] = append(c.Ensembles[k], ensemble.Interval)
+		c.Averages[k] = append(c.Averages[k], average)
+		c.Ensembles[k] = append(c.Ensembles[k], ensemble)
 	}
 }
 

@@ -95,7 +95,7 @@ func NewRecorder(l scheme.Layout, plan *sim.Plan, first, last int, sliding bool)
 		r.coarse = append(r.coarse, plan.Coarse(chain))
 	}
 	r.total, r.capped = make([]float64, len(r.coarse)*r.width), make([]float64, len(r.coarse))
-	r.Curves.Averages, r.Curves.Ensembles = make([][]Interval, l.Observables), make([][]Interval, l.Observables)
+	r.Curves.Averages, r.Curves.Ensembles = make([][]Estimate, l.Observables), make([][]Estimate, l.Observables)
 	return r
 }
 

@@ -39,7 +39,23 @@ func (l *line) curve(n *expr.Node) func(float64) float64 {
 }
 
 func (l *line) regular(x float64) bool {
-	return !numeric.Finite(x) || l.variance(x) > 0 && numeric.Finite(l.variance(x)+l.drift(x)) && !slices.Contains(l.poles, x)
+	return !numeric.Finite(x) || l.variance(x) > 0 && numeric.Finite(l.variance(x)+l.drift(x)) && !slices.Contains(l.poles, x) ||
+		l.removable(x)
+}
+
+// removable reports whether a coefficient is 0/0 at x, as sin(x)/x is at 0, but tame on both sides.
+func (l *line) removable(x float64) bool {
+	if !math.IsNaN(l.variance(x) + l.drift(x)) {
+		return false
+	}
+	for _, side := range []float64{-1, 1} {
+		offset := side * max(l.sizes[l.state], math.Abs(x))
+		near, far := x+1e-7*offset, x+1e-4*offset
+		if !(math.Abs(l.slope(near)) <= 2*math.Abs(l.slope(far))+1/math.Abs(offset) && l.variance(near) > l.variance(far)/2) {
+			return false
+		}
+	}
+	return true
 }
 
 // push returns the drift at a cut. At a pole it has no one direction, and is NaN.
