@@ -158,6 +158,33 @@ func (p *parser) checkEquationNumber() {
 		"Remove it, or write * before it.", remove, p.Replace(whole, "*"+p.Text(at)))
 }
 
+// checkLostExponent refuses 1.38×10−23 and 1.5 e-3, which are what copying makes of scientific
+// notation, and skips to their last token. An ASCII star was typed, so 2*10-3 is a subtraction.
+func (p *parser) checkLostExponent() {
+	number, mark := p.peek(), p.ahead(1)
+	base, size := "10", 2 // size is the number of tokens before the sign
+	switch undeclared := mark.kind == nameToken && p.declared(mark.text, Range{}) == nil; {
+	case p.ahead(2).text == "10" && (mark.is("*") && p.Text(mark.Range) != "*" || strings.EqualFold(mark.text, "x")):
+		size = 3
+	case strings.EqualFold(mark.text, "x10") && !p.known(mark.text):
+	case strings.EqualFold(mark.text, "e") && undeclared:
+		base = mark.text
+	default:
+		return
+	}
+	sign, digits := p.ahead(size), p.ahead(size+1)
+	if !sign.is("+", "-") || sign.spaced || digits.spaced || !isNumeral(strings.TrimSuffix(digits.text, ".")) {
+		return
+	}
+	exponent := sign.text + strings.TrimSuffix(digits.text, ".")
+	scientific := number.text + "e" + exponent
+	if base == "10" && p.ahead(-1).is("^", ".^") || strings.ContainsAny(number.text, "eE") {
+		scientific = number.text + "*10^(" + exponent + ")"
+	}
+	p.ambiguous(number.Through(digits.Range), scientific, number.text+"*"+base+" "+sign.text+" "+digits.text)
+	p.at += size + 1
+}
+
 // raisedIncrement reads the number of the noise dW^{(2)}, and refuses any other exponent.
 func (p *parser) raisedIncrement(base *Expr) *Expr {
 	p.at++

@@ -11,6 +11,7 @@ var closers = map[string]string{"(": ")", "[": "]", "{": "}", "|": "|", "‖": "
 func (p *parser) primary() *Expr {
 	switch t := p.peek(); {
 	case t.kind == numberToken:
+		p.checkLostExponent()
 		return p.number(p.next())
 	case t.kind == nameToken:
 		return p.name(p.next())
