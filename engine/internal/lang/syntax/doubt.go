@@ -185,6 +185,21 @@ func (p *parser) checkLostExponent() {
 	p.at += size + 1
 }
 
+// checkPowerChain refuses x.^2.^3, which MATLAB groups to the left and Julia to the right.
+func (p *parser) checkPowerChain(base, exponent *Expr, elementwise bool) {
+	inner := exponent
+	for inner.Kind == Sum && !inner.Grouped {
+		inner = inner.Args[0] // a sign
+	}
+	// In sin^2(x) and in a root with a degree, the exponent does not follow its base.
+	if inner.Kind != Power || inner.Grouped || !elementwise && !inner.Elementwise || inner.Args[1].From < inner.Args[0].To {
+		return
+	}
+	at := base.Through(exponent.Range)
+	middle, end := max(inner.Args[0].To, at.From), max(exponent.From, at.From)
+	p.ambiguous(at, "("+p.Text(Range{at.From, middle})+")"+p.Text(Range{middle, at.To}), p.Text(Range{at.From, end})+"("+p.Text(exponent.Range)+")")
+}
+
 // raisedIncrement reads the number of the noise dW^{(2)}, and refuses any other exponent.
 func (p *parser) raisedIncrement(base *Expr) *Expr {
 	p.at++

@@ -279,6 +279,7 @@ func (p *parser) power() *Expr {
 	}
 	elementwise := p.next().is(".^")
 	exponent := p.nested(p.signed)
+	p.checkPowerChain(base, exponent, elementwise)
 	if !exponent.Grouped && p.startsValue() && p.peek().kind != numberToken {
 		// x^2y is x²·y to everyone, but e^2x and e^-a t are often meant as one exponent.
 		spaced, number := p.peek().spaced, exponent.Kind == Number
