@@ -141,7 +141,7 @@ type place struct {
 func (b *builder) power(e *syntax.Expr, s *scope) value {
 	base, exponent := e.Args[0], e.Args[1]
 	if base.Kind == syntax.Builtin && base.Name == "e" {
-		return b.elementwise(e.Range, []value{b.eval(exponent, s)}, func(x []*expr.Node) *expr.Node { return b.g.Call("exp", x[0]) })
+		return b.scalarFunction(e, []value{b.eval(exponent, s)}, func(x []*expr.Node) *expr.Node { return b.g.Call("exp", x[0]) })
 	}
 	if squared := squaredNorm(e); squared != nil {
 		v := b.plain(b.eval(squared, s), squared.Range)
@@ -152,10 +152,11 @@ func (b *builder) power(e *syntax.Expr, s *scope) value {
 	if !x.isScalar() && exponent.Kind == syntax.Ref && exponent.Symbol.Name == "T" {
 		b.Fail(e.Range, "ambiguous", b.Quote(e.Range)+" could be a transpose, or a power of `T`.", "Write a prime for the transpose, or .^(1*T) for the power.")
 	}
-	if !x.isVector() && !e.Elementwise {
+	root := x.isSquare() && y.isScalar() && !y.hasTerms() && y.entries[0].plain.Value != math.Floor(y.entries[0].plain.Value)
+	if !x.isVector() && !e.Elementwise && !root {
 		return b.matrixPower(x, e, s)
 	}
-	return b.elementwise(e.Range, []value{x, y}, func(n []*expr.Node) *expr.Node { return b.raise(n[0], n[1], e.Range) })
+	return b.scalarFunction(e, []value{x, y}, func(n []*expr.Node) *expr.Node { return b.raise(n[0], n[1], e.Range) })
 }
 
 // squaredNorm returns x if e is an even power of |x|. That is smooth at 0, and the root in

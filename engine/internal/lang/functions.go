@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/lang/syntax"
 )
@@ -45,15 +47,15 @@ func (b *builder) call(e *syntax.Expr, s *scope) value {
 		v := arity(2)
 		return b.solve(v[0], v[1], e.Args[0])
 	case "pow":
-		return b.elementwise(e.Range, arity(2), func(n []*expr.Node) *expr.Node { return b.raise(n[0], n[1], e.Range) })
+		return b.scalarFunction(e, arity(2), func(n []*expr.Node) *expr.Node { return b.raise(n[0], n[1], e.Range) })
 	}
 	if inner := reciprocals[e.Name]; inner != "" {
-		return b.elementwise(e.Range, arity(1), func(n []*expr.Node) *expr.Node {
+		return b.scalarFunction(e, arity(1), func(n []*expr.Node) *expr.Node {
 			return b.divide(b.g.Const(1), b.g.Call(inner, n[0]), e.Range)
 		})
 	}
 	f := expr.FunctionNamed(e.Name)
-	return b.elementwise(e.Range, arity(f.Arity), func(n []*expr.Node) *expr.Node {
+	return b.scalarFunction(e, arity(f.Arity), func(n []*expr.Node) *expr.Node {
 		result := b.g.Call(f.Name, n...)
 		if result.Op == expr.Const {
 			b.charge(8) // it was folded, by running the function
@@ -63,6 +65,52 @@ func (b *builder) call(e *syntax.Expr, s *scope) value {
 		}
 		return result
 	})
+}
+
+// scalarFunction applies a call or a power entry by entry. On paper, exp(A) or sqrt(A) of a square
+// matrix is the matrix function, so there the text must say that it means the entries.
+func (b *builder) scalarFunction(e *syntax.Expr, arguments []value, f func([]*expr.Node) *expr.Node) value {
+	if e.Elementwise || !slices.ContainsFunc(arguments, value.isSquare) || b.readingsAgree(e, arguments) {
+		return b.elementwise(e.Range, arguments, f)
+	}
+	first, last := e.Args[0].Range, e.Args[len(e.Args)-1].Range
+	dotted := e.Name + ".(" + b.Text(first.Through(last)) + ")"
+	if e.Kind == syntax.Power {
+		dotted = b.Text(first) + ".^" + b.Text(last)
+	}
+	remedy := "Write " + syntax.Quote(dotted) + " for each entry. A function of the whole matrix must be written out."
+	if e.Name == "sqrt" {
+		remedy += " For noise with this covariance, use `corr` lines, or `L dW` where L L' is the matrix."
+	}
+	if e.Grouped {
+		dotted = "(" + dotted + ")"
+	}
+	var fixes []diag.Fix
+	if head := b.Text(syntax.Range{From: e.From, To: max(first.From, e.From)}); last.From >= first.From && !strings.ContainsAny(head, "^²³") {
+		fixes = append(fixes, b.Replace(e.Range, dotted)) // it would drop the exponent of sin^2(A)
+	}
+	b.Fail(e.Range, "ambiguous", b.Quote(e.Range)+" could be a function of the whole matrix, or of each entry.", remedy, fixes...)
+	return value{}
+}
+
+// readingsAgree reports whether a function has one meaning on a square matrix: it is one such as
+// abs or atan2 that is only used on entries, or the matrix is diagonal and f(0) = 0.
+func (b *builder) readingsAgree(e *syntax.Expr, arguments []value) bool {
+	m, zero := arguments[0], b.g.Const(0)
+	f := expr.FunctionNamed(e.Name)
+	if f != nil && (f.Rough || f.Name == "atan2") {
+		return true
+	}
+	for i, x := range m.entries {
+		if i%(m.columns+1) != 0 && !x.isZero() {
+			return false
+		}
+	}
+	if len(arguments) == 2 {
+		exponent := arguments[1].entries[0].plain
+		return arguments[1].isScalar() && exponent != nil && exponent.Value > 0
+	}
+	return f != nil && b.g.Call(f.Name, zero).Is(0)
 }
 
 // choice expands if(c, a, b). When c is known, as in if(i > 1, x[i-1], 0), the other branch

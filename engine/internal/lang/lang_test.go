@@ -197,6 +197,16 @@ func TestSpellingsAgree(t *testing.T) {
 	}
 }
 
+// These are not in testdata, whose models must survive typeset.Text, which does not print the dot.
+func TestDottedCallsActOnEntries(t *testing.T) {
+	for _, call := range []string{"sqrt.(A)", "np.sqrt(A)", "pow.(A, 0.5)", "exp.(log.(A)/2)"} {
+		m := mustParse(t, simple+"A = [1, 4; 9, 16]\nobserve s = sum("+call+")")
+		if got := answer(m, []string{"f", "s"}); !agree(got, "10") {
+			t.Errorf("the entries of %s add up to %s, want 10", call, got)
+		}
+	}
+}
+
 func between(text string, from, to int) string {
 	return string(utf16.Decode(utf16.Encode([]rune(text))[from:to]))
 }

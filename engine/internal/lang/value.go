@@ -38,6 +38,8 @@ func (v value) isScalar() bool { return len(v.entries) == 1 }
 
 func (v value) isVector() bool { return v.rows == 1 || v.columns == 1 }
 
+func (v value) isSquare() bool { return v.rows > 1 && v.rows == v.columns }
+
 func (v value) at(row, column int) entry { return v.entries[row*v.columns+column] }
 
 func (v value) hasTerms() bool {

@@ -35,7 +35,7 @@ const (
 	Sum                   // Args, each after its sign in Ops
 	Product               // Args, each after its operator in Ops; the first is Times
 	Power                 // Args: base and exponent; Elementwise
-	Call                  // the built-in function Name of Args
+	Call                  // the built-in function Name of Args; Elementwise if written as sin.(A) or np.sin(A)
 	Apply                 // the function Symbol of Args, differentiated Primes times
 	Index                 // Args[0] at the indices Args[1:]
 	Transpose             // Args[0]

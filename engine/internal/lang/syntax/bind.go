@@ -265,6 +265,8 @@ func (p *parser) functionPower(name token) *Expr {
 
 func (p *parser) builtinCall(e *Expr, name token) *Expr {
 	exponent := p.functionPower(name)
+	// The functions of NumPy and its kin act on entries. Those of SymPy and Julia's Base do not.
+	e.Elementwise = p.Text(p.peek().Range) == ".(" || name.qualified && !strings.ContainsAny(p.Text(name.Range)[:1], "sB")
 	switch {
 	case p.peek().is("(", "{") || p.peek().is("[") && expr.FunctionNamed(e.Name) != nil:
 		e.Args = p.list()
