@@ -92,6 +92,7 @@ func (b *builder) diffByArgument(f *syntax.Expr, s, by *scope, order int, at syn
 			actual[dummy], own = b.plain(single(e), at)[0], append(own, dummy)
 			return entry{plain: dummy}
 		})
+		standIn.lone = binding.value.lone
 		if inner = b.bind(inner, binding.key, standIn, true); binding == by {
 			leaves = own
 		}

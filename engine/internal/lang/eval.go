@@ -26,7 +26,8 @@ type evaluator struct {
 	// stands in each of their equations is then expanded once.
 	oldest    int
 	invariant map[*syntax.Expr]value
-	dummies   int // variables in use as stand-ins for arguments
+	sawLone   bool // the current expression has read a lone value
+	dummies   int  // variables in use as stand-ins for arguments
 }
 
 func (b *builder) bind(outer *scope, key string, v value, argument bool) *scope {
@@ -51,16 +52,27 @@ func (b *builder) eval(e *syntax.Expr, s *scope) value {
 	}
 	var v value
 	if s == nil || e.Args == nil {
-		v = b.compute(e, s)
+		v = b.computeLone(e, s)
 	} else if v = b.invariant[e]; v.entries == nil {
 		outer, entered := b.oldest, b.serial
 		b.oldest = math.MaxInt
-		if v = b.compute(e, s); b.oldest > entered {
+		if v = b.computeLone(e, s); b.oldest > entered {
 			b.invariant[e] = v
 		}
 		b.oldest = min(b.oldest, outer)
 	}
 	b.depth--
+	b.sawLone = b.sawLone || v.lone
+	return v
+}
+
+// computeLone is compute, and marks the result as lone if it is a vector of one entry or read one.
+func (b *builder) computeLone(e *syntax.Expr, s *scope) value {
+	outer := b.sawLone
+	b.sawLone = false
+	v := b.compute(e, s)
+	v.lone = v.isScalar() && (v.lone || b.sawLone || v.family != nil || e.Kind == syntax.Each)
+	b.sawLone = outer
 	return v
 }
 

@@ -28,6 +28,7 @@ func (b *builder) call(e *syntax.Expr, s *scope) value {
 	case "sum", "mean", "prod", "min", "max":
 		return b.reduce(e, s)
 	case "diag", "eye", "zeros", "ones":
+		b.sawLone = true // if the size is 1
 		return b.construct(e, s)
 	case "dot":
 		return single(b.dot(arity(2), e.Range))
@@ -153,6 +154,10 @@ func (b *builder) reduce(e *syntax.Expr, s *scope) value {
 		v := b.eval(first, s)
 		if v.isScalar() && v.family == nil && (first.Kind == syntax.Index || e.Name == "min" || e.Name == "max") {
 			b.Fail(e.Range, "arguments", b.Quote(e.Range)+" has only one term.", "Give it more, or a range inside the brackets, as in `for i in 1..N`.")
+		}
+		if e.Name == "mean" && v.isScalar() && !v.lone {
+			b.Fail(e.Range, "arguments", "`mean` averages over indices, not over the law, and "+b.Quote(first.Range)+" is a single number.",
+				"`observe x^2` already gives the expectation of x^2. For a mean field, write a family of particles x[i], and use mean(x).")
 		}
 		b.charge(2 * len(v.entries))
 		for i := range v.entries {

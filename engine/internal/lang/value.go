@@ -28,6 +28,8 @@ type value struct {
 	entries       []entry
 	// family is set if the value is a whole family, whose own indices then apply.
 	family *family
+	// lone marks a number that was made from a vector of one entry, such as a family with N = 1.
+	lone bool
 }
 
 func single(e entry) value { return value{rows: 1, columns: 1, entries: []entry{e}} }
