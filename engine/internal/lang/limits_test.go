@@ -58,6 +58,7 @@ var oversized = []struct{ name, text, limit string }{
 	{"matrix power", simple + "A = [0, 1; 1, 0]^999999999", "steps"},
 	{"large solve", "x in R^300\ndx = (eye(300) + x x')^-1 x dt", "limit of"},
 	{"correlations", "dx[i] = dW[i] for i in 1..400\ncorr(dW[i], dW[j]) = sin(r) for i in 1..400, j in i+1..400\nr = 0.1", "steps"},
+	{"correlations that fill in", "dx[i] = dW[i] for i in 1..5000\ncorr(dW[1], dW[i]) = 0.01 for i in 2..5000", "limit of"},
 	{"operations", "dx[i] = sum(x[i]*x[j]*x[j]*x[i]*x[j]*x[i]*x[j]*x[i] for j in 1..999) dt for i in 1..999", "limit of"},
 	{"wide operations", "x in R^9999\ndx = " + wrapped(35, "sin(", "x", ")") + " dt", "limit of"},
 }
@@ -86,6 +87,8 @@ var large = []struct {
 	{"written out", "x0 = 0\n" + numbered(1000, "dx{i} = (x{i-1} - 2*x{i} - x{i}^3) dt + 0.5 dW{i}\n"), 1000},
 	{"members written out", "x[0] = 0\n" + numbered(5000, "dx[{i}] = x[{i-1}] dt + dW{i}\n"), 5000},
 	{"stratonovich", "stratonovich\ndx[i] = -x[i] dt + sqrt(1 + x[i]^2) dW[i] + x[i] dB for i in 1..1000", 1000},
+	{"banded correlations", "dx[i] = -x[i] dt + dW[i] for i in 1..1000\ncorr(dW[i], dW[i+1]) = 0.3 for i in 1..999", 1000},
+	{"ring of correlations", "r = 0.3\ndx[i] = -x[i] dt + dW[i] for i in 1..1000\ncorr(dW[i], dW[mod(i, 1000) + 1]) = r for i in 1..1000", 1000},
 	{"long sum", "dx = (" + strings.Repeat("x + ", 20_000) + "1) dt", 1},
 	{"long chain of names", numbered(5000, "a{i-1} = a{i} + x\n") + "a5000 = 1\ndx = a0 dt", 1},
 	{"dense matrix", "x in R^100\nA[i,j] = exp(-|i - j|) for i in 1..100, j in 1..100\ndx = -A x dt + A dW", 100},

@@ -188,70 +188,70 @@ func (r *Reading) Covariance(i, j int) *expr.Node {
 
 // decorrelate writes the noises as L times independent ones, where ρ = L Lᵀ, and puts σ L for σ.
 func (b *builder) decorrelate(rho [][]model.Term, at syntax.Range) {
-	var linked []int // the noises that have a correlation
-	place := map[int]int{}
-	for k, row := range rho {
-		if len(row) > 1 {
-			place[k], linked = len(linked), append(linked, k)
-		}
-	}
 	b.current = at
-	identity := b.identity(len(linked))
-	dense := matrix(slices.Collect(slices.Chunk(b.plain(identity, at), len(linked))))
-	for i, k := range linked {
-		for _, t := range rho[k] {
-			dense[i][place[t.Source]] = t.Coefficient
-		}
-	}
-	factor := b.cholesky(dense, at)
+	factor := b.cholesky(rho, at)
 	for i := range b.Model.States {
 		state := &b.Model.States[i]
 		var row []model.Term
 		for _, t := range state.Noise {
-			own, correlated := place[t.Source]
-			if !correlated {
-				row = append(row, t)
-				continue
-			}
-			b.charge(own)
-			for j, weight := range factor[own][:own+1] {
-				if !weight.Is(0) {
-					row = append(row, model.Term{Source: linked[j], Coefficient: b.g.Mul(t.Coefficient, weight)})
-				}
+			b.charge(len(factor[t.Source]) - 1)
+			for _, weight := range factor[t.Source] {
+				row = append(row, model.Term{Source: weight.Source, Coefficient: b.g.Mul(t.Coefficient, weight.Coefficient)})
 			}
 		}
 		state.Noise = b.collect(row)
 	}
 }
 
-// cholesky factors a correlation matrix in place. A singular one, as with a correlation of ±1,
-// gets a column of zeros. The factor stays a function of the parameters, and is checked at
-// their present values.
-func (b *builder) cholesky(m matrix, at syntax.Range) matrix {
+// cholesky returns the factor of a correlation matrix by sparse rows. It touches only the entries
+// that are not zero, so a band costs in proportion to its length. A singular matrix, as with a
+// correlation of ±1, gets a column of zeros. The factor stays a function of the parameters, and is
+// checked at their present values.
+func (b *builder) cholesky(rho [][]model.Term, at syntax.Range) [][]model.Term {
 	const rounding = 1e-12
 	g, zero := b.g, b.g.Const(0)
-	column := make([]*expr.Node, len(m))
-	var faults []*expr.Node // each is positive only if the matrix is not a correlation matrix
-	for k := range m {
-		pivot := m[k][k]
-		positive := g.Lt(g.Const(rounding), pivot)
-		m[k][k] = g.Select(positive, g.Sqrt(g.Max(pivot, zero)), zero)
-		faults = append(faults, g.Sub(g.Const(-rounding), pivot))
-		for i := k + 1; i < len(m); i++ {
-			if column[i] = m[i][k]; column[i].Is(0) {
-				continue
+	factor := make([][]model.Term, len(rho))
+	columns := make([][]model.Term, len(rho)) // of the factor, below the diagonal and from the current row down
+	rest := make([]*expr.Node, len(rho))      // column k of ρ, less the part that earlier columns explain
+	var faults []*expr.Node                   // each is positive only if the matrix is not a correlation matrix
+	for k := range rho {
+		var rows []int
+		for _, t := range rho[k] {
+			if t.Source >= k {
+				rest[t.Source], rows = t.Coefficient, append(rows, t.Source)
 			}
-			faults = append(faults, g.Select(positive, zero, g.Sub(g.Abs(m[i][k]), g.Const(math.Sqrt(rounding)))))
-			m[i][k] = g.Select(positive, g.Div(m[i][k], m[k][k]), zero)
-			column[i] = m[i][k]
-			b.subtractMultiple(m[i][k+1:i+1], m[i][k], column[k+1:i+1])
+		}
+		for _, earlier := range factor[k] {
+			column := columns[earlier.Source]
+			b.charge(3 * len(column))
+			for _, t := range column {
+				if rest[t.Source] == nil {
+					rest[t.Source], rows = zero, append(rows, t.Source)
+				}
+				rest[t.Source] = g.Sub(rest[t.Source], g.Mul(t.Coefficient, earlier.Coefficient))
+			}
+			columns[earlier.Source] = column[1:]
+		}
+		positive := g.Lt(g.Const(rounding), rest[k])
+		root := g.Select(positive, g.Sqrt(g.Max(rest[k], zero)), zero)
+		faults = append(faults, g.Sub(g.Const(-rounding), rest[k]))
+		factor[k] = append(factor[k], model.Term{Source: k, Coefficient: root})
+		slices.Sort(rows)
+		for _, i := range rows[1:] {
+			if !rest[i].Is(0) {
+				faults = append(faults, g.Select(positive, zero, g.Sub(g.Abs(rest[i]), g.Const(math.Sqrt(rounding)))))
+				weight := g.Select(positive, g.Div(rest[i], root), zero)
+				factor[i] = append(factor[i], model.Term{Source: k, Coefficient: weight})
+				columns[k] = append(columns[k], model.Term{Source: i, Coefficient: weight})
+			}
+			rest[i] = nil
 		}
 	}
 	if slices.Max(b.numbers(faults...)) > 0 {
 		b.Fail(at, "correlation", "No noises can have all these correlations: their matrix is not positive semi-definite.",
 			"Make them weaker, or give the ones that are missing. A pair with no corr line has correlation 0.")
 	}
-	return m
+	return factor
 }
 
 // dropSilentNoises renumbers the noises, leaving out those whose column of σ is zero.
