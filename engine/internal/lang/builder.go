@@ -41,6 +41,8 @@ type builder struct {
 	rates          []entry // for each state, its increment
 	noises         noiseTable
 	gradients      map[*expr.Node][]expr.Partial
+	switches       map[*expr.Node][]*expr.Node
+	suspects       []suspect
 	solves         []solve
 	places         []place
 	energyLine     *syntax.Statement
@@ -62,6 +64,7 @@ func newBuilder(file *syntax.File, options Options, shared *progress) *builder {
 		periodic:  map[*syntax.Symbol]bool{},
 		noises:    noiseTable{},
 		gradients: map[*expr.Node][]expr.Partial{},
+		switches:  map[*expr.Node][]*expr.Node{},
 		evaluator: evaluator{invariant: map[*syntax.Expr]value{}},
 	}
 }
@@ -87,6 +90,7 @@ func (b *builder) build() {
 	if !b.Failed() {
 		b.attempt(syntax.Range{}, b.guard)
 		b.attempt(syntax.Range{}, b.checkDefined)
+		b.attempt(syntax.Range{}, b.checkJumps)
 	}
 }
 

@@ -32,7 +32,10 @@ func (b *builder) diff(e *syntax.Expr, s *scope) value {
 		b.Fail(by.Range, "derivative", "A derivative cannot be taken with respect to "+b.Quote(by.Range)+".",
 			"Name a state, a parameter, t or the function's own argument. For a second derivative, write diff(f, x, x).")
 	}
-	return b.derivative(b.eval(f, s), leaves, f.Range)
+	v := b.eval(f, s)
+	slopes := b.derivative(v, leaves, f.Range)
+	b.differentiated(v, leaves, "", e.Range)
+	return slopes
 }
 
 func (b *builder) derivative(f value, leaves []*expr.Node, at syntax.Range) value {
@@ -76,7 +79,8 @@ func (b *builder) gradient(f *expr.Node) []expr.Partial {
 // The argument may be bound to anything, 2 or x², so f is expanded with a fresh variable in
 // place of each argument, and the real values go in after the derivative is taken.
 func (b *builder) diffByArgument(f *syntax.Expr, s, by *scope, order int, at syntax.Range) value {
-	defer func(outer int) { b.dummies = outer }(b.dummies)
+	defer func(outer []*expr.Node) { b.standsFor = slices.Clip(outer) }(b.standsFor) // suspects keep the longer list
+	b.charge(len(b.standsFor) / 4)
 	actual := map[*expr.Node]*expr.Node{}
 	var leaves []*expr.Node
 	inner := s
@@ -87,9 +91,9 @@ func (b *builder) diffByArgument(f *syntax.Expr, s, by *scope, order int, at syn
 		}
 		var own []*expr.Node
 		standIn := b.mapEntries(binding.value, func(e entry) entry {
-			dummy := b.g.Var(MaxStates + b.dummies)
-			b.dummies++
+			dummy := b.g.Var(MaxStates + len(b.standsFor))
 			actual[dummy], own = b.plain(single(e), at)[0], append(own, dummy)
+			b.standsFor = append(b.standsFor, actual[dummy])
 			return entry{plain: dummy}
 		})
 		standIn.lone = binding.value.lone
@@ -109,6 +113,7 @@ func (b *builder) diffByArgument(f *syntax.Expr, s, by *scope, order int, at syn
 		}
 	}
 	for range order {
+		b.differentiated(v, leaves, "", at)
 		v = b.derivative(v, leaves, at)
 	}
 	return b.substitute(v, actual, at)

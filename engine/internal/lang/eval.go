@@ -27,7 +27,8 @@ type evaluator struct {
 	oldest    int
 	invariant map[*syntax.Expr]value
 	sawLone   bool // the current expression has read a lone value
-	dummies   int  // variables in use as stand-ins for arguments
+	// standsFor holds the argument that each variable from MaxStates on stands in for.
+	standsFor []*expr.Node
 }
 
 func (b *builder) bind(outer *scope, key string, v value, argument bool) *scope {

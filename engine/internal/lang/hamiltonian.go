@@ -31,6 +31,11 @@ func (b *builder) hamiltonian() {
 		for _, partial := range b.gradient(h.Energy) {
 			gradient[partial.Var] = partial.Value
 		}
+		var leaves []*expr.Node
+		for _, i := range slices.Concat(h.Q, h.P) {
+			leaves = append(leaves, b.g.Var(i))
+		}
+		b.differentiated(scalar(h.Energy), leaves, "Deriving the equations from the Hamiltonian ", line.NameAt)
 		velocity := b.fill(n, 1, func(i, _ int) entry { return entry{plain: gradient[h.P[i]]} })
 		f, c := b.coefficient(friction, n, true), b.coefficient(noise, n, false)
 		damping := b.times(f, velocity, line.Range)

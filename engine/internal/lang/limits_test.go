@@ -82,6 +82,8 @@ var large = []struct {
 	{"ring", "N = 10000\ndx[i] = ((x[i+1] - x[i-2])*x[i-1] - x[i] + 8) dt + dW[i] for i in 1..N\nperiodic x", 10_000},
 	{"mean field", "dx[i] = (1 - sum(x[j]^2 for j in 1..1000))*x[i] dt + dW[i] for i in 1..1000", 1000},
 	{"gradient", "U = sum(max(x[i+1] - x[i], 0)^2 + x[i]^4 for i in 1..1000)\ndx[i] = -diff(U, x[i]) dt + dW[i] for i in 1..1000\nperiodic x", 1000},
+	{"piecewise gradient", "U = sum((x[i] > 1)*(x[i] - 1)^2 + sin(x[i]) for i in 1..1000)\ndx[i] = -diff(U, x[i]) dt + dW[i] for i in 1..1000", 1000},
+	{"costly switch", "x in R^5000\ns = sum(sin(x))\ndx = -diff(if(s > 1, (s - 1)^2, 0), x) dt + dW", 5000},
 	{"chain", "q, p in R^500\nperiodic q\nhamiltonian H(q, p) = |p|^2/2 + sum((q[i+1] - q[i])^4 for i in 1..500)\nfriction 1\nnoise 1", 1000},
 	{"all pairs", "dx[i] = mean(sin(x[j] - x[i]) for j in 1..150) dt + dW[i] for i in 1..150", 150},
 	{"written out", "x0 = 0\n" + numbered(1000, "dx{i} = (x{i-1} - 2*x{i} - x{i}^3) dt + 0.5 dW{i}\n"), 1000},

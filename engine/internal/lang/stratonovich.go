@@ -50,6 +50,7 @@ func (b *builder) correct(rho [][]model.Term) {
 				return b.total(parts)
 			}
 			terms = append(terms, b.along(t.Coefficient, direction, 0))
+			b.suspectNoise(i, t, direction)
 		}
 		if correction := b.g.Scale(0.5, b.total(terms)); !correction.Is(0) {
 			states[i].Drift = b.g.Add(states[i].Drift, correction)
@@ -58,6 +59,27 @@ func (b *builder) correct(rho [][]model.Term) {
 			}
 		}
 	}
+}
+
+// suspectNoise records that an entry of σ was differentiated by the states that its direction moves.
+func (b *builder) suspectNoise(state int, t model.Term, direction field) {
+	if b.switchesIn(t.Coefficient) == nil {
+		return
+	}
+	var leaves []*expr.Node
+	for _, i := range expr.Vars(t.Coefficient) {
+		if !direction(i, func(n *expr.Node) *expr.Node { return n }).Is(0) {
+			leaves = append(leaves, b.g.Var(i))
+		}
+	}
+	own := b.rates[state].terms
+	var at syntax.Range
+	if written := own[slices.IndexFunc(own, func(u term) bool { return u.noise != nil && u.noise.number-1 == t.Source })].written; written != nil {
+		at = written.Range
+	} else {
+		at = b.single(syntax.NoiseMatrix).Range
+	}
+	b.differentiated(scalar(t.Coefficient), leaves, "The Stratonovich correction for ", at)
 }
 
 // field gives one component of a direction that is a sum of entries of σ, with a map applied to each entry.
