@@ -28,6 +28,8 @@ type value struct {
 	entries       []entry
 	// family is set if the value is a whole family, whose own indices then apply.
 	family *family
+	// lone marks a number that was made from a vector of one entry, such as a family with N = 1.
+	lone bool
 }
 
 func single(e entry) value { return value{rows: 1, columns: 1, entries: []entry{e}} }
@@ -37,6 +39,8 @@ func scalar(n *expr.Node) value { return single(entry{plain: n}) }
 func (v value) isScalar() bool { return len(v.entries) == 1 }
 
 func (v value) isVector() bool { return v.rows == 1 || v.columns == 1 }
+
+func (v value) isSquare() bool { return v.rows > 1 && v.rows == v.columns }
 
 func (v value) at(row, column int) entry { return v.entries[row*v.columns+column] }
 
