@@ -217,7 +217,8 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 	x, d := slices.Clone(origin), len(origin)
 	moved, spread := make([]float64, d), make([]float64, d)
 	b, own := f.drift(x), make([]float64, d) // own is the start's size, where it has one
-	for range 4 {
+	const steps = 4
+	for k := range steps {
 		kick, variances := f.kick(x, f.normals(f.Model.Noises)), f.variances(x)
 		if math.IsNaN(norm(b) + norm(kick)) { // outside the model's domain: the run will say so
 			break
@@ -227,17 +228,28 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 			moved[i] = max(moved[i], math.Abs(x[i]-origin[i]), math.Sqrt(h*variances[i]))
 			spread[i] = max(moved[i], 1e-4*math.Abs(x[i]), 1e-150)
 			own[i] = cmp.Or(math.Abs(origin[i]), spread[i])
-			if !numeric.Finite(moved[i]) || moved[i] > 0.5*(f.high[i]-f.low[i]) {
+			// A constant drift into a wall has no slope, but the layer that it makes there has a width.
+			pressed := (x[i] < f.low[i] && b[i] < 0 || x[i] > f.high[i] && b[i] > 0) && variances[i] > 0 && h*square(b[i]) > variances[i]
+			if pressed || !numeric.Finite(moved[i]) || moved[i] > 0.5*(f.high[i]-f.low[i]) {
 				return moved, false
 			}
 		}
-		next := f.drift(x)
-		for i := range x { // a jump in the drift has no slope to show it
+		next, waking := f.drift(x), false
+		for i := range x {
+			if k == 0 && variances[i] == 0 && len(f.Model.States[i].Noise) > 0 && next[i]*b[i] < 0 {
+				return moved, false // the drift alone overshot, from a start where the noise vanishes
+			}
+			waking = waking || moved[i] == 0 && x[i] == 0 && next[i] != 0
+			// A jump in the drift has no slope to show it.
 			if math.IsInf(next[i], 0) || variances[i] > 0 && h*square(next[i]-b[i]) > 4*variances[i] && next[i]*b[i] < 0 {
 				return moved, false
 			}
 		}
-		if b = next; h*max(f.stiffness(x, spread), f.stiffness(origin, own), f.roughness(x, spread)/4) > stepRate {
+		// A state that is about to leave zero has no scale yet, and rates measured without one are noise.
+		if b = next; waking && k < steps-1 {
+			continue
+		}
+		if h*max(f.stiffness(x, spread), f.stiffness(origin, own), f.roughness(x, spread)/4) > stepRate {
 			return moved, false
 		}
 	}

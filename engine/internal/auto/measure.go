@@ -47,14 +47,14 @@ func (p *pilot) measure(o outing) (steady bool) {
 			floor += float64(1e-3 * p.widest[i])
 		}
 		centre[i], spread[i], within[i] = b.mean, max(b.spread, floor), max(b.within, floor)
-		if p.Model.States[i].Angle {
-			spread[i], within[i] = min(spread[i], 1), min(within[i], 1)
-		}
 		if !(spread[i] > 1e-150) {
 			spread[i], within[i] = 1, 1
 		}
 		if math.Abs(a.mean-b.mean) > 0.5*spread[i] || a.spread > 1.5*spread[i] || b.spread > 1.5*max(a.spread, floor) {
 			unsteady++
+		}
+		if p.Model.States[i].Angle {
+			spread[i], within[i] = min(spread[i], 1), min(within[i], 1)
 		}
 	}
 	if step := p.suitableStep(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {

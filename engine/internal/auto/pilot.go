@@ -173,13 +173,11 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 		}
 		p.steps += p.length
 		p.time = *o.rows[roundSamples-1].At(0, p.Layout.Time)
-		before := p.knobs.Spread
 		steady := p.measure(o)
 		suits := p.knobs.Gamma0 < 1.5*step && p.knobs.Gamma0 > step/1.5
 		longest := 2*p.length > p.affordable(len(states))
-		// The step climbs for long from a start where the drift is huge, but also behind chains that spread without end.
-		climbing := p.knobs.Gamma0 >= 4*step
-		if steady && suits || rounds >= 24 && (!climbing || widened(before, p.knobs.Spread)) || rounds >= 96 || longest && suits {
+		climbing := p.knobs.Gamma0 >= 4*step // as it does for long from a start where the drift is huge
+		if steady && suits || rounds >= 24 && !climbing || rounds >= 48 || longest && suits {
 			return o, nil
 		}
 		if !longest && !climbing {
@@ -187,15 +185,6 @@ func (p *pilot) settle(ctx context.Context, states [][]float64) (outing, error) 
 		}
 		states = o.ends
 	}
-}
-
-func widened(before, after []float64) bool {
-	for i, spread := range after {
-		if spread > 2*before[i] {
-			return true
-		}
-	}
-	return false
 }
 
 // survey runs the chains that will start the run, and measures again over all of them.

@@ -84,6 +84,7 @@ func TestMeans(t *testing.T) {
 		want, tolerance float64
 	}{
 		{"far start", "dx = (x - x^3) dt + sqrt(2) dW | x(0) = 100", "x^2", 1.041797, 1e-6},
+		{"0/0 is no barrier", "dx = (sin(x)/x - x) dt + dW | x(0) = 1", "x^2 - sin(x)", 0.5, 1e-8},
 		{"steep wells", "dX = (8/3 X - 3X^3)dt + dW", "X^2", 0.738297, 1e-6},
 		{"two noises", "dr = (-r^5 + 6*r^3 - 2*r) dt + 1.5 dW1 + 1.5*r dW2", "r^2", 3.787123, 1e-6},
 		{"Stratonovich", "stratonovich | dr = (-r^5 + 6*r^3 - 2*r) dt + 1.5 dW1 + 1.5*r dW2", "r^2", 4.459213, 1e-6},

@@ -111,6 +111,9 @@ func Text(e *syntax.Expr) string {
 		}
 		return joined(e.Args, "^", textAt(atom))
 	case syntax.Call:
+		if e.Elementwise {
+			return e.Name + ".(" + joined(e.Args, ", ", Text) + ")"
+		}
 		return e.Name + "(" + joined(e.Args, ", ", Text) + ")"
 	case syntax.Apply:
 		return e.Symbol.Name + strings.Repeat("'", e.Primes) + "(" + joined(e.Args, ", ", Text) + ")"
