@@ -35,6 +35,7 @@ func TestAutoOnHardModels(t *testing.T) {
 		"Gompertz growth":           {"dx = -x*log(x) dt + x dW\nx(0) = 1\nobserve m = x", math.Exp(-0.25)},
 		"a divisor that is no pole": {"dx = (x/(exp(x) - 1) - x) dt + dW\nx(0) = 1\nobserve m = x^2 - x^2/(exp(x) - 1)", 0.5},
 		"a phase that runs on":      {"dx = (-x + cos(th)) dt + dW\ndth = 1 dt\nobserve m = x^2", 0.75},
+		"a fast square root from 0": {"dx = 5e7*(1 - x) dt + 1.7e4*sqrt(x) dW\npositive x\nobserve m = x", 1},
 		"optical trap":              {"dx = v dt\ndv = (-1e-8*v - 0.01*x)/1e-15 dt + sqrt(2*1e-8*4.1e-21)/1e-15 dW\nx(0) = 1e-6\nobserve m = x^2", 4.1e-19},
 	} {
 		t.Run(name, func(t *testing.T) {

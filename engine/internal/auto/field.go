@@ -195,25 +195,32 @@ func (f *field) forcing(x, spread []float64, h float64) (first, second float64) 
 // and how far a few such steps move each state. It bisects on the step's exponent.
 func (f *field) firstStep(origin []float64) (h float64, moved []float64) {
 	const least, most = -160, 100
-	low, high := least, most
-	for high-low > 1 {
-		middle := (low + high) / 2
-		if _, fine := f.trial(origin, math.Ldexp(1, middle)); fine {
-			low = middle
-		} else {
-			high = middle
+	search := func(noiseCounts bool) int {
+		low := least
+		for high := most; high-low > 1; {
+			middle := (low + high) / 2
+			if _, fine := f.trial(origin, math.Ldexp(1, middle), noiseCounts); fine {
+				low = middle
+			} else {
+				high = middle
+			}
 		}
+		return low
 	}
-	if low == least || high == most { // the model has no time scale, or is undefined here
-		low = -7
+	exponent, noiseCounts := search(true), true
+	if exponent == least { // from 0, the slope of √x looks as steep to a short step as to a long one
+		exponent, noiseCounts = search(false), false
 	}
-	h = math.Ldexp(1, low)
-	moved, _ = f.trial(origin, h)
+	if exponent == least || exponent == most-1 { // the model has no time scale, or is undefined here
+		exponent = -7
+	}
+	h = math.Ldexp(1, exponent)
+	moved, _ = f.trial(origin, h, noiseCounts)
 	return h, moved
 }
 
 // trial takes a few Euler steps, and reports whether h is small against what they meet.
-func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) {
+func (f *field) trial(origin []float64, h float64, noiseCounts bool) (moved []float64, fine bool) {
 	x, d := slices.Clone(origin), len(origin)
 	moved, spread := make([]float64, d), make([]float64, d)
 	b, own := f.drift(x), make([]float64, d) // own is the start's size, where it has one
@@ -236,9 +243,6 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 		}
 		next, waking := f.drift(x), false
 		for i := range x {
-			if k == 0 && variances[i] == 0 && len(f.Model.States[i].Noise) > 0 && next[i]*b[i] < 0 {
-				return moved, false // the drift alone overshot, from a start where the noise vanishes
-			}
 			waking = waking || moved[i] == 0 && x[i] == 0 && next[i] != 0
 			// A jump in the drift has no slope to show it.
 			if math.IsInf(next[i], 0) || variances[i] > 0 && h*square(next[i]-b[i]) > 4*variances[i] && next[i]*b[i] < 0 {
@@ -249,7 +253,7 @@ func (f *field) trial(origin []float64, h float64) (moved []float64, fine bool) 
 		if b = next; waking && k < steps-1 {
 			continue
 		}
-		if h*max(f.stiffness(x, spread), f.stiffness(origin, own), f.roughness(x, spread)/4) > stepRate {
+		if h*max(f.stiffness(x, spread), f.stiffness(origin, own)) > stepRate || h*f.roughness(x, spread) > 4*stepRate && noiseCounts {
 			return moved, false
 		}
 	}
