@@ -20,12 +20,12 @@ func quantile(values []float64, level float64) float64 {
 				i, j = i+1, j-1
 			}
 		}
-		if wanted <= j {
+		// Whatever lies between j and i equals the pivot, and is in its place.
+		if wanted < i {
 			high = j
-		} else if wanted >= i {
+		}
+		if wanted > j {
 			low = i
-		} else {
-			break
 		}
 	}
 	return values[wanted]
