@@ -5,7 +5,7 @@ import { onCommandLine } from "./ours.mjs";
 import { LORENZ_TRUTH, WORKLOADS } from "./workloads.mjs";
 
 const GOAL = 0.001 * LORENZ_TRUTH;
-const SEEDS = 24;
+const SEEDS = 200;
 const percent = (error) => `${figure((100 * error) / LORENZ_TRUTH)}%`;
 
 /** The bias and the variance of one chain of the paper's scheme. Our kernel stands in for C, to save minutes. */

@@ -79,7 +79,7 @@ func (p *Plan) nextMark(n int64, constant bool) int64 {
 	next := NextOnGrid(n, EpochFineness)
 	switch {
 	case constant && p.Chains > 1024: // marks cost as much as several steps of a large ensemble
-		spacing := 1 + (p.Steps-1)/100
+		spacing := max(1+(p.Steps-1)/200, min(1+(p.Steps-1)/100, 4))
 		next = (n/spacing + 1) * spacing
 	case constant:
 		spacing := max(p.Steps/320, 1)

@@ -39,7 +39,7 @@ function describeProgress(store: Store): string {
   const { steps, time, status } = main.snapshot;
   const ending = {
     running: "",
-    done: ` · in ${seconds}`,
+    done: ` · done in ${seconds}`,
     diverged: " · exploded",
     failed: " · failed",
   };
