@@ -57,10 +57,14 @@ export function textWidth(text: string, size: number): number {
   return ruler.measureText(text).width;
 }
 
+/** By size. A fresh canvas for each frame lengthens the collector's pauses. */
+const easels = new Map<string, HTMLCanvasElement>();
+
+/** The canvas is good until the next call. */
 export function canvasOf(pixels: ImageData): HTMLCanvasElement {
-  const canvas = document.createElement("canvas");
-  canvas.width = pixels.width;
-  canvas.height = pixels.height;
+  const { width, height } = pixels;
+  const canvas = easels.get(`${width} ${height}`) ?? Object.assign(document.createElement("canvas"), { width, height });
+  easels.set(`${width} ${height}`, canvas);
   context2d(canvas).putImageData(pixels, 0, 0);
   return canvas;
 }
