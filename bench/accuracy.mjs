@@ -1,6 +1,6 @@
 // The time to a root-mean-square error of 0.1% on Lorenz: auto against the paper's scheme in C.
 import { availableParallelism } from "node:os";
-import { cost, figure, interleave, median } from "./measure.mjs";
+import { cost, figure, median } from "./measure.mjs";
 import { onCommandLine } from "./ours.mjs";
 import { LORENZ_TRUTH, WORKLOADS } from "./workloads.mjs";
 
@@ -31,20 +31,26 @@ async function bestOfThePaper() {
   return { gamma0, steps, error: Math.sqrt(reached.bias ** 2 + (15 / 16) * reached.variance) };
 }
 
-/** The loosest of a few tolerances at which auto reaches the goal, and its time with compiling and the pilot. */
-async function bestOfAuto(chromium) {
+/**
+ * The loosest of a few tolerances at which auto reaches the goal, and its time with compiling and the pilot.
+ * `rival` is timed between the seeds, so that both meet the same machine.
+ */
+async function bestOfAuto(chromium, rival) {
   let found;
   for (const tolerance of [0.003, 0.0025, 0.002, 0.0015, 0.001]) {
-    const run = (seed) => chromium.run("lorenz", { model: "lorenz", scheme: "auto", tolerance, seed });
-    const [results] = await interleave(SEEDS, [run]);
+    const [results, timings] = [[], []];
+    for (let seed = 1; seed <= SEEDS; seed++) {
+      results.push(await chromium.run("lorenz", { model: "lorenz", scheme: "auto", tolerance, seed }));
+      if (seed % 10 === 0) timings.push(await rival(seed));
+    }
     const error = Math.hypot(...results.map(({ mean }) => mean - LORENZ_TRUTH)) / Math.sqrt(SEEDS);
-    found = { tolerance, error, seconds: median(results.map(({ total }) => total)) };
+    found = { tolerance, error, seconds: median(results.map(({ total }) => total)), timings };
     if (error <= GOAL) break;
   }
   return found;
 }
 
-export async function accuracy({ contenders: { chromium, gsl }, repeats, notes }) {
+export async function accuracy({ contenders: { chromium, gsl }, notes }) {
   const row = {
     measure: "time to 0.1% error on Lorenz: auto in Chromium, against the paper's scheme in C",
     target: "≥ 50×",
@@ -52,9 +58,8 @@ export async function accuracy({ contenders: { chromium, gsl }, repeats, notes }
   if (!gsl) return [row];
   const paper = await bestOfThePaper();
   const sample = { ...WORKLOADS.lorenz.experiment, gamma0: paper.gamma0, chains: 1, steps: 5e6 };
-  const [timings] = await interleave(repeats, [(seed) => gsl.run("lorenz", { ...sample, seed })]);
-  const seconds = 1e-9 * cost(timings, sample) * paper.steps;
-  const auto = await bestOfAuto(chromium);
+  const auto = await bestOfAuto(chromium, (seed) => gsl.run("lorenz", { ...sample, seed }));
+  const seconds = 1e-9 * cost(auto.timings, sample) * paper.steps;
   notes.push(
     `The paper's scheme is quickest to 0.1% with γ0 = ${figure(paper.gamma0)} and ${figure(paper.steps / 1e6)} million steps, ` +
       `by a fit of its bias and variance; 16 such chains had a root-mean-square error of ${percent(paper.error)}. ` +
