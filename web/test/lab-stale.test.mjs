@@ -1,14 +1,17 @@
 // What one experiment, figure or theme must not leave behind for the next.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
-import { waitForState } from "./harness.mjs";
+import { ROOT, waitForState } from "./harness.mjs";
 import { button, editor, enter, estimates, openLab, rerun, summary } from "./lab-helpers.mjs";
 
 test("a built-in's exact value outlives a new observable, but not new equations", async (t) => {
   const page = await openLab(t, "model=lorenz&steps=2e4&view.speed=max");
   await button(page, "Edit").click();
-  const text = (await editor(page).locator(".cm-line").allTextContents()).join("\n");
+  const text = readFileSync(join(ROOT, "models/lorenz.sde"), "utf8");
   await rerun(page, () => editor(page).fill(`${text}\nobserve height = z`));
+  await page.getByRole("rowheader", { name: "height" }).waitFor();
   assert.equal((await estimates(page, "r2")).Exact, "776.77");
   await rerun(page, () => editor(page).fill(text.replace("10*", "5*")));
   assert.equal((await estimates(page, "r2")).Exact, undefined);
@@ -21,7 +24,6 @@ test("after a damaged link another model can be picked, and Back finds text that
   const picker = page.getByLabel("Model", { exact: true });
   await picker.selectOption("duffing");
   await page.waitForURL(/duffing/);
-  await button(page, "Pause").click();
   await button(page, "Edit").click();
   await editor(page).fill("dx = -sinx dt + dW");
   await page.getByText("The plots still show the last model").waitFor();
