@@ -7,12 +7,9 @@ import (
 
 // pool is the object through which the page runs jobs: Pool, in web/src/core/worker/pool.ts.
 // The page installs it only where WebAssembly SIMD works.
-var pool js.Value
+func pool() js.Value { return js.Global().Get("ergolabPool") }
 
-func hostAvailable() bool {
-	pool = js.Global().Get("ergolabPool")
-	return pool.Truthy()
-}
+func hostAvailable() bool { return pool().Truthy() }
 
 // modules holds the latest modules on the JavaScript side, by key.
 var modules = map[string]js.Value{}
@@ -35,7 +32,8 @@ func (k *Kernel) execute(j *job, result []byte) error {
 		calls = append(calls, float64(call[0]), float64(call[1]), float64(call[2]), float64(call[3]))
 	}
 	sent := append(j.image, view[byte](calls)...) //nolint:gocritic // the image has room to spare, and keeps its length
-	parcel := pool.Call("lend", max(len(sent), len(result)))
+	host := pool()
+	parcel := host.Call("lend", max(len(sent), len(result)))
 	js.CopyBytesToJS(parcel, sent)
 
 	done := make(chan error, 1)
@@ -50,6 +48,6 @@ func (k *Kernel) execute(j *job, result []byte) error {
 	})
 	defer finish.Release()
 	layout := []any{j.pages, len(j.image), len(calls), j.recordsAt, j.recordsLength, j.outputAt, j.outputLength}
-	pool.Call("run", k.moduleInJS(), parcel, layout, j.quick, finish)
+	host.Call("run", k.moduleInJS(), parcel, layout, j.quick, finish)
 	return <-done
 }
