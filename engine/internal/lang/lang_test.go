@@ -197,7 +197,6 @@ func TestSpellingsAgree(t *testing.T) {
 	}
 }
 
-// These are not in testdata, whose models must survive typeset.Text, which does not print the dot.
 func TestDottedCallsActOnEntries(t *testing.T) {
 	for _, call := range []string{"sqrt.(A)", "np.sqrt(A)", "pow.(A, 0.5)", "exp.(log.(A)/2)"} {
 		m := mustParse(t, simple+"A = [1, 4; 9, 16]\nobserve s = sum("+call+")")
