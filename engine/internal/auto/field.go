@@ -28,7 +28,7 @@ func newField(m *sim.Machine) *field {
 	f.at = expr.Point{Params: m.Model.Values(), Vars: make([]float64, m.Layout.States)}
 	f.random = noise.Stream{Key: noise.NewKey(m.Seed, uint8(sim.ForPilot), -1)}
 	for i := range m.Model.States {
-		low, high := walls(m, i)
+		low, high := m.Model.States[i].Walls(&f.at)
 		f.low, f.high = append(f.low, low), append(f.high, high)
 	}
 	return f

@@ -117,7 +117,7 @@ func enclose(values []float64, wild bool) sim.Range {
 
 // clip fits the range of a state to where the state can be.
 func clip(m *sim.Machine, i int, r sim.Range) sim.Range {
-	low, high := walls(m, i)
+	low, high := m.Model.States[i].Walls(&expr.Point{Params: m.Model.Values()})
 	if m.Model.States[i].Angle || r[0] <= low && r[1] >= high {
 		return sim.Range{low, high}
 	}
@@ -128,20 +128,4 @@ func clip(m *sim.Machine, i int, r sim.Range) sim.Range {
 		return clipped
 	}
 	return r
-}
-
-// walls returns the interval to which a state is confined.
-func walls(m *sim.Machine, i int) (low, high float64) {
-	s := m.Model.States[i]
-	if s.Angle {
-		return -math.Pi, math.Pi
-	}
-	low, high = math.Inf(-1), math.Inf(1)
-	if s.Low != nil {
-		low = expr.Eval(s.Low, &expr.Point{Params: m.Model.Values()})
-	}
-	if s.High != nil {
-		high = expr.Eval(s.High, &expr.Point{Params: m.Model.Values()})
-	}
-	return low, high
 }

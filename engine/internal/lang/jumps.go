@@ -68,19 +68,7 @@ func (b *builder) checkJumps() {
 	}
 	j := &jumpSearch{builder: b}
 	for i, state := range b.Model.States {
-		low, high := math.Inf(-1), math.Inf(1)
-		if state.Angle {
-			low, high = -math.Pi, math.Pi
-		}
-		if state.Low != nil {
-			low = expr.Eval(state.Low, &b.point)
-		}
-		if state.High != nil {
-			high = expr.Eval(state.High, &b.point)
-		}
-		if state.Positive {
-			low = max(low, 0)
-		}
+		low, high := state.Domain(&b.point)
 		j.low, j.high = append(j.low, low), append(j.high, high)
 		// The points are scattered round the start, which is often a special place.
 		for k, scale := range [...]float64{0.3, 2, 7} {

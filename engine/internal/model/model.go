@@ -4,6 +4,8 @@
 package model
 
 import (
+	"math"
+
 	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
 )
@@ -38,6 +40,29 @@ type State struct {
 	// The expressions themselves do not contain the truncation.
 	Positive  bool
 	Low, High *expr.Node // reflecting walls, of parameters alone; nil where there is none
+}
+
+// Walls returns the interval to which the state is confined, at some values of the parameters.
+func (s *State) Walls(at *expr.Point) (low, high float64) {
+	if s.Angle {
+		return -math.Pi, math.Pi
+	}
+	low, high = math.Inf(-1), math.Inf(1)
+	if s.Low != nil {
+		low = expr.Eval(s.Low, at)
+	}
+	if s.High != nil {
+		high = expr.Eval(s.High, at)
+	}
+	return low, high
+}
+
+// Domain is the part of Walls that coefficients and observables see.
+func (s *State) Domain(at *expr.Point) (low, high float64) {
+	if low, high = s.Walls(at); s.Positive {
+		low = max(low, 0)
+	}
+	return low, high
 }
 
 // Term is an entry of σ.

@@ -100,20 +100,8 @@ func (s *System) Import(nodes ...*expr.Node) []*expr.Node {
 }
 
 func domainOf(s *model.State) Interval {
-	in := Interval{math.Inf(-1), math.Inf(1)}
-	if s.Angle {
-		return Interval{-math.Pi, math.Pi}
-	}
-	if s.Low != nil {
-		in.Low = s.Low.Value
-	}
-	if s.High != nil {
-		in.High = s.High.Value
-	}
-	if s.Positive {
-		in.Low = max(in.Low, 0)
-	}
-	return in
+	low, high := s.Domain(&expr.Point{}) // the parameters are constants by now
+	return Interval{low, high}
 }
 
 // Autonomous reports whether the nodes are free of t.
