@@ -2,12 +2,10 @@ package engine
 
 import (
 	"cmp"
-	"encoding/json"
 	"math"
-	"slices"
 
 	"ergolab/engine/internal/scheme"
-	"ergolab/models"
+	"ergolab/internal/settings"
 )
 
 // Schemes lists the ways of stepping.
@@ -33,7 +31,6 @@ func settingsOf(m *scheme.Method) []string {
 
 // Stored links and results rely on these defaults. Changing one needs a new link version.
 const (
-	defaultScheme = "auto"
 	defaultGamma0 = 0.5
 	defaultP      = 1.0 / 3
 	defaultH      = 0.01
@@ -50,51 +47,6 @@ const (
 	// toleranceWork is the budget when a tolerance is given but no steps.
 	toleranceWork = 8 * autoWork
 )
-
-// inherit replaces the name of a built-in model by its text, and fills zero fields from its
-// settings. Step settings carry over only to the schemes that they were chosen for.
-func inherit(e Experiment) Experiment {
-	entry, found := models.Find(e.Model)
-	if !found {
-		return e
-	}
-	e.Model = entry.Text
-	var own Experiment
-	if len(entry.Settings) == 0 || json.Unmarshal(entry.Settings, &own) != nil {
-		return e
-	}
-	own.Scheme = cmp.Or(own.Scheme, defaultScheme)
-	e.Scheme = cmp.Or(e.Scheme, own.Scheme)
-	if len(e.Axes) == 0 {
-		e.Axes = own.Axes
-	}
-	if e.Scheme == own.Scheme || e.Scheme == "decreasing" && own.Scheme == "adaptive" {
-		e.Gamma0 = cmp.Or(e.Gamma0, own.Gamma0)
-	}
-	if e.Scheme == own.Scheme {
-		e.P, e.Q, e.Weights = cmp.Or(e.P, own.P), cmp.Or(e.Q, own.Q), cmp.Or(e.Weights, own.Weights)
-		e.Cap, e.Delta = cmp.Or(e.Cap, own.Cap), cmp.Or(e.Delta, own.Delta)
-		e.Steps, e.Chains, e.Tolerance = cmp.Or(e.Steps, own.Steps), cmp.Or(e.Chains, own.Chains), cmp.Or(e.Tolerance, own.Tolerance)
-	}
-	if e.H = cmp.Or(e.H, own.H); e.Steps == 0 {
-		e.Time = cmp.Or(e.Time, own.Time)
-	}
-	return e
-}
-
-// dropUnread clears the step settings that a method does not read, so that one experiment
-// can be tried with every scheme.
-func dropUnread(e *Experiment, m *scheme.Method) {
-	for name, drop := range map[string]func(){
-		"gamma0": func() { e.Gamma0 = 0 }, "p": func() { e.P = nil }, "q": func() { e.Q = nil },
-		"weights": func() { e.Weights = "" }, "cap": func() { e.Cap = "" }, "delta": func() { e.Delta = 0 },
-		"h": func() { e.H = 0 }, "time": func() { e.Time = 0 },
-	} {
-		if !slices.Contains(settingsOf(m), name) {
-			drop()
-		}
-	}
-}
 
 // fillDefaults sets what does not need the model or a pilot run.
 func fillDefaults(e *Experiment, m *scheme.Method) {
@@ -129,5 +81,5 @@ func fillDefaults(e *Experiment, m *scheme.Method) {
 
 // stepsTo returns the steps of length h that reach a time, forgiving a rounding error.
 func stepsTo(time, h float64) int64 {
-	return int64(min(math.Ceil(time/h*(1-1e-12)), 2*maxSteps))
+	return int64(min(math.Ceil(time/h*(1-1e-12)), 2*settings.MaxSteps))
 }

@@ -18,6 +18,7 @@ import (
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
+	"ergolab/internal/settings"
 )
 
 // Lab is an experiment under way. It is not safe for concurrent use.
@@ -104,10 +105,10 @@ func open(ctx context.Context, asked, e Experiment, first, last int) (*Lab, erro
 func checkPart(e Experiment, first, last int) error {
 	switch {
 	case first < 0 || last <= first || last > e.Chains:
-		return complaint("chains", "Chains are numbered from 0. Set chains to the size of the whole run.",
+		return settings.Complaint("chains", "Chains are numbered from 0. Set chains to the size of the whole run.",
 			"A run of %d chains has no part from %d up to %d.", e.Chains, first, last)
 	case last-first < e.Chains && (e.Tolerance > 0 || e.Steps == 0):
-		return complaint("steps", "Give steps and no tolerance.", "A part cannot tell when the whole run is accurate enough to stop.")
+		return settings.Complaint("steps", "Give steps and no tolerance.", "A part cannot tell when the whole run is accurate enough to stop.")
 	}
 	return nil
 }
@@ -125,7 +126,7 @@ func (l *Lab) Close() { l.closed = true }
 // snapshot is of the steps that were taken, and stepping can go on from there.
 func (l *Lab) Step(ctx context.Context, n int64) (Snapshot, error) {
 	if n < 0 {
-		return l.Snapshot(), complaint("steps", "Give 0 or more.", "A run cannot step back, but was asked for %d steps.", n)
+		return l.Snapshot(), settings.Complaint("steps", "Give 0 or more.", "A run cannot step back, but was asked for %d steps.", n)
 	}
 	target := l.run.Step + min(n, l.run.Plan.Steps-l.run.Step)
 	err := l.advanceTo(ctx, target, func() {})

@@ -8,6 +8,7 @@ import (
 	"ergolab/engine/internal/model"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/theory"
+	"ergolab/internal/settings"
 )
 
 // setup is an experiment that has been checked, with all that needs no stepping decided.
@@ -31,15 +32,15 @@ const (
 )
 
 func resolve(e Experiment) (*setup, error) {
-	if err := validate(e); err != nil {
+	if err := settings.Validate(e, schemeNames()); err != nil {
 		return nil, err
 	}
-	s := &setup{pinned: inherit(e)}
+	s := &setup{pinned: settings.Inherit(e)}
 	s.pinned.Workers = 0
 	s.settings = s.pinned
-	s.settings.Scheme = cmp.Or(s.settings.Scheme, defaultScheme)
+	s.settings.Scheme = cmp.Or(s.settings.Scheme, settings.DefaultScheme)
 	s.method = scheme.Named(s.settings.Scheme)
-	dropUnread(&s.settings, s.method)
+	settings.Keep(&s.settings, settingsOf(s.method))
 	fillDefaults(&s.settings, s.method)
 
 	var err error
@@ -78,7 +79,7 @@ func (s *setup) chooseCaps() error {
 		e.Cap = "natural"
 	}
 	if slices.Contains([]string{"monotone", "hamiltonian"}, e.Cap) && m.Lyapunov == nil {
-		return complaint("cap", "Add a line such as `lyapunov 1 + x^2`, or use the natural cap.", "The %s cap needs a Lyapunov function.", e.Cap)
+		return settings.Complaint("cap", "Add a line such as `lyapunov 1 + x^2`, or use the natural cap.", "The %s cap needs a Lyapunov function.", e.Cap)
 	}
 	delta := e.Delta
 	e.Delta = 0
@@ -94,20 +95,20 @@ func (s *setup) chooseCaps() error {
 	case "monotone":
 		bound, bounded := theory.HessianBound(m)
 		if !bounded || bound == 0 {
-			return complaint("cap", "Use a quadratic V, or the natural or Hamiltonian cap.",
+			return settings.Complaint("cap", "Use a quadratic V, or the natural or Hamiltonian cap.",
 				"The monotone cap needs a Lyapunov function whose second derivatives are bounded, and not all zero.")
 		}
 		e.Delta = cmp.Or(delta, monotoneDelta)
 		s.caps = []scheme.Cap{scheme.Monotone(m, e.Delta, bound)}
 	case "hamiltonian":
 		if m.Hamiltonian == nil {
-			return complaint("cap", "Write the model with a `hamiltonian` line, or use another cap.", "The Hamiltonian cap needs to know which states are positions.")
+			return settings.Complaint("cap", "Write the model with a `hamiltonian` line, or use another cap.", "The Hamiltonian cap needs to know which states are positions.")
 		}
 		e.Delta = cmp.Or(delta, hamiltonianDelta)
 		s.caps = []scheme.Cap{scheme.Hamiltonian(m, e.Delta)}
 	default: // "model", or an expression that has taken the cap line's place
 		if m.Cap == nil {
-			return complaint("cap", "Add one, or use the natural cap.", "The model has no cap line.")
+			return settings.Complaint("cap", "Add one, or use the natural cap.", "The model has no cap line.")
 		}
 		s.caps = []scheme.Cap{scheme.Given(m.Cap)}
 	}
@@ -173,4 +174,11 @@ func (s *setup) options() scheme.Options {
 		o.Observables = append(o.Observables, f.Value)
 	}
 	return o
+}
+
+func schemeNames() (names []string) {
+	for _, m := range scheme.Methods {
+		names = append(names, m.Name)
+	}
+	return names
 }

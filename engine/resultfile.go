@@ -11,6 +11,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"ergolab/internal/settings"
 )
 
 // A result file is a checkpoint or a finished part. It has a line "ergolab-result 1", a line
@@ -99,7 +101,7 @@ func readResult(r io.Reader, fallbackName string) (*resultFile, error) {
 		return nil, f.damaged()
 	}
 	line, words, _ := bytes.Cut(rest[:len(rest)-4], []byte("\n"))
-	if json.Unmarshal(line, &f.resultHeader) != nil || f.First < 0 || f.Last <= f.First || f.Last > maxChains ||
+	if json.Unmarshal(line, &f.resultHeader) != nil || f.First < 0 || f.Last <= f.First || f.Last > settings.MaxChains ||
 		min(f.Marks, f.Path, f.Head) < 0 || max(f.Marks, f.Path, f.Head) > len(words)/8 {
 		return nil, f.damaged()
 	}

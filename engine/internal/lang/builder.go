@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/lang/syntax"
 	"ergolab/engine/internal/model"
+	"ergolab/internal/diag"
 )
 
 const shrink = "Use smaller sizes, or fewer nested sums, calls and derivatives."

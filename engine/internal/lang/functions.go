@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/lang/syntax"
+	"ergolab/internal/diag"
 )
 
 // reciprocals names the function that each of these is one over.

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/model"
+	"ergolab/internal/diag"
 )
 
 // The files in testdata hold small models, separated by lines of ---.

@@ -6,8 +6,8 @@ package model
 import (
 	"math"
 
-	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
+	"ergolab/internal/diag"
 )
 
 // Model is a parsed model.

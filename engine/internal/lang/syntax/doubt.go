@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"ergolab/engine/internal/diag"
 	"ergolab/engine/internal/expr"
+	"ergolab/internal/diag"
 )
 
 // unknownName reports a name that means nothing, with the likeliest thing that was meant.

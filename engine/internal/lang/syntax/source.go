@@ -8,7 +8,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"ergolab/engine/internal/diag"
+	"ergolab/internal/diag"
 )
 
 // Range is a place in a Source, in bytes. The zero Range means no place.
