@@ -10,7 +10,7 @@ const trigLimit = 1 << 18
 func sin(x val) val {
 	k := x.mul(1 / math.Pi).round()
 	far, farK := reduceFar(x.abs(), 0)
-	return sinReduced(x.abs().gt(trigLimit).rarely(alternate(far, farK).signedAs(x), alternate(reduceNear(x, k), k)))
+	return sinReduced(reduce(x, k, func(r val) val { return alternate(r, k) }, alternate(far, farK).signedAs(x)))
 }
 
 // cos x = ± sin r, where r = (k + ½)π − |x|.
@@ -18,7 +18,14 @@ func cos(x val) val {
 	a := x.abs()
 	k := a.mul(1 / math.Pi).floor()
 	far, farK := reduceFar(a, 0.5)
-	return sinReduced(a.gt(trigLimit).rarely(alternate(far.neg(), farK), alternate(reduceNear(a, k.add(0.5)).neg(), k)))
+	return sinReduced(reduce(a, k.add(0.5), func(r val) val { return alternate(r.neg(), k) }, alternate(far.neg(), farK)))
+}
+
+// reduce returns signed(x − nπ) by the cheapest method that serves. far is the answer by the last resort.
+func reduce(x, n val, signed func(r val) val, far val) val {
+	large := x.abs().gt(trigLimit)
+	middle, sure := reduceMiddle(x, n)
+	return large.rarely(large.and(sure.not()).rarely(far, signed(middle)), signed(reduceNear(x, n)))
 }
 
 func tan(x val) val { return sin(x).div(cos(x)) }
@@ -40,6 +47,29 @@ func reduceNear(x, n val) val {
 		x = x.sub(n.mul(part))
 	}
 	return x
+}
+
+// Up to this size 2n has 36 bits at most, so its product with 17 bits of π is exact.
+const middleLimit = 1 << 36
+
+// reduceMiddle returns x − nπ for an x beyond trigLimit, such as the time late in a long run,
+// and the condition that this has the very bits that reduceFar gives at ten times the cost.
+// All but the last product is exact. That one is taken a little too large and a little too small,
+// by far more than the error of either method, and both must round alike (Ziv's test).
+func reduceMiddle(x, n val) (r, sure val) {
+	const (
+		margin = 0x1p-50
+		// Within π/2²¹ of ±π/2, reduceFar may take the other neighbouring multiple of π.
+		inside = 1.57079
+	)
+	head, rest := x, 4*quarterPiHigh
+	for _, unit := range []float64{0x1p-15, 0x1p-32, 0x1p-49} {
+		part := float64(math.Floor(rest/unit) * unit)
+		head, rest = head.sub(n.mul(part)), rest-part
+	}
+	r = head.sub(n.mul(4 * quarterPiLow * (1 + margin)))
+	other := head.sub(n.mul(4 * quarterPiLow * (1 - margin)))
+	return r, r.eq(other).and(r.abs().lt(inside)).and(x.abs().lt(middleLimit))
 }
 
 // inversePiDigits holds 1/π in base 2^digitBits, after this many zeros.
