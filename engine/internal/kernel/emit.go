@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/noise"
 	w "ergolab/engine/internal/wasmgen"
 )
 
@@ -208,10 +209,15 @@ func (e *emitter) base(r region) {
 
 // fetch replaces the address on the stack by the value at an offset from it.
 func (e *emitter) fetch(r region, offset int) {
-	if r == inNoise {
-		e.f.Mem(w.Load64Zero, offset).Op(w.PromoteLow)
-	} else {
+	switch {
+	case r != inNoise:
 		e.f.Mem(w.Load, offset)
+	case e.program.Law == noise.Uniform:
+		e.f.Mem(w.Load64Zero, offset).Op(w.ConvertLowI32)
+		e.number(noise.UniformShift).Op(w.F64x2Add)
+		e.number(noise.UniformScale).Op(w.F64x2Mul)
+	default:
+		e.f.Mem(w.Load64Zero, offset).Op(w.PromoteLow)
 	}
 }
 

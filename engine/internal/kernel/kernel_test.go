@@ -86,7 +86,7 @@ func (in *inventor) statement(nesting int) Statement {
 func invent(seed uint64) (*Program, *Task) {
 	r := rand.New(rand.NewPCG(seed, 1))
 	g := expr.New()
-	p := &Program{Saved: 4 + r.IntN(9), Params: 5, Noises: r.IntN(6), Law: noise.Law(r.IntN(3))}
+	p := &Program{Saved: 4 + r.IntN(9), Params: 5, Noises: r.IntN(6), Law: noise.Law(r.IntN(4))}
 	if seed%10 == 0 {
 		p.Noises = 37
 	}

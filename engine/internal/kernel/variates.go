@@ -37,7 +37,7 @@ func (c *compiler) emitNoise() *w.Func {
 			second := g.next()
 			if c.program.Law == noise.Gaussian {
 				first, second = g.boxMuller(first, second)
-			} else {
+			} else if c.program.Law != noise.Uniform { // which stays a word until it is read
 				first, second = g.discrete(first), g.discrete(second)
 			}
 			f.Get(to, second).Mem(w.Store, vectorSize).Get(to, first).Mem(w.Store, 0)

@@ -18,7 +18,7 @@ import (
 	"math/bits"
 )
 
-// Law is the distribution of a variate. Each has mean 0 and variance 1.
+// Law is the distribution of a variate. Each but Uniform has mean 0 and variance 1.
 type Law uint8
 
 // The laws.
@@ -26,6 +26,7 @@ const (
 	Gaussian   Law = iota
 	Sign           // ±1
 	ThreePoint     // ±√3 with probability 1/6 each, else 0
+	Uniform        // on the open interval (0, 1): the middle of one of 2³² equal parts
 )
 
 // BlockSize is the number of variates in a block.
@@ -74,7 +75,7 @@ type Stream struct {
 	Key Key
 	Law Law
 
-	block [BlockSize]float32
+	block [BlockSize]float64
 	held  uint64 // the number of the block, plus one
 }
 
@@ -86,11 +87,11 @@ func (s *Stream) Draw(u []float64, n int64) {
 			fill(&s.block, s.Key, number, s.Law)
 			s.held = number + 1
 		}
-		u[j] = float64(s.block[index%BlockSize])
+		u[j] = s.block[index%BlockSize]
 	}
 }
 
-func fill(block *[BlockSize]float32, key Key, index uint64, law Law) {
+func fill(block *[BlockSize]float64, key Key, index uint64, law Law) {
 	for half := range 2 {
 		offset := (2*index + uint64(half) + 1) * Golden
 		a, b := mix(key[0]+offset), mix(key[1]+offset)
@@ -98,10 +99,14 @@ func fill(block *[BlockSize]float32, key Key, index uint64, law Law) {
 		for i := half; i < BlockSize; i += 4 {
 			first := s.next()
 			second := s.next()
-			if law == Gaussian {
-				block[i], block[i+2] = boxMuller(first, second)
-			} else {
-				block[i], block[i+2] = discrete(first, law), discrete(second, law)
+			switch law {
+			case Gaussian:
+				x, y := boxMuller(first, second)
+				block[i], block[i+2] = float64(x), float64(y)
+			case Uniform:
+				block[i], block[i+2] = uniform(first), uniform(second)
+			default:
+				block[i], block[i+2] = float64(discrete(first, law)), float64(discrete(second, law))
 			}
 		}
 	}
@@ -116,6 +121,8 @@ const (
 	Third        = 1 << 31 / 3
 	Root3        = 1.7320508
 	TwoLog2      = 2 * math.Ln2
+	UniformShift = 1<<31 + 0.5 // from a signed word to the middle of its part
+	UniformScale = 0x1p-32
 )
 
 // LogTerms gives −2 ln m = s·P(s²), where s = (m−1)/(m+1) and m is in [√½, √2).
@@ -150,6 +157,8 @@ func boxMuller(radial, angular uint32) (x, y float32) {
 }
 
 func root(x float32) float32 { return float32(math.Sqrt(float64(x))) }
+
+func uniform(word uint32) float64 { return (float64(int32(word)) + UniformShift) * UniformScale }
 
 func discrete(word uint32, law Law) float32 {
 	size := float32(1)

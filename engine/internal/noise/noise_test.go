@@ -30,6 +30,7 @@ func expect(t *testing.T, what string, n int, want float64, term func(int) float
 func TestMoments(t *testing.T) {
 	for law, moments := range map[Law][]float64{
 		Gaussian: {0, 1, 0, 3, 0, 15}, Sign: {0, 1, 0, 1, 0, 1}, ThreePoint: {0, 1, 0, 3, 0, 9},
+		Uniform: {1.0 / 2, 1.0 / 3, 1.0 / 4, 1.0 / 5, 1.0 / 6, 1.0 / 7},
 	} {
 		u := stream(NewKey(1, 0, 0), law, 8000)
 		power := slices.Repeat([]float64{1}, len(u))
@@ -67,6 +68,19 @@ func TestGaussianShapeAndTails(t *testing.T) {
 		if want := n * math.Erfc(limits[i/2]/math.Sqrt2) / 2; math.Abs(got-want) > 4.5*math.Sqrt(want) {
 			t.Errorf("beyond %g: %g variates, want %g", limits[i/2], got, want)
 		}
+	}
+}
+
+func TestUniformVariatesAvoidTheEndsAndEachOther(t *testing.T) {
+	if low, high := uniform(SignBit), uniform(SignBit-1); low != 0x1p-33 || high != 1-0x1p-33 {
+		t.Errorf("the variates run from %g to %g", low, high)
+	}
+	u := stream(NewKey(3, 0, 0), Uniform, 2000)
+	for i := range u {
+		u[i] = (u[i] - 0.5) * math.Sqrt(12)
+	}
+	for lag := 1; lag <= 4; lag++ {
+		uncorrelated(t, "lag", u, u[lag:])
 	}
 }
 

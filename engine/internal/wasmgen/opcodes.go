@@ -85,4 +85,5 @@ const (
 	F64x2PMin       = vector + 246
 	F64x2PMax       = vector + 247
 	F32x4ConvertI32 = vector + 250
+	ConvertLowI32   = vector + 254
 )
