@@ -22,6 +22,8 @@ type Description struct {
 	Blurb string `json:"blurb,omitempty"`
 	Note  string `json:"note,omitempty"`
 	Title string `json:"title"`
+	// Language is the first version of the model language that accepts the text: 1 or 2.
+	Language int `json:"language"`
 
 	States      []StateInfo      `json:"states"`
 	Parameters  []ParameterInfo  `json:"parameters"`
@@ -94,7 +96,7 @@ func Describe(e Experiment) (Description, error) {
 	m := reading.Model
 	parameters := map[string]bool{}
 	d := Description{
-		Title: m.Title, Noises: m.Noises, Reading: "ito", Parameters: []ParameterInfo{},
+		Title: m.Title, Language: m.Language, Noises: m.Noises, Reading: "ito", Parameters: []ParameterInfo{},
 		HasLyapunov: m.Lyapunov != nil, HasCap: m.Cap != nil, HasHamiltonian: m.Hamiltonian != nil,
 	}
 	if entry, found := models.Find(strings.TrimSpace(e.Model)); found {

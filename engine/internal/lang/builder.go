@@ -55,7 +55,7 @@ type builder struct {
 
 func newBuilder(file *syntax.File, options Options, shared *progress) *builder {
 	g := expr.New()
-	m := &model.Model{Graph: g, Title: file.Title, Sources: map[*expr.Node]diag.Span{}}
+	m := &model.Model{Graph: g, Title: file.Title, Language: 1, Sources: map[*expr.Node]diag.Span{}}
 	return &builder{
 		Reading: Reading{Model: m, File: file, Names: map[*expr.Node]string{}},
 		Source:  file.Source, progress: shared, options: options, g: g,

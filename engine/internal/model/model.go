@@ -1,6 +1,7 @@
 // Package model holds a stochastic differential equation as the language hands it to
 // the schemes and the theory: dX = b(X, t) dt + σ(X, t) dW, in Itô form, with
-// independent Brownian motions. State i is expr.Var(i) and parameter i is expr.Param(i).
+// independent Brownian motions, and the events that interrupt it.
+// State i is expr.Var(i) and parameter i is expr.Param(i).
 package model
 
 import (
@@ -22,6 +23,10 @@ type Model struct {
 	Cap         *expr.Node   // χ, with V and drift2 filled in, or nil
 	Hamiltonian *Hamiltonian // nil unless the equations were derived from one
 	Guards      []Guard
+	Events      []Event // in the order of the text
+	Notices     []Notice
+	// Language is the first version of the model language that accepts the text: 1 or 2.
+	Language int
 	// Stratonovich records how the text was read. The drift already holds the correction.
 	Stratonovich bool
 	// Sources says where the operations that can be undefined (roots, logarithms,
@@ -40,6 +45,12 @@ type State struct {
 	// The expressions themselves do not contain the truncation.
 	Positive  bool
 	Low, High *expr.Node // reflecting walls, of parameters alone; nil where there is none
+	// JumpOnly marks a state that has no equation. Its drift is 0, and only events change it.
+	JumpOnly bool
+	// Whole marks a JumpOnly state that is always a whole number, with the present parameters.
+	Whole bool
+	// Count marks a species of reactions that are simulated exactly. It must never fall below 0.
+	Count bool
 }
 
 // Walls returns the interval to which the state is confined, at some values of the parameters.
@@ -81,11 +92,20 @@ type Param struct {
 	Structural bool
 }
 
-// Observable is a function f whose mean is estimated.
+// Observable is a function f whose stationary mean is estimated, or else a question.
 type Observable struct {
-	Name  string
-	Value *expr.Node
-	Exact *expr.Node // of parameters alone, or nil; never used to compute an estimate
+	Name     string
+	Value    *expr.Node
+	Exact    *expr.Node // of parameters alone, or nil; never used to compute an estimate
+	Question *Question  // nil for a stationary mean
+}
+
+// Notice is a doubt about a text that was accepted, such as a definition that nothing uses.
+type Notice struct {
+	diag.Problem
+	// Spoils says that the model is probably not the one that was meant, so that no estimate
+	// from it may be called reliable.
+	Spoils bool
 }
 
 // Hamiltonian describes dq = ∂H/∂p dt, dp = −(∂H/∂q + F ∂H/∂p) dt + c dW.
@@ -148,23 +168,6 @@ func (m *Model) Columns() [][]Entry {
 		}
 	}
 	return columns
-}
-
-// Generator returns 𝒜f = ⟨∇f, b⟩ + ½ Tr(σᵀ D²f σ).
-func (m *Model) Generator(f *expr.Node) *expr.Node {
-	g := m.Graph
-	var terms []*expr.Node
-	for _, first := range g.Gradient(f) {
-		row := m.States[first.Var]
-		terms = append(terms, g.Mul(first.Value, row.Drift))
-		if len(row.Noise) == 0 {
-			continue
-		}
-		for _, second := range g.Gradient(first.Value) {
-			terms = append(terms, g.Scale(0.5, g.Mul(second.Value, m.Covariance(first.Var, second.Var))))
-		}
-	}
-	return g.Sum(terms...)
 }
 
 // Covariance returns entry (i, j) of σσᵀ.
