@@ -1,7 +1,9 @@
 /** The full page. */
+
+import { mountLab } from "./app/mount";
 import { storedTheme, THEME_KEY } from "./embed/stored-theme";
+import type { Theme } from "./lab/api";
 import { el } from "./lab/dom";
-import { mountLab, type Theme } from "./lab/mount";
 import { connectPage } from "./share/index";
 
 function themeChosen(theme: Theme): void {

@@ -1,6 +1,7 @@
 // The parts of the page that need no browser.
 import assert from "node:assert/strict";
-import { join } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
 import { test } from "node:test";
 import { build } from "esbuild";
 import { ROOT } from "./server.mjs";
@@ -22,6 +23,29 @@ const { outputFiles } = await build({
   write: false,
 });
 const page = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+
+test("each folder of the lab imports only from those below it", () => {
+  const below = {
+    core: [],
+    plots: [],
+    lab: ["core", "plots"],
+    panels: ["core", "plots", "lab", "style"],
+    app: ["core", "plots", "lab", "panels", "style"],
+  };
+  const source = join(ROOT, "web/src");
+  const upward = Object.entries(below).flatMap(([folder, allowed]) =>
+    readdirSync(join(source, folder), { recursive: true })
+      .map((name) => join(folder, name))
+      .filter((file) => file.endsWith(".ts") && file !== join("lab", "mount.ts"))
+      .flatMap((file) =>
+        [...readFileSync(join(source, file), "utf8").matchAll(/(?:from |import[ (])"(\.[^"]+)"/g)]
+          .map(([, path]) => join(dirname(file), path))
+          .filter((target) => ![folder, "..", ...allowed].includes(target.split(sep)[0]))
+          .map((target) => `${file} imports ${target}`),
+      ),
+  );
+  assert.deepEqual(upward, []);
+});
 
 test("an estimate is rounded to the digits that its interval supports", () => {
   assert.deepEqual(page.estimate(843.1312, 842.9871, 843.2753), ["843.13", "842.99 to 843.28"]);

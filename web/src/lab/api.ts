@@ -22,8 +22,8 @@ export type LabState = "loading" | "running" | "paused" | "done" | "error";
 export interface LabOptions {
   /** The experiment to open. Without one the lab waits, in the state "loading", for `load` or `fail`. */
   document?: LabDocument;
-  /** The parts to show. The default is DEFAULT_PANELS. */
-  panels?: readonly Panel[];
+  /** The parts to show, from panels/names.ts. The default is the overview's plots, and every part that is not a plot. */
+  panels?: readonly string[];
   /** The parameters that get a slider. The default is all of them. */
   sliders?: readonly string[];
   /** Whether to show play, step, reset, new seed and speed. The default is true. */
@@ -77,6 +77,8 @@ export interface LabHandle {
   state(): LabState;
   snapshot(): Snapshot | undefined;
   description(): Description | undefined;
+  /** The plots that suit the model, and whether the full page has each on show. */
+  plots(): { name: string; title: string; shown: boolean }[];
   /** A lab that is not visible neither steps nor draws; its state does not change. */
   setVisible(visible: boolean): void;
   setTheme(theme: Theme): void;

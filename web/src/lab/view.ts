@@ -24,5 +24,5 @@ export function withView(document: LabDocument, changes: View): LabDocument {
   return compact({ ...document, view: compact({ ...document.view, ...changes }) as Record<string, string> });
 }
 
-export const TABS = ["overview", "compare", "accuracy", "theorems"] as const;
+export const TABS = ["overview", "dynamics", "compare", "sweep", "accuracy", "theorems"] as const;
 export type Tab = (typeof TABS)[number];

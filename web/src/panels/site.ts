@@ -1,22 +1,48 @@
 /** What only the full page has: the header and the tabs. */
 import type { LabOptions } from "../lab/api";
-import { el } from "../lab/dom";
+import { changes, el } from "../lab/dom";
 import { NO_FIGURE } from "../lab/edits";
 import { icon, iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { choice, TABS, type Tab } from "../lab/view";
+import { type PlotRow, plotsOnTab, suitable } from "./charts/table";
+import { dropDown } from "./fields";
 import { openGallery } from "./gallery";
 import { openPaper } from "./paper";
 import type { Part } from "./part";
 
-export const TAB_PLOTS: Record<Tab, readonly string[]> = {
-  overview: ["trajectory", "measure", "convergence", "steps"],
-  compare: ["convergence", "trajectory"],
-  accuracy: ["error", "autocorrelation"],
-  theorems: ["lyapunov", "residual"],
-};
+/** A tab is there when one of its plots suits the model. */
+const tabsOf = (store: Store) => TABS.filter((tab) => plotsOnTab(store, tab).length > 0);
 
-export const tabOf = (store: Store): Tab => choice(store.view.tab, TABS);
+export const tabOf = (store: Store): Tab => choice(store.view.tab, tabsOf(store));
+
+/** The plots of the tab on show, and the enlarged plot, which may be any that suits the model. */
+export function sitePlots(store: Store): PlotRow[] {
+  const usual = plotsOnTab(store, tabOf(store));
+  return [...usual, ...suitable(store).filter((row) => row.name === store.view.focus && !usual.includes(row))];
+}
+
+/** Offers the plots that suit the model but have no room on a tab. */
+export function morePlots(store: Store): Part {
+  const [select, show] = dropDown((focus) => {
+    store.setView({ ...NO_FIGURE, focus: focus || undefined });
+  });
+  select.setAttribute("aria-label", "More plots");
+  select.className = "quiet";
+  return {
+    element: select,
+    update() {
+      const placed = TABS.flatMap((tab) => plotsOnTab(store, tab));
+      const spare = suitable(store).filter((row) => !placed.includes(row));
+      const chosen = spare.find(({ name }) => name === store.view.focus)?.name ?? "";
+      select.hidden = spare.length === 0;
+      show(
+        [["", chosen ? "All the plots" : "More plots"], ...spare.map(({ name, title }) => [name, title] as const)],
+        chosen,
+      );
+    },
+  };
+}
 
 export function header(store: Store, site: NonNullable<LabOptions["site"]>, switchTheme: () => void): Part {
   const link = (text: string, onclick: () => void) =>
@@ -49,27 +75,32 @@ export function header(store: Store, site: NonNullable<LabOptions["site"]>, swit
 export function tabs(store: Store, panel: HTMLElement): Part {
   const select = (tab: Tab) =>
     store.setView({ ...NO_FIGURE, tab: tab === TABS[0] ? undefined : tab, focus: undefined });
-  const buttons = TABS.map((tab, i) => {
+  const buttons = TABS.map((tab) => {
     const onkeydown = (event: KeyboardEvent) => {
-      const target = { ArrowLeft: i + TABS.length - 1, ArrowRight: i + 1, Home: 0, End: TABS.length - 1 }[event.key];
+      const shown = tabsOf(store);
+      const i = shown.indexOf(tab);
+      const target = { ArrowLeft: i - 1, ArrowRight: (i + 1) % shown.length, Home: 0, End: -1 }[event.key];
       if (target === undefined) return;
       event.preventDefault();
-      buttons[target % TABS.length].focus();
-      select(TABS[target % TABS.length]);
+      const next = shown.at(target) ?? tab;
+      buttons[TABS.indexOf(next)].focus();
+      select(next);
     };
     const props = { type: "button", role: "tab", id: `${panel.id}-${tab}`, "aria-controls": panel.id };
     return el("button", { ...props, onkeydown, onclick: () => select(tab) }, tab[0].toUpperCase() + tab.slice(1));
   });
+  const tabsChanged = changes();
   panel.setAttribute("role", "tabpanel");
   return {
     element: el("div", { class: "tabs", role: "tablist", "aria-label": "Views" }, ...buttons),
     update() {
-      const current = tabOf(store);
-      if (panel.dataset.tab === current) return;
+      const [current, shown] = [tabOf(store), tabsOf(store)];
+      if (!tabsChanged([current, shown])) return;
       panel.dataset.tab = current;
       panel.setAttribute("aria-labelledby", `${panel.id}-${current}`);
       for (const [i, button] of buttons.entries()) {
         button.setAttribute("aria-selected", String(TABS[i] === current));
+        button.hidden = !shown.includes(TABS[i]);
         button.tabIndex = TABS[i] === current ? 0 : -1;
       }
     },

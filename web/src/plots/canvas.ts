@@ -33,8 +33,11 @@ export function canvasSurface(canvas: HTMLCanvasElement, width: number, height: 
     },
     dots(trace, radius, paint) {
       use(paint);
-      // One small path a dot fills much faster than one path of thousands.
+      // One small path a dot fills much faster than one path of thousands. A square is faster still, and in a crowd of
+      // specks looks the same.
+      const side = radius <= 2 && trace.length > 4000 ? Math.sqrt(Math.PI) * radius : 0;
       follow(trace, (x, y) => {
+        if (side) return pen.fillRect(x - side / 2, y - side / 2, side, side);
         pen.beginPath();
         pen.arc(x, y, radius, 0, 2 * Math.PI);
         pen.fill();

@@ -55,14 +55,37 @@ export interface DotsMark extends Base {
   z?: Numbers;
   radius: number;
   opacity?: number;
+  /** The default is a disc. A tick is an upright stroke, as in a raster of events. */
+  shape?: "ring" | "cross" | "tick";
 }
 
-/** A histogram over equal bins. */
+/** A line that may go anywhere, such as a nullcline. NaN lifts the pen. */
+export interface LinesMark extends Base {
+  kind: "lines";
+  x: Numbers;
+  y: Numbers;
+  dashed?: boolean;
+  width?: number;
+}
+
+/** A vector field, with (u, v) at (x, y). The arrows show its direction truly, and its size only roughly. */
+export interface ArrowsMark extends Base {
+  kind: "arrows";
+  x: Numbers;
+  y: Numbers;
+  u: Numbers;
+  v: Numbers;
+}
+
+/** A histogram over equal bins, or with `log`, over bins of equal ratio. */
 export interface BarsMark extends Base {
   kind: "bars";
   over: Range;
   y: Numbers;
+  log?: boolean;
   outline?: boolean;
+  /** Draws the bars apart, as for the probabilities of whole numbers. */
+  apart?: boolean;
 }
 
 /** A density on a grid, x varying fastest, drawn as a heat map or as contours. */
@@ -72,6 +95,8 @@ export interface GridMark extends Base {
   overY: Range;
   columns: number;
   values: Numbers;
+  /** The heights of the contours. The default suits a density. */
+  levels?: readonly number[];
 }
 
 /** A horizontal line, such as a target. */
@@ -86,7 +111,8 @@ export interface EventMark extends Base {
   x?: number;
 }
 
-export type Mark = CurveMark | PathMark | DotsMark | BarsMark | GridMark | LevelMark | EventMark;
+export type Mark =
+  CurveMark | PathMark | DotsMark | LinesMark | ArrowsMark | BarsMark | GridMark | LevelMark | EventMark;
 
 export interface Chart {
   x: AxisSpec;
@@ -102,9 +128,14 @@ export interface Chart {
   summary: string;
 }
 
+/** The value at a share of the way along a range. */
+export function partWay([low, high]: Range, share: number, log = false): number {
+  return log ? low * (high / low) ** share : low + share * (high - low);
+}
+
 /** The middles of equal bins. */
-export function centres([low, high]: Range, bins: number): Float64Array {
-  return Float64Array.from({ length: bins }, (_, i) => low + ((i + 0.5) * (high - low)) / bins);
+export function centres(range: Range, bins: number, log = false): Float64Array {
+  return Float64Array.from({ length: bins }, (_, i) => partWay(range, (i + 0.5) / bins, log));
 }
 
 /** The smallest range that holds every finite value (every positive one, for a log axis). */
@@ -132,6 +163,8 @@ export function latest(column: Numbers): number {
 export function along(mark: Mark, axis: "x" | "y" | "z"): Numbers | undefined {
   switch (mark.kind) {
     case "curve":
+    case "lines":
+    case "arrows":
       return axis === "z" ? undefined : mark[axis];
     case "path":
     case "dots":

@@ -18,8 +18,12 @@ function rowsOf(mark: Mark): Cell[][] {
     case "path":
     case "dots":
       return Array.from(mark.x, (x, i) => [x, mark.y[i], mark.z?.[i]]);
+    case "lines":
+      return Array.from(mark.x, (x, i) => [x, mark.y[i]]);
+    case "arrows":
+      return Array.from(mark.x, (x, i) => [x, mark.y[i], mark.u[i], mark.v[i]]);
     case "bars":
-      return Array.from(centres(mark.over, mark.y.length), (x, i) => [x, mark.y[i]]);
+      return Array.from(centres(mark.over, mark.y.length, mark.log), (x, i) => [x, mark.y[i]]);
     case "heat":
     case "contours": {
       const xs = centres(mark.overX, mark.columns);
@@ -37,7 +41,8 @@ function rowsOf(mark: Mark): Cell[][] {
 export function toCsv(chart: Chart): string {
   const header = ["series", chart.x.label, chart.y.label];
   if (chart.z) header.push(chart.z.label);
-  else if (chart.marks.some((mark) => mark.kind === "heat")) header.push("density");
+  else if (chart.marks.some((mark) => mark.kind === "arrows")) header.push("value, or x component", "y component");
+  else if (chart.marks.some((mark) => mark.kind === "heat" || mark.kind === "contours")) header.push("density");
   else if (chart.marks.some((mark) => mark.kind === "curve" && mark.low)) header.push("low", "high");
   const rows = chart.marks.flatMap((mark) => rowsOf(mark).map((row) => [mark.label, ...row]));
   return [header, ...rows].map((row) => `${header.map((_, i) => cell(row[i])).join(",")}\r\n`).join("");

@@ -1,6 +1,7 @@
 /** The words on a chart: its legend, its remark and its events. */
 import type { Chart, Mark } from "./chart";
-import { colourOf, type Palette } from "./palette";
+import { arrow, cross, drawDots } from "./glyphs";
+import { colourOf, contourColour, type Palette } from "./palette";
 import type { Scale } from "./scale";
 import { type Box, corners, type Surface, textWidth } from "./surface";
 
@@ -16,26 +17,30 @@ export interface Sheet {
 const SWATCH = 18;
 
 function drawCross(surface: Surface, x: number, y: number, colour: string): void {
-  const arms = [x - 4.5, y - 4.5, x + 4.5, y + 4.5, NaN, NaN, x + 4.5, y - 4.5, x - 4.5, y + 4.5];
-  surface.line(arms, { colour, width: 2.5 });
+  surface.line(cross(x, y, 4.5), { colour, width: 2.5 });
 }
 
 function drawSwatch({ surface, palette }: Sheet, mark: Mark, x: number, y: number): void {
-  const colour = mark.kind === "contours" ? palette.contour : colourOf(palette, mark.colour);
+  const colour = (mark.kind === "contours" ? contourColour : colourOf)(palette, mark.colour);
   const block = corners({ x, y: y - 5, width: SWATCH, height: 10 });
   if (mark.kind === "event") {
     drawCross(surface, x + SWATCH / 2, y, colour);
     return;
   }
   if (mark.kind === "dots") {
-    surface.dots([x + SWATCH - 5, y], 3, { colour });
+    const radius = Math.max(3, Math.min(5, mark.radius));
+    drawDots(surface, palette, { ...mark, radius, opacity: 1 }, [x + SWATCH - 5, y]);
+    return;
+  }
+  if (mark.kind === "arrows") {
+    surface.line(arrow(x + SWATCH / 2, y, SWATCH, 0), { colour, width: 1 });
     return;
   }
   if ((mark.kind === "bars" && !mark.outline) || (mark.kind === "curve" && mark.low)) {
     surface.area(block, { colour, opacity: 0.22 });
   }
   const level = mark.kind === "bars" && !mark.outline ? y - 5 : y;
-  const dashed = mark.kind === "level" || (mark.kind === "curve" && mark.dashed);
+  const dashed = mark.kind === "level" || ("dashed" in mark && mark.dashed);
   surface.line([x, level, x + SWATCH, level], { colour, width: 2, dashed });
 }
 

@@ -1,8 +1,9 @@
 /** Draws the marks of a flat chart. */
-import type { BarsMark, CurveMark, GridMark, Mark, Numbers } from "./chart";
-import { extent } from "./chart";
+import type { ArrowsMark, BarsMark, CurveMark, GridMark, Mark, Numbers } from "./chart";
+import { extent, partWay } from "./chart";
 import { contours } from "./contours";
-import { colourOf, type Palette, rampTable } from "./palette";
+import { arrow, drawDots } from "./glyphs";
+import { colourOf, contourColour, type Palette, rampTable } from "./palette";
 import type { Scale } from "./scale";
 import { follow, type Surface, type Trace } from "./surface";
 
@@ -109,13 +110,17 @@ function scatter({ x, y }: Stage, xs: Numbers, ys: Numbers, sparse: boolean): Tr
 }
 
 function drawBars({ surface, x, y }: Stage, mark: BarsMark, colour: string): void {
-  const [low, high] = mark.over;
-  const edge = (i: number) => x.pixel(low + (i * (high - low)) / mark.y.length);
+  const edge = (i: number) => x.pixel(partWay(mark.over, i / mark.y.length, mark.log));
   const floor = y.log ? y.from + 2 : y.pixel(0);
   const tops: Trace = [];
   for (let i = 0; i < mark.y.length; i++) {
     const top = mark.y[i] > 0 ? y.pixel(mark.y[i]) : floor;
-    if (!Number.isNaN(edge(i))) tops.push(edge(i), top, edge(i + 1), top);
+    const [left, right] = [edge(i), edge(i + 1)];
+    if (Number.isNaN(left)) continue;
+    // Bars under five pixels wide have no room for a gap.
+    const gap = mark.apart && right - left >= 5 ? 0.15 * (right - left) : 0;
+    if (gap) tops.push(left + gap, floor, left + gap, top, right - gap, top, right - gap, floor);
+    else tops.push(left, top, right, top);
   }
   const trace = [tops[0], floor, ...tops, tops[tops.length - 2], floor];
   if (!mark.outline) surface.area(trace, { colour, opacity: 0.25 });
@@ -149,17 +154,31 @@ function drawHeat({ surface, palette, x, y }: Stage, mark: GridMark): void {
 function drawContours({ surface, palette, x, y }: Stage, mark: GridMark): void {
   const rows = mark.values.length / mark.columns;
   const peak = extent([mark.values])?.[1] ?? 0;
-  for (const share of [0.05, 0.25, 0.5, 0.8]) {
+  for (const level of mark.levels ?? [0.05, 0.25, 0.5, 0.8].map((share) => share * peak)) {
     const trace: Trace = [];
-    follow(contours(mark.values, mark.columns, share * peak), (column, row, lifted) => {
+    follow(contours(mark.values, mark.columns, level), (column, row, lifted) => {
       if (lifted) trace.push(NaN, NaN);
       trace.push(
         x.pixel(mark.overX[0] + ((column + 0.5) / mark.columns) * (mark.overX[1] - mark.overX[0])),
         y.pixel(mark.overY[0] + ((row + 0.5) / rows) * (mark.overY[1] - mark.overY[0])),
       );
     });
-    surface.line(trace, { colour: palette.contour, width: 1.25 });
+    surface.line(trace, { colour: contourColour(palette, mark.colour), width: 1.25 });
   }
+}
+
+function drawArrows({ surface, x, y }: Stage, mark: ArrowsMark, colour: string): void {
+  const [across, up] = [x, y].map(({ range, from, to }) => (to - from) / (range[1] - range[0]));
+  const speeds = Float64Array.from(mark.u, (u, i) => Math.hypot(u * across, mark.v[i] * up));
+  const typical = speeds.filter((speed) => speed > 0).sort();
+  const median = typical[typical.length >> 1];
+  const spacing = Math.sqrt(Math.abs((x.to - x.from) * (y.to - y.from)) / speeds.length);
+  const trace = Array.from(speeds).flatMap((speed, i) => {
+    // Speeds span decades, so the length levels off: no arrow reaches its neighbour, and slow ones can be seen.
+    const stretch = (Math.min(spacing, 36) * (0.3 + (0.55 * speed) / (speed + median))) / speed;
+    return arrow(x.pixel(mark.x[i]), y.pixel(mark.y[i]), stretch * across * mark.u[i], stretch * up * mark.v[i]);
+  });
+  surface.line(trace, { colour, width: 1 });
 }
 
 /** Draws what lies behind every line: bands and heat maps. */
@@ -177,8 +196,10 @@ export function drawMark(stage: Stage, mark: Mark): void {
   else if (mark.kind === "bars") drawBars(stage, mark, colour);
   else if (mark.kind === "contours") drawContours(stage, mark);
   else if (mark.kind === "path") drawPath(surface, palette, scatter(stage, mark.x, mark.y, false), colour);
-  else if (mark.kind === "dots") {
-    surface.dots(scatter(stage, mark.x, mark.y, true), mark.radius, { colour, opacity: mark.opacity });
+  else if (mark.kind === "dots") drawDots(surface, palette, mark, scatter(stage, mark.x, mark.y, true));
+  else if (mark.kind === "arrows") drawArrows(stage, mark, colour);
+  else if (mark.kind === "lines") {
+    surface.line(scatter(stage, mark.x, mark.y, false), { colour, width: mark.width ?? 1.5, dashed: mark.dashed });
   } else if (mark.kind === "level") {
     surface.line([x.from, y.pixel(mark.y), x.to, y.pixel(mark.y)], { colour, width: 1.5, dashed: true });
   }

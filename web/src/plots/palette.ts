@@ -55,3 +55,8 @@ export function rampTable(palette: Palette): Uint8ClampedArray<ArrayBuffer> {
   }
   return table;
 }
+
+/** Contours in ink lie over a heat map, against which plain ink would be lost. */
+export function contourColour(palette: Palette, colour: Colour): string {
+  return colour === "ink" ? palette.contour : colourOf(palette, colour);
+}

@@ -43,14 +43,15 @@ function readPlane(chart: Chart, frame: Frame, px: number, py: number): Reading 
 export function readFlat(chart: Chart, frame: Frame, px: number, py: number): Reading | undefined {
   const { box } = frame;
   if (px < box.x || px > box.x + box.width || py < box.y || py > box.y + box.height) return undefined;
-  if (chart.marks.some((mark) => mark.kind === "path" || mark.kind === "heat")) return readPlane(chart, frame, px, py);
+  const has = (...kinds: string[]) => chart.marks.some(({ kind }) => kinds.includes(kind));
+  if (has("path", "heat", "arrows") || !has("curve", "bars")) return readPlane(chart, frame, px, py);
   const rows: Reading["rows"] = [];
   let x: number | undefined;
   for (const mark of chart.marks) {
     const { label, colour } = mark;
     if (mark.kind === "level") rows.push({ label, colour, value: number(mark.y, 6) });
     if (mark.kind !== "curve" && mark.kind !== "bars") continue;
-    const xs = mark.kind === "bars" ? centres(mark.over, mark.y.length) : mark.x;
+    const xs = mark.kind === "bars" ? centres(mark.over, mark.y.length, mark.log) : mark.x;
     const i = nearest(xs, (value) => frame.x.pixel(value), px);
     if (i < 0 || !Number.isFinite(mark.y[i])) continue;
     x ??= xs[i];

@@ -28,8 +28,6 @@ function slopeLine(through: CurveMark, slope: number): CurveMark[] {
 }
 
 export const error: PlotSpec = {
-  name: "error",
-  title: "Error",
   choices: (store) => [observableChoice(store), againstChoice(store)],
 
   chart(store, runs) {
@@ -85,10 +83,6 @@ export const error: PlotSpec = {
 };
 
 export const autocorrelation: PlotSpec = {
-  name: "autocorrelation",
-  title: "Autocorrelation",
-  choices: () => [],
-
   chart(store, [main]) {
     const found = store.player?.autocorrelation;
     if (lostChains(main).length > 0) return { reason: "There is no autocorrelation, because chains were lost." };

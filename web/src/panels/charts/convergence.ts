@@ -139,9 +139,6 @@ export function estimateChart(
 }
 
 export const convergence: PlotSpec = {
-  name: "convergence",
-  title: "Convergence",
-
   choices(store) {
     const estimator = estimatorOf(store);
     const folded = store.view.tab !== "compare" && store.view.focus !== "convergence";

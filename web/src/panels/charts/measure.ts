@@ -132,9 +132,6 @@ export function nothingYet([main]: Plotted[]): Blank {
 }
 
 export const measure: PlotSpec = {
-  name: "measure",
-  title: "Invariant measure",
-
   choices: (store) => [viewChoice(store, "measure", "Density of", subjectOf(store), [...subjectsOf(store)])],
 
   chart(store, runs) {

@@ -5,15 +5,13 @@ import { choice } from "../../lab/view";
 import { estimateChart } from "./convergence";
 import { type PlotSpec, viewChoice } from "./spec";
 
-function residualPlot(name: "lyapunov" | "residual", title: string, purpose: string): PlotSpec {
+function residualPlot(name: "lyapunov" | "residual", purpose: string): PlotSpec {
   const namesIn = (store: Store) =>
     (store.main?.snapshot.observables ?? [])
       .filter((observable) => observable.residual && (observable.name === "V") === (name === "lyapunov"))
       .map((observable) => observable.name);
   const chosen = (store: Store) => choice(store.view.residual, namesIn(store));
   return {
-    name,
-    title,
     choices(store) {
       const options = namesIn(store).map((observable) => [observable, observable] as const);
       return [viewChoice(store, "residual", "Residual", chosen(store), options)];
@@ -30,10 +28,9 @@ function residualPlot(name: "lyapunov" | "residual", title: string, purpose: str
   };
 }
 
-export const lyapunov = residualPlot("lyapunov", "Stability", "νₙ(V) stays bounded when the scheme is stable.");
+export const lyapunov = residualPlot("lyapunov", "νₙ(V) stays bounded when the scheme is stable.");
 
 export const residual = residualPlot(
   "residual",
-  "Residual",
   "The average of the generator applied to f tends to 0 under the invariant measure, so it checks a run without knowing the answer.",
 );

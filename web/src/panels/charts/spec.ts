@@ -5,6 +5,7 @@ import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
 import type { Chart, EventMark } from "../../plots/chart";
 import { count, number } from "../../plots/format";
+import type { Part } from "../part";
 
 /** A drop-down list above a plot. */
 export interface Choice {
@@ -22,14 +23,34 @@ export interface Blank {
   action?: { label: string; run(): void };
 }
 
+/** What a plot draws, and what it does with input. Its name and its place are in table.ts. */
 export interface PlotSpec {
-  name: string;
-  title: string;
-  choices(store: Store): Choice[];
+  /** Called whenever the document, a run or the theme has changed, and after `PlotContext.redraw`. */
   chart(store: Store, runs: Plotted[]): Chart | Blank;
-  /** What a click at a point does, if anything. */
+  choices?(store: Store): Choice[];
+  /** What a click, a tap or Enter at a point does, if anything. */
   picker?(store: Store): ((x: number, y: number) => void) | undefined;
+  /** Moves on by so many seconds before each `chart`, and returns whether it wants another frame. */
+  animate?(seconds: number): boolean;
+  /** Small controls under the plot, such as a scrubber. They are updated after each `chart`. */
+  controls?: Part;
 }
+
+/** What the card around a plot offers it. */
+export interface PlotContext {
+  store: Store;
+  /** Asks for `chart` to be called in a coming frame. */
+  redraw(): void;
+  /** Marks the card as busy until the work has ended, and then redraws it. */
+  waitFor(work: Promise<unknown>): void;
+  /** Says something to a screen reader. */
+  announce(text: string): void;
+  /** Aborted when the lab is removed. */
+  signal: AbortSignal;
+}
+
+/** A plot with data of its own is a function, which is called once for each lab that shows it. */
+export type Plot = PlotSpec | ((context: PlotContext) => PlotSpec);
 
 export type Plotted = Run & { plots: Plots };
 

@@ -3,10 +3,6 @@ import { count, number, plural } from "../../plots/format";
 import { logsOf, lossEvents, type PlotSpec, sentences } from "./spec";
 
 export const steps: PlotSpec = {
-  name: "steps",
-  title: "Step sequence",
-  choices: () => [],
-
   chart(store, runs) {
     const [main] = runs;
     const { step, schedule, taken, capped } = main.plots.steps;

@@ -189,9 +189,6 @@ export function axisChoices(store: Store, shown: number): Choice[] {
 }
 
 export const trajectory: PlotSpec = {
-  name: "trajectory",
-  title: "Trajectory",
-
   choices(store) {
     const form = formOf(store);
     const forms = formsOf(store).map((name) => [name, FORMS[name]] as const);

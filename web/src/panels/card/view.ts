@@ -1,13 +1,13 @@
 /** A chart on a canvas, with its zoom, its turn and its hover values. */
-import { el, fill, setText, uniqueId } from "../lab/dom";
-import { canvasSurface } from "./canvas";
-import { type AxisSpec, along, type Chart, extent, type Range } from "./chart";
-import { drawFlat, type Frame } from "./flat";
-import { colourOf, LIGHT } from "./palette";
-import { type Reading, readFlat, readSpace } from "./probe";
-import { pad, steady } from "./scale";
-import { DEFAULT_TURN, drawSpace, type Projection } from "./space";
-import { corners, type Surface } from "./surface";
+import { el, fill, setText, uniqueId } from "../../lab/dom";
+import { canvasSurface } from "../../plots/canvas";
+import { type AxisSpec, along, type Chart, extent, type Range } from "../../plots/chart";
+import { drawFlat, type Frame } from "../../plots/flat";
+import { colourOf, LIGHT } from "../../plots/palette";
+import { type Reading, readFlat, readSpace } from "../../plots/probe";
+import { pad, steady } from "../../plots/scale";
+import { DEFAULT_TURN, drawSpace, type Projection } from "../../plots/space";
+import { corners, type Surface } from "../../plots/surface";
 
 export class PlotView {
   readonly element: HTMLElement;

@@ -1,19 +1,22 @@
 /** A plot with its title, its choices and its menu. */
-import type { LabState } from "../lab/api";
-import { changes, download, el, fileName, setText, uniqueId } from "../lab/dom";
-import { NO_FIGURE } from "../lab/edits";
-import { icon, iconButton, setIcon } from "../lab/icons";
-import type { Store } from "../lab/store";
-import { pair } from "../lab/view";
-import type { Chart } from "../plots/chart";
-import { exportPlot, type Format } from "../plots/export";
-import { watchGestures } from "../plots/gestures";
-import type { Palette } from "../plots/palette";
-import { DEFAULT_TURN } from "../plots/space";
-import { PlotView } from "../plots/view";
-import { type Blank, type Choice, lawOf, type PlotSpec, type Plotted } from "./charts/spec";
-import { dropDown, group, rebuilt } from "./fields";
-import type { Part } from "./part";
+
+import { reason } from "../../core/errors";
+import type { LabState } from "../../lab/api";
+import { changes, el, setText, uniqueId } from "../../lab/dom";
+import { NO_FIGURE } from "../../lab/edits";
+import { icon, iconButton, setIcon } from "../../lab/icons";
+import type { Store } from "../../lab/store";
+import { pair } from "../../lab/view";
+import type { Chart } from "../../plots/chart";
+import type { Palette } from "../../plots/palette";
+import { DEFAULT_TURN } from "../../plots/space";
+import { type Blank, type Choice, lawOf, type Plot, type PlotSpec, type Plotted } from "../charts/spec";
+import type { PlotRow } from "../charts/table";
+import { dropDown, group, rebuilt } from "../fields";
+import type { Part } from "../part";
+import { watchGestures } from "./gestures";
+import { menuItems } from "./menu";
+import { PlotView } from "./view";
 
 export interface CardHost {
   palette(): Palette;
@@ -23,6 +26,9 @@ export interface CardHost {
   /** Whether there are other plots for this one to replace. */
   enlargeable: boolean;
 }
+
+/** The seconds by which one frame may move an animation, so that it does not leap after being out of sight. */
+const LONGEST_FRAME = 0.1;
 
 export class Card {
   readonly element: HTMLElement;
@@ -39,6 +45,11 @@ export class Card {
   private readonly reason = this.blank.appendChild(el("p", { class: "hint" }));
   private readonly action = el("button", { type: "button", class: "button", onclick: () => this.remedy?.run() });
   private readonly lawChanged = changes();
+  private readonly controls = el("div", { class: "plot-controls", hidden: true });
+  private readonly closing = new AbortController();
+  private spec: PlotSpec = { chart: () => ({ reason: "Loading…" }) };
+  private awaited = 0;
+  private animatedAt?: number;
   private remedy: Blank["action"];
   private choices: Choice[] = [];
   private sources: unknown[] = [];
@@ -47,20 +58,17 @@ export class Card {
 
   constructor(
     private readonly store: Store,
-    readonly spec: PlotSpec,
+    readonly row: PlotRow,
     private readonly host: CardHost,
   ) {
-    this.view = new PlotView(`${spec.title} plot`, () => {
-      this.stale = true;
-      host.redraw();
-    });
+    this.view = new PlotView(`${row.title} plot`, this.redraw);
     watchGestures(this.view, {
-      pick: (x, y) => spec.picker?.(store)?.(x, y),
+      pick: (x, y) => this.spec.picker?.(store)?.(x, y),
       turned: (turn) => store.setView({ turn: turn.map(Math.round).join(",") }),
       announce: host.announce,
     });
     this.head = this.lists(false);
-    this.menuItems = this.buildMenu();
+    this.menuItems = menuItems(store, row, this.view, this.lists(true));
     this.menu = el(
       "details",
       { class: "menu", ontoggle: () => this.menuItems.update() },
@@ -69,14 +77,14 @@ export class Card {
         {
           class: "button quiet square",
           title: "Options and downloads",
-          "aria-label": `${spec.title}: options and downloads`,
+          "aria-label": `${row.title}: options and downloads`,
         },
         icon("more"),
       ),
       this.menuItems.element,
     );
     this.enlarge = iconButton("enlarge", "", () =>
-      store.setView({ ...NO_FIGURE, focus: this.focused ? undefined : spec.name }),
+      store.setView({ ...NO_FIGURE, focus: this.focused ? undefined : row.name }),
     );
     this.unzoom = el(
       "button",
@@ -87,21 +95,53 @@ export class Card {
     const id = uniqueId();
     this.element = el(
       "div",
-      { class: "card plot", role: "group", "data-plot": spec.name, "aria-labelledby": id },
+      { class: "card plot", role: "group", "data-plot": row.name, "aria-labelledby": id },
       el(
         "div",
         { class: "card-head" },
-        el("h2", { id }, spec.title),
+        el("h2", { id }, row.title),
         el("div", { class: "choices" }, this.head.element),
         host.enlargeable && this.enlarge,
         this.menu,
       ),
       el("div", { class: "plot-body" }, this.view.element, this.blank, this.unzoom),
+      this.controls,
     );
+    if ("plot" in row) this.adopt(row.plot);
+    else this.load(row.load);
+  }
+
+  private readonly redraw = (): void => {
+    this.stale = true;
+    this.host.redraw();
+  };
+
+  private readonly waitFor = (work: Promise<unknown>): void => {
+    this.awaited++;
+    this.element.setAttribute("aria-busy", "true");
+    work.finally(() => {
+      this.awaited--;
+      this.redraw();
+    });
+  };
+
+  private adopt(plot: Plot): void {
+    const { store, redraw, waitFor, host, closing } = this;
+    const context = { store, redraw, waitFor, announce: host.announce, signal: closing.signal };
+    this.spec = typeof plot === "function" ? plot(context) : plot;
+    if (this.spec.controls) this.controls.append(this.spec.controls.element);
+  }
+
+  private load(load: () => Promise<Plot>): void {
+    const failed = (error: unknown) => {
+      const message = `This plot could not be loaded. Check the connection, and reload the page. (${reason(error)})`;
+      this.spec = { chart: () => ({ reason: message }) };
+    };
+    this.waitFor(load().then((plot) => this.closing.signal.aborted || this.adopt(plot), failed));
   }
 
   private get focused(): boolean {
-    return this.store.view.focus === this.spec.name;
+    return this.store.view.focus === this.row.name;
   }
 
   /** Notes whether anything that the picture depends on has changed. */
@@ -112,6 +152,7 @@ export class Card {
     if (store.state !== "loading" || !player) this.state = store.state;
     const sources = [
       store.document,
+      store.description,
       this.state,
       player?.reference,
       player?.autocorrelation,
@@ -126,6 +167,7 @@ export class Card {
   draw(): void {
     const { store, spec, view } = this;
     this.stale = false;
+    this.animate();
     const runs = store.runs.filter((run): run is Plotted => run.plots !== undefined);
     const idle: Blank = { reason: this.state === "loading" ? "Loading…" : "Nothing is running." };
     const result = runs.length > 0 ? spec.chart(store, runs) : idle;
@@ -144,13 +186,24 @@ export class Card {
     setText(this.action, this.remedy?.label ?? "");
     this.unzoom.hidden = !view.zoomed || Boolean(blank);
     if (this.focused) setIcon(this.enlarge, "shrink", "Show all the plots");
-    else setIcon(this.enlarge, "enlarge", `Enlarge: ${spec.title}`);
-    this.choices = runs.length > 0 ? spec.choices(store).filter(({ options }) => options.length > 1) : [];
+    else setIcon(this.enlarge, "enlarge", `Enlarge: ${this.row.title}`);
+    this.choices = runs.length > 0 ? (spec.choices?.(store) ?? []).filter(({ options }) => options.length > 1) : [];
     this.head.update();
     if (this.menu.open) this.menuItems.update();
+    this.controls.hidden = !spec.controls || Boolean(blank);
+    if (!blank) spec.controls?.update();
+    if (this.awaited === 0) this.element.removeAttribute("aria-busy");
+  }
+
+  private animate(): void {
+    const now = performance.now();
+    const moving = this.spec.animate?.(Math.min(LONGEST_FRAME, (now - (this.animatedAt ?? now)) / 1000));
+    this.animatedAt = moving ? now : undefined;
+    if (moving) this.redraw();
   }
 
   destroy(): void {
+    this.closing.abort();
     this.view.destroy();
   }
 
@@ -183,59 +236,5 @@ export class Card {
       };
     };
     return rebuilt(labels, () => group("contents", ...labels().map(list)));
-  }
-
-  private buildMenu(): Part {
-    const { view, store, spec } = this;
-    const button = (text: string, onclick: () => void) =>
-      el("button", { type: "button", class: "button small", onclick }, text);
-    const boxes = (["x", "y"] as const).map((axis) =>
-      el("input", { type: "checkbox", value: axis, onchange: () => setLogs() }),
-    );
-    const setLogs = () => {
-      const axes = boxes.map((box) => (box.checked ? box.value : "")).join("");
-      store.setView({ [`${spec.name}-log`]: axes || "none" });
-    };
-    const logs = el(
-      "div",
-      { class: "menu-row", role: "group", "aria-label": "Log scale" },
-      "Log scale",
-      ...boxes.map((box) => el("label", { class: "row" }, box, box.value)),
-    );
-    const update = () => {
-      const { chart } = view;
-      logs.hidden = !chart || chart.x.log === undefined;
-      boxes[0].checked = Boolean(chart?.x.log);
-      boxes[1].checked = Boolean(chart?.y.log);
-    };
-    const save = async (format: Format) => {
-      const title = store.description?.title || "Model";
-      const blob = await exportPlot(view, format, `${title}: ${spec.title}`);
-      if (blob) download(`${fileName(title, spec.title)}.${format}`, blob);
-    };
-    return group(
-      "menu-items",
-      this.lists(true),
-      { element: logs, update },
-      el(
-        "div",
-        { class: "menu-row" },
-        "Zoom",
-        button("In", () => view.zoomBy(1.5)),
-        button("Out", () => view.zoomBy(1 / 1.5)),
-        button("Fit", () => view.resetZoom()),
-      ),
-      el(
-        "div",
-        { class: "menu-row" },
-        "Save",
-        ...(["png", "svg", "csv"] as const).map((format) => button(format.toUpperCase(), () => save(format))),
-      ),
-      el(
-        "p",
-        { class: "hint" },
-        "Drag a box to zoom. With the keyboard: arrows read values or turn the box, + and − zoom, and 0 fits.",
-      ),
-    );
   }
 }

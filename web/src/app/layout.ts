@@ -1,22 +1,25 @@
 /** Puts together the parts that a host asked for. */
+
+import type { LabOptions } from "../lab/api";
+import { uniqueId } from "../lab/dom";
+import type { Store } from "../lab/store";
 import { banner } from "../panels/banner";
-import { board, isPlot } from "../panels/board";
-import type { CardHost } from "../panels/card";
+import { board } from "../panels/board";
+import type { CardHost } from "../panels/card/card";
+import { plotNamed, plotsOnTab } from "../panels/charts/table";
 import { compare } from "../panels/compare";
 import { understood } from "../panels/equations";
 import { fold, group, when } from "../panels/fields";
 import { about, modelPanel } from "../panels/model";
+import type { PARTS } from "../panels/names";
 import { caption } from "../panels/paper";
 import type { Part } from "../panels/part";
 import { results } from "../panels/results";
 import { settings } from "../panels/settings";
-import { header, TAB_PLOTS, tabOf, tabs } from "../panels/site";
+import { header, morePlots, sitePlots, tabOf, tabs } from "../panels/site";
 import { sliders } from "../panels/sliders";
 import { theorems } from "../panels/theorems";
 import { stopButton, transport } from "../panels/transport";
-import { DEFAULT_PANELS, type LabOptions, type Panel } from "./api";
-import { uniqueId } from "./dom";
-import type { Store } from "./store";
 
 export interface Layout extends Part {
   destroy(): void;
@@ -27,27 +30,27 @@ export interface LayoutHost extends Omit<CardHost, "enlargeable"> {
 }
 
 export function layOut(store: Store, options: LabOptions, host: LayoutHost): Layout {
-  const { site, panels = DEFAULT_PANELS, controls = true } = options;
-  const has = (panel: Panel) => panels.includes(panel);
+  const { site, panels, controls = true } = options;
+  const has = (part: keyof typeof PARTS) => panels?.includes(part) ?? true;
   const shown = {
     editor: has("editor"),
     equations: has("equations"),
     settings: has("settings"),
     results: has("results"),
   };
-  const plotNames = panels.filter(isPlot);
+  const asked = panels?.flatMap((name) => plotNamed(name) ?? []);
   const onTab = (tab: string) => () => tabOf(store) === tab;
 
-  const plots = board(store, () => (site ? TAB_PLOTS[tabOf(store)] : plotNames), {
+  const plots = board(store, () => (site ? sitePlots(store) : (asked ?? plotsOnTab(store, "overview"))), {
     ...host,
-    enlargeable: plotNames.length > 1,
+    enlargeable: asked?.length !== 1,
   });
   const sheet = group(
     "sheet",
     site && caption(store),
     site && when(onTab("compare"), compare(store)),
     site && when(onTab("theorems"), theorems(store)),
-    plotNames.length > 0 && plots,
+    asked?.length !== 0 && plots,
     shown.results && when(() => Boolean(store.main), results(store, Boolean(site))),
   );
   sheet.element.id = uniqueId();
@@ -69,7 +72,12 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
     );
   const main = group(
     "main",
-    group("bar", controls ? transport(store) : stopButton(store), site && tabs(store, sheet.element)),
+    group(
+      "bar",
+      controls ? transport(store) : stopButton(store),
+      site && morePlots(store),
+      site && tabs(store, sheet.element),
+    ),
     banner(store, shown),
     sheet,
     !side && knobs[0],

@@ -1,6 +1,6 @@
-import { canvasSurface } from "./canvas";
-import { toCsv } from "./csv";
-import { drawSvg } from "./svg";
+import { canvasSurface } from "../../plots/canvas";
+import { toCsv } from "../../plots/csv";
+import { drawSvg } from "../../plots/svg";
 import type { PlotView } from "./view";
 
 export type Format = "png" | "svg" | "csv";

@@ -1,6 +1,6 @@
 /** Pointer and keyboard on a plot. The wheel and vertical swipes are left to the page, so scrolling is never trapped. */
-import { el } from "../lab/dom";
-import type { Turn } from "./space";
+import { el } from "../../lab/dom";
+import type { Turn } from "../../plots/space";
 import type { PlotView } from "./view";
 
 export interface Gestures {

@@ -1,0 +1,97 @@
+/** The table of plots. Tabs, links, embeds and the list of further plots all read it. */
+import type { Store } from "../../lab/store";
+import type { Tab } from "../../lab/view";
+import { autocorrelation, error } from "./accuracy";
+import { convergence } from "./convergence";
+import { measure } from "./measure";
+import { lyapunov, residual } from "./residuals";
+import type { Plot } from "./spec";
+import { steps } from "./steps";
+import { trajectory } from "./trajectory";
+
+export type PlotRow = {
+  /** Names the plot in links (`view.focus`) and embeds (`panels`), so it never changes once released. */
+  name: string;
+  title: string;
+  /** What it shows, in a plain sentence. */
+  about: string;
+  /** A tab shows the first four of its rows that suit the model. The rest are under "More plots". */
+  tabs: readonly Tab[];
+  /** The default is always. It is asked in every frame, so it must be quick. */
+  suits?(store: Store): boolean;
+  /** Has the player make the side run that measures the autocorrelation. */
+  sideRun?: boolean;
+} & ({ plot: Plot } | { load(): Promise<Plot> });
+
+export const PLOTS: readonly PlotRow[] = [
+  {
+    name: "trajectory",
+    title: "Trajectory",
+    about: "The latest stretch of one simulated path.",
+    tabs: ["overview", "compare"],
+    plot: trajectory,
+  },
+  {
+    name: "measure",
+    title: "Invariant measure",
+    about: "Where the system spends its time in the long run: the histogram of all the paths.",
+    tabs: ["overview", "compare"],
+    plot: measure,
+  },
+  {
+    name: "convergence",
+    title: "Convergence",
+    about: "The estimate of a mean as the run goes on. It should level off, and its band should narrow.",
+    tabs: ["overview", "compare"],
+    plot: convergence,
+  },
+  {
+    name: "steps",
+    title: "Step sequence",
+    about: "The length of each time step of the first path, beside the length that was planned.",
+    tabs: ["overview"],
+    plot: steps,
+  },
+  {
+    name: "error",
+    title: "Error",
+    about: "How far the estimate is from the exact value, beside the rate at which theory says that it falls.",
+    tabs: ["accuracy"],
+    plot: error,
+  },
+  {
+    name: "autocorrelation",
+    title: "Autocorrelation",
+    about: "How long the system remembers where it was. A long memory needs a long run.",
+    tabs: ["accuracy"],
+    sideRun: true,
+    plot: autocorrelation,
+  },
+  {
+    name: "lyapunov",
+    title: "Stability",
+    about: "The running average of the Lyapunov function V, which stays bounded when the scheme is stable.",
+    tabs: ["theorems"],
+    plot: lyapunov,
+  },
+  {
+    name: "residual",
+    title: "Residual",
+    about: "An average that tends to 0 for any model, and so checks a run whose answer is not known.",
+    tabs: ["theorems"],
+    plot: residual,
+  },
+];
+
+export const plotNamed = (name: string | undefined) => PLOTS.find((row) => row.name === name);
+
+export const suitable = (store: Store) => PLOTS.filter(({ suits }) => suits?.(store) ?? true);
+
+/** More plots than this would each be too small to read on a laptop. */
+const MOST_ON_A_TAB = 4;
+
+export function plotsOnTab(store: Store, tab: Tab): PlotRow[] {
+  return suitable(store)
+    .filter(({ tabs }) => tabs.includes(tab))
+    .slice(0, MOST_ON_A_TAB);
+}
