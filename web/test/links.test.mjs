@@ -124,7 +124,7 @@ test("a cut, wrapped or newer link gets a message and no run", async (t) => {
   const page = await openPage(t, `${site.url}#v`);
   await waitForState(page, "error");
   for (const [address, message] of [
-    [link.slice(0, link.indexOf("345")), /cut short/],
+    [link.slice(0, link.lastIndexOf("345")), /cut short/],
     [link.replace("seed=123", "seed=123%20"), /wrapped/],
     [link.replace("v=1", "v=99"), /newer version/],
     [link.replace(/(text=.{12})./, "$1"), /damaged/],
