@@ -6,13 +6,11 @@ import (
 	"encoding/json"
 	"io"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
 
 	"ergolab/engine"
-	"ergolab/internal/link"
 )
 
 const spring = "title A spring\nk = 1\ndx = -k*x dt + sqrt(2) dW\nobserve m2 = x^2\n"
@@ -113,12 +111,7 @@ func TestExamplesInTheHelpParse(t *testing.T) {
 	}
 }
 
-func TestEverySettingIsAFlagAndEveryFlagIsInTheManual(t *testing.T) {
-	for _, key := range link.Keys() {
-		if key != "model" && !slices.ContainsFunc(settingFlags, func(f flag) bool { return f.name == key }) {
-			t.Errorf("the setting %s needs a row in settingFlags", key)
-		}
-	}
+func TestEveryFlagIsInTheManual(t *testing.T) {
 	manual := readText(t, "../docs/cli.md")
 	for _, cmd := range commands() {
 		for _, f := range cmd.allFlags() {

@@ -16,6 +16,7 @@ import (
 	"ergolab/cli/internal/chart"
 	"ergolab/engine"
 	"ergolab/internal/link"
+	"ergolab/internal/settings"
 	"ergolab/models"
 )
 
@@ -55,7 +56,7 @@ func writeFigures(ctx context.Context, c *call) error {
 			return badInput(fmt.Sprintf("There is no figure %q.", name), "The figures are "+strings.Join(figureNames(), ", ")+".")
 		}
 	}
-	settings, err := c.settings()
+	given, err := c.settings()
 	if err != nil {
 		return err
 	}
@@ -71,7 +72,7 @@ func writeFigures(ctx context.Context, c *call) error {
 		if len(names) > 0 && !slices.Contains(names, figure.Name) {
 			continue
 		}
-		d, err := c.draw(ctx, figure, settings, workers)
+		d, err := c.draw(ctx, figure, given, workers)
 		if err != nil {
 			return err
 		}
@@ -96,17 +97,17 @@ type drawing struct {
 	lost  bool
 }
 
-func (c *call) draw(ctx context.Context, figure models.Figure, settings engine.Experiment, workers int) (*drawing, error) {
+func (c *call) draw(ctx context.Context, figure models.Figure, given engine.Experiment, workers int) (*drawing, error) {
 	var doc link.Document
 	if err := errors.Join(json.Unmarshal(figure.Experiment, &doc.Experiment), json.Unmarshal(figure.Compare, &doc.Compare)); err != nil {
 		return nil, err
 	}
 	if figure.Plot == "ensemble" {
-		settings.Steps = 0
+		given.Steps = 0
 	} else {
-		settings.Chains = 0
+		given.Chains = 0
 	}
-	doc.Experiment = link.Override(doc.Experiment, settings)
+	doc.Experiment = settings.Override(doc.Experiment, given)
 
 	d := &drawing{Figure: figure, chart: chart.Chart{
 		Title: figure.Title, Caption: figure.Caption,

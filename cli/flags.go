@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"ergolab/internal/number"
+	"ergolab/internal/settings"
 	"ergolab/internal/suggest"
 )
 
@@ -24,7 +25,7 @@ var (
 func (cmd *command) allFlags() []flag {
 	flags := append(slices.Clone(cmd.flags), helpFlag)
 	if cmd.experiment {
-		flags = slices.Concat(flags, settingFlags, comparisonFlags)
+		flags = append(flags, experimentFlags()...)
 	}
 	return flags
 }
@@ -135,7 +136,7 @@ func (a *arguments) count(name string, most int) (int, error) {
 	return int(n), numberFault(name, err)
 }
 
-func (a *arguments) workers() (int, error) { return a.count("workers", 1024) }
+func (a *arguments) workers() (int, error) { return a.count("workers", settings.MaxWorkers) }
 
 // numberFault blames a flag for an error of package number, if there is one.
 func numberFault(name string, err error) error {

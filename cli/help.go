@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"strings"
 
 	"ergolab/engine"
@@ -12,7 +13,8 @@ func (cmd *command) usage() string {
 
 const modelHelp = `MODEL is the name of a built-in model, a model or experiment file, a link or
 equations in quotes, or - for standard input. Flags may stand before or after it.
-Numbers may be written like 1e6, 2^-6, 1/3, 0.1% or 0,5.`
+Numbers may be written like 1e6, 2^-6, 1/3, 0.1% or 0,5. A flag that takes
+NAME=X may be repeated.`
 
 func (c *call) printOverview() {
 	c.out.line("Ergolab shows where a noisy system settles: it estimates the invariant measure\nof a stochastic differential equation.\n\nCommands:")
@@ -40,11 +42,12 @@ func (c *call) printHelp(cmd *command) {
 		return
 	}
 	c.printFlags("The experiment", settingFlags)
+	c.printFlags("The step, for the schemes that read it", stepFlags)
 	c.printFlags("Comparisons", comparisonFlags)
-	c.out.line("\nSchemes:")
+	c.out.line("\nSchemes, and the step settings that each reads:")
 	var rows [][]string
 	for _, scheme := range engine.Schemes() {
-		rows = append(rows, []string{"  " + scheme.Name, scheme.Title})
+		rows = append(rows, []string{"  " + scheme.Name, scheme.Title, strings.Join(scheme.Settings, ", ")})
 	}
 	c.out.table(rows)
 }
@@ -52,6 +55,6 @@ func (c *call) printHelp(cmd *command) {
 func (c *call) printFlags(heading string, flags []flag) {
 	c.out.line("\n%s:", heading)
 	for _, f := range flags {
-		c.out.line("  %-22s %s", "--"+f.name+" "+f.value, f.help)
+		c.out.paragraph(fmt.Sprintf("  %-22s ", "--"+f.name+" "+f.value), f.help)
 	}
 }

@@ -145,15 +145,14 @@ func (c *call) conclude(results []result, err error) error {
 
 // noteIgnored points out each step flag that no run's scheme reads.
 func (c *call) noteIgnored(results []result) {
-	var all, read []string
+	var read []string
 	for _, scheme := range engine.Schemes() {
-		all = append(all, scheme.Settings...)
 		if slices.ContainsFunc(results, func(r result) bool { return r.Settings.Scheme == scheme.Name }) {
 			read = append(read, scheme.Settings...)
 		}
 	}
-	for _, f := range settingFlags {
-		if len(results) > 0 && c.has(f.name) && slices.Contains(all, f.name) && !slices.Contains(read, f.name) {
+	for _, f := range stepFlags {
+		if len(results) > 0 && c.has(f.name) && !slices.Contains(read, f.name) {
 			c.log.line("Note: --%s had no effect, since the scheme %s does not use it.", f.name, results[0].Settings.Scheme)
 		}
 	}

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"ergolab/engine"
-	"ergolab/internal/link"
 	"ergolab/internal/number"
+	"ergolab/internal/settings"
 )
 
 var mergeCommand = &command{
@@ -154,7 +154,7 @@ func (c *call) openSaved(ctx context.Context, name string, workers int) (*engine
 }
 
 func (c *call) setsExperiment() bool {
-	return c.has("part") || slices.ContainsFunc(slices.Concat(settingFlags, comparisonFlags), func(f flag) bool { return c.has(f.name) })
+	return c.has("part") || slices.ContainsFunc(experimentFlags(), func(f flag) bool { return c.has(f.name) })
 }
 
 func (c *call) resume(ctx context.Context, name string, data []byte, workers int) (*engine.Lab, error) {
@@ -168,7 +168,7 @@ func (c *call) resume(ctx context.Context, name string, data []byte, workers int
 
 // mismatch says how a saved run differs from the one that is wanted, or returns "".
 func mismatch(lab *engine.Lab, wanted engine.Experiment, from, to int) string {
-	saved, asked := link.Settings(lab.Experiment()), link.Settings(wanted)
+	saved, asked := settings.Pairs(lab.Experiment()), settings.Pairs(wanted)
 	for _, p := range slices.Concat(saved, asked) {
 		if !slices.Contains(saved, p) || !slices.Contains(asked, p) {
 			return "it differs in " + p.Key

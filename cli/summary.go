@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"ergolab/engine"
-	"ergolab/internal/link"
 	"ergolab/internal/number"
+	"ergolab/internal/settings"
 )
 
 // results prints one run in full, or a comparison in one table.
@@ -56,7 +56,7 @@ func (p *printer) account(r result) {
 		values = append(values, parameter.Name+"="+number.Format(parameter.Value))
 	}
 	values = few(values, 12)
-	for _, s := range link.Settings(engine.Experiment{Seed: r.Settings.Seed, Tolerance: r.Settings.Tolerance}) {
+	for _, s := range settings.Pairs(engine.Experiment{Seed: r.Settings.Seed, Tolerance: r.Settings.Tolerance}) {
 		values = append(values, s.Key+"="+s.Value)
 	}
 	p.paragraph("  with     ", strings.Join(values, ", "))
@@ -86,9 +86,9 @@ func (p *printer) account(r result) {
 }
 
 // choices writes the step settings of a run, leaving out the obvious ones.
-func choices(settings engine.Experiment) []string {
+func choices(inForce engine.Experiment) []string {
 	var flags, scales []string
-	for _, s := range link.Settings(settings) {
+	for _, s := range settings.Pairs(inForce) {
 		if v, err := number.Parse(s.Value); err == nil && v != math.Trunc(v) && len(s.Value) > 10 {
 			s.Value = rounded(engine.Number(v), 3)
 		}

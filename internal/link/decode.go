@@ -13,7 +13,7 @@ import (
 	"unicode/utf8"
 
 	"ergolab/engine"
-	"ergolab/internal/suggest"
+	"ergolab/internal/settings"
 )
 
 // Decode reads a whole address, or the part after its "#" or "?". Its errors are of type
@@ -89,7 +89,7 @@ func partsOf(address string) []string {
 		if hasKey(query, "model", "text") {
 			return fragment
 		}
-		known := Keys()
+		known := settings.Keys()
 		query = slices.DeleteFunc(query, func(part string) bool {
 			head, _, _ := strings.Cut(keyOf(part), ".")
 			return !slices.Contains(known, head)
@@ -240,7 +240,7 @@ func (r *reader) read(part string) error {
 		return nil
 	}
 	if !inRun {
-		return Set(&r.doc.Experiment, key, value)
+		return settings.Set(&r.doc.Experiment, key, value)
 	}
 	if run > MaxRuns {
 		return tooManyRuns()
@@ -252,7 +252,7 @@ func (r *reader) read(part string) error {
 		r.doc.Compare[run-1].Label = value
 		return nil
 	}
-	return Set(&r.doc.Compare[run-1].Experiment, local, value)
+	return settings.Set(&r.doc.Compare[run-1].Experiment, local, value)
 }
 
 func (r *reader) unpack(value string) (string, error) {
@@ -284,16 +284,4 @@ func (r *reader) checkComplete() error {
 		return problem(codeKey, "", fmt.Sprintf("This link has run%d but no run%d.", len(r.doc.Compare), gap+1), "Number the runs from 1, with no gaps.")
 	}
 	return nil
-}
-
-func unknownKey(key string) error {
-	message := "There is no setting " + quote(key) + "."
-	if key == "workers" {
-		return problem(codeKey, "", "The number of workers is no part of an experiment: it never changes a result.", "Leave it out.")
-	}
-	head, _, _ := strings.Cut(key, ".")
-	if near := suggest.Closest(head, append(Keys(), "view")); near != "" && near != head {
-		return problem(codeKey, "", message, "Did you mean "+quote(near+key[len(head):])+"?")
-	}
-	return problem(codeKey, "", message, "In a link, a parameter is written set.NAME. The settings are "+strings.Join(Keys(), ", ")+".")
 }

@@ -16,6 +16,7 @@ import (
 
 	"ergolab/engine"
 	"ergolab/internal/number"
+	"ergolab/internal/settings"
 )
 
 // Document is all that a link or an experiment file holds.
@@ -51,7 +52,7 @@ func (d Document) Runs() []Variant {
 	}
 	runs := make([]Variant, len(d.Compare))
 	for i, v := range d.Compare {
-		runs[i] = Variant{v.Label, Override(d.Experiment, v.Experiment)}
+		runs[i] = Variant{v.Label, settings.Override(d.Experiment, v.Experiment)}
 		if v.Label != "" {
 			continue
 		}
@@ -59,7 +60,7 @@ func (d Document) Runs() []Variant {
 			v.Model = ""
 		}
 		var words []string
-		for _, p := range Settings(v.Experiment) {
+		for _, p := range settings.Pairs(v.Experiment) {
 			words = append(words, p.Key+"="+p.Value)
 		}
 		if runs[i].Label = strings.Join(words, ", "); len(words) == 0 {
@@ -80,8 +81,8 @@ const (
 	codeEmpty   = "link-empty"   // no model is named
 	codeDamaged = "link-damaged" // cut short, wrapped or altered
 	codeNewer   = "link-newer"
-	codeKey     = "link-key" // unknown or repeated
-	codeValue   = "bad-value"
+	codeKey     = settings.CodeKey // unknown or repeated
+	codeValue   = settings.CodeValue
 	codeLimit   = "limit"
 )
 

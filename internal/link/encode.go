@@ -5,10 +5,13 @@ import (
 	"compress/zlib"
 	"encoding/base64"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
 	"ergolab/engine"
+	"ergolab/internal/settings"
 )
 
 // Encode returns the part of a link that follows the "#". Its errors are of type
@@ -20,9 +23,9 @@ func Encode(d Document) (string, error) {
 	var out strings.Builder
 	add := func(key, value string) { out.WriteString(escape(key) + "=" + escape(value) + "&") }
 	addSettings := func(prefix string, e engine.Experiment) {
-		for _, p := range Settings(e) {
+		for _, p := range settings.Pairs(e) {
 			if p.Key == "model" && !isName(p.Value) {
-				p = Pair{"text", pack(p.Value)}
+				p = settings.Pair{Key: "text", Value: pack(p.Value)}
 			}
 			add(prefix+p.Key, p.Value)
 		}
@@ -32,12 +35,12 @@ func Encode(d Document) (string, error) {
 	addSettings("", d.Experiment)
 	for i, v := range d.Compare {
 		prefix := "run" + strconv.Itoa(i+1) + "."
-		if v.Label != "" || len(Settings(v.Experiment)) == 0 {
+		if v.Label != "" || len(settings.Pairs(v.Experiment)) == 0 {
 			add(prefix+"label", v.Label)
 		}
 		addSettings(prefix, v.Experiment)
 	}
-	for _, key := range sortedKeys(d.View) {
+	for _, key := range slices.Sorted(maps.Keys(d.View)) {
 		add("view."+key, d.View[key])
 	}
 	if out.WriteString(endMark); out.Len() > MaxSize {

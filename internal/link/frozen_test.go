@@ -118,23 +118,6 @@ func TestDefaultsKeepTheirValues(t *testing.T) {
 	})
 }
 
-// A retired model is run as text, so withCatalogue has to do what the engine does for a name.
-func TestCatalogueSettingsAreAppliedAsTheEngineDoes(t *testing.T) {
-	for name, entry := range builtIns(t) {
-		if len(Settings(entry)) == 1 {
-			continue // only its text
-		}
-		for _, scheme := range []string{"", "adaptive", "weak2", "decreasing", "euler", "tamed"} {
-			named := engine.Experiment{Model: name, Scheme: scheme, Steps: 1000}
-			spelt := withCatalogue(named, entry)
-			spelt.Model = entry.Model
-			if got, want := asJSON(t, settingsOf(t, spelt)), asJSON(t, settingsOf(t, named)); got != want {
-				t.Errorf("%s with the scheme %q:\nas text %s\nby name %s", name, scheme, got, want)
-			}
-		}
-	}
-}
-
 // outcome runs a link or a file, and returns every bit of each mean.
 func outcome(t *testing.T, version int, fixture string) []string {
 	t.Helper()

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"ergolab/engine"
-	"ergolab/models"
+	"ergolab/internal/settings"
 )
 
 // history holds one era for each version before today's, from version 1 on. A test fails
@@ -47,7 +47,7 @@ func (h history) versionOf(d Document) int {
 
 func (h history) differs(d Document, version int) bool {
 	return slices.ContainsFunc(d.Runs(), func(run Variant) bool {
-		return !slices.Equal(Settings(h.spellOut(run.Experiment, version)), Settings(run.Experiment))
+		return !slices.Equal(settings.Pairs(h.spellOut(run.Experiment, version)), settings.Pairs(run.Experiment))
 	})
 }
 
@@ -77,39 +77,19 @@ func (h history) spellOut(e engine.Experiment, version int) engine.Experiment {
 	eras := h[version-1:]
 	for _, then := range eras {
 		if retired, ok := then.Models[e.Model]; ok {
-			e = withCatalogue(e, retired)
-			e.Model = retired.Model
+			e = settings.InheritFrom(e, retired)
 			break
 		}
 	}
-	// The settings of a built-in model that has not changed still beat the engine's defaults.
-	var catalogue engine.Experiment
-	if entry, ok := models.Find(e.Model); ok {
-		_ = json.Unmarshal(entry.Settings, &catalogue) // an entry may have none
-	}
 	for _, then := range eras {
-		full := withCatalogue(e, catalogue)
-		scheme := cmp.Or(full.Scheme, then.Defaults[""].Scheme, "auto")
-		old := Override(Override(then.Defaults[""], then.Defaults[scheme]), full)
-		if !slices.Equal(Settings(old), Settings(full)) {
+		// The settings of a built-in model that has not changed still beat the engine's defaults.
+		full := settings.Inherit(e)
+		full.Model = e.Model
+		scheme := cmp.Or(full.Scheme, settings.DefaultScheme)
+		old := settings.Override(settings.Override(then.Defaults[""], then.Defaults[scheme]), full)
+		if !slices.Equal(settings.Pairs(old), settings.Pairs(full)) {
 			e = old
 		}
 	}
 	return e
-}
-
-// withCatalogue fills in e from the settings of a built-in model, as the engine does for a
-// name: they hold for the model's own scheme, and only a few carry over to another.
-func withCatalogue(e, own engine.Experiment) engine.Experiment {
-	if e.Steps != 0 {
-		own.Time = 0
-	}
-	if e.Scheme == "" || e.Scheme == cmp.Or(own.Scheme, "auto") {
-		return Override(own, e)
-	}
-	carried := engine.Experiment{Axes: own.Axes, H: own.H, Time: own.Time}
-	if e.Scheme == "decreasing" && own.Scheme == "adaptive" {
-		carried.Gamma0 = own.Gamma0
-	}
-	return Override(carried, e)
 }

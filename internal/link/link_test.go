@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"net/url"
-	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
@@ -158,15 +156,6 @@ func TestEveryWrapIsNoticed(t *testing.T) {
 			if _, err := Decode(wrapped); err == nil || !strings.Contains(err.Error(), "wrapped") {
 				t.Errorf("%q: %v", wrapped, err)
 			}
-		}
-	}
-}
-
-func TestEveryFieldButWorkersHasAKey(t *testing.T) {
-	keys := append(Keys(), "workers")
-	for field := range reflect.TypeFor[engine.Experiment]().Fields() {
-		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !slices.Contains(keys, name) {
-			t.Errorf("Experiment.%s needs a row in fields, in settings.go", field.Name)
 		}
 	}
 }

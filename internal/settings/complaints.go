@@ -45,16 +45,4 @@ func (c *Complaints) OneOf(setting, value, kind string, choices []string) {
 	c.Add(setting, remedy, "There is no %s called %.60q.", kind, value)
 }
 
-func (c *Complaints) positive(setting string, value float64, example string) {
-	if value < 0 || !finite(value) {
-		c.Add(setting, "Give a number above 0, such as "+example+".", "%s must be positive, but is %g.", setting, value)
-	}
-}
-
-func (c *Complaints) within(setting string, value, low, high float64) {
-	if !(value >= low && value <= high) {
-		c.Add(setting, fmt.Sprintf("Give a number from %.16g to %.16g.", low, high), "%s is %.16g, which is outside its limits.", setting, value)
-	}
-}
-
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

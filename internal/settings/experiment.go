@@ -1,4 +1,6 @@
-// Package settings defines what a user may ask for, and checks each setting by itself.
+// Package settings defines what a user may ask for. Each setting is a field of Experiment and a
+// row of Table. Flags, the keys of links and files, attributes, the TypeScript type, the page's
+// fields and the manual all come from that row. The package knows nothing of runs.
 package settings
 
 // Experiment says what to run. Only Model is required: a zero field takes the default

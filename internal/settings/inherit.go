@@ -3,7 +3,6 @@ package settings
 import (
 	"cmp"
 	"encoding/json"
-	"slices"
 
 	"ergolab/models"
 )
@@ -11,47 +10,37 @@ import (
 // DefaultScheme runs an experiment that names none.
 const DefaultScheme = "auto"
 
-// Inherit replaces the name of a built-in model by its text, and fills zero fields from its
-// settings. Step settings carry over only to the schemes that they were chosen for.
+// Inherit replaces the name of a built-in model by its text, and fills zero fields from its settings.
 func Inherit(e Experiment) Experiment {
-	entry, found := models.Find(e.Model)
+	own, found := BuiltIn(e.Model)
 	if !found {
 		return e
 	}
-	e.Model = entry.Text
-	var own Experiment
-	if len(entry.Settings) == 0 || json.Unmarshal(entry.Settings, &own) != nil {
-		return e
-	}
-	own.Scheme = cmp.Or(own.Scheme, DefaultScheme)
-	e.Scheme = cmp.Or(e.Scheme, own.Scheme)
-	if len(e.Axes) == 0 {
-		e.Axes = own.Axes
-	}
-	if e.Scheme == own.Scheme || e.Scheme == "decreasing" && own.Scheme == "adaptive" {
-		e.Gamma0 = cmp.Or(e.Gamma0, own.Gamma0)
-	}
-	if e.Scheme == own.Scheme {
-		e.P, e.Q, e.Weights = cmp.Or(e.P, own.P), cmp.Or(e.Q, own.Q), cmp.Or(e.Weights, own.Weights)
-		e.Cap, e.Delta = cmp.Or(e.Cap, own.Cap), cmp.Or(e.Delta, own.Delta)
-		e.Steps, e.Chains, e.Tolerance = cmp.Or(e.Steps, own.Steps), cmp.Or(e.Chains, own.Chains), cmp.Or(e.Tolerance, own.Tolerance)
-	}
-	if e.H = cmp.Or(e.H, own.H); e.Steps == 0 {
-		e.Time = cmp.Or(e.Time, own.Time)
-	}
-	return e
+	return InheritFrom(e, own)
 }
 
-// Keep clears the step settings that are not among those that a scheme reads, so that one experiment
-// can be tried with every scheme.
-func Keep(e *Experiment, read []string) {
-	for name, drop := range map[string]func(){
-		"gamma0": func() { e.Gamma0 = 0 }, "p": func() { e.P = nil }, "q": func() { e.Q = nil },
-		"weights": func() { e.Weights = "" }, "cap": func() { e.Cap = "" }, "delta": func() { e.Delta = 0 },
-		"h": func() { e.H = 0 }, "time": func() { e.Time = 0 },
-	} {
-		if !slices.Contains(read, name) {
-			drop()
-		}
+// BuiltIn returns the text and the settings of a built-in model.
+func BuiltIn(name string) (own Experiment, found bool) {
+	entry, found := models.Find(name)
+	if found {
+		_ = json.Unmarshal(entry.Settings, &own) // a test reads the whole catalogue
+		own.Model = entry.Text
 	}
+	return own, found
+}
+
+// InheritFrom is Inherit for a model's text and settings. The settings were chosen for its own scheme,
+// so only a few carry over to another.
+func InheritFrom(e, own Experiment) Experiment {
+	own.Scheme = cmp.Or(own.Scheme, DefaultScheme)
+	e.Model, e.Scheme = own.Model, cmp.Or(e.Scheme, own.Scheme)
+	if e.Scheme != own.Scheme {
+		// The paper compares its scheme with the uncapped one on the same schedule.
+		sameSchedule := e.Scheme == "decreasing" && own.Scheme == "adaptive"
+		own = without(own, func(s Setting) bool { return !s.Carries && (!sameSchedule || s.Name != "gamma0") })
+	}
+	if e.Steps != 0 {
+		own.Time = 0
+	}
+	return Override(own, e)
 }

@@ -1,4 +1,5 @@
 /** The engine's data as JavaScript sees it. Each type mirrors the Go type of the same name. */
+import type { Experiment } from "./settings.js";
 
 /** A number, or null where it is not finite. */
 export type Finite = number | null;
@@ -6,57 +7,7 @@ export type Finite = number | null;
 /** A column of numbers. NaN stands for a gap. */
 export type Series = Float64Array;
 
-/** What to run. Only `model` is required: the rest default to the built-in model's or the scheme's choice. */
-export interface Experiment {
-  /** The name of a built-in model, or model text. */
-  model: string;
-  /** Parameter values, by name. */
-  set?: Record<string, number>;
-  /** Starting values, by name. */
-  start?: Record<string, number>;
-  /** Replaces the model's Lyapunov function. */
-  lyapunov?: string;
-  /** The default for model text is "auto". */
-  scheme?: string;
-  /** The length of each chain. With a tolerance it is the budget. */
-  steps?: number;
-  chains?: number;
-  /** A whole number from 0 to 2⁵³. The default is 1. */
-  seed?: number;
-  /** "gaussian" (the default), "sign" or "three-point". */
-  noise?: string;
-  /** The decreasing schedule is γ_n = gamma0 · n^(−p). */
-  gamma0?: number;
-  p?: number;
-  /** "schedule", for η_n = n^(−q), or "step", for the step actually taken. */
-  weights?: string;
-  q?: number;
-  /** "model", "natural", "monotone", "hamiltonian", "scaled", "none", or an expression as on a cap line. */
-  cap?: string;
-  /** The δ of the monotone, Hamiltonian and scaled caps. */
-  delta?: number;
-  /** The step and the horizon of a constant-step scheme. */
-  h?: number;
-  time?: number;
-  /** "average" over time (the default), or "ensemble", across the chains at the last step. */
-  estimator?: string;
-  /** The number of first steps left out of averages and histograms. */
-  burn?: number;
-  /** Ends the run once each interval's half-width is this fraction of its mean. */
-  tolerance?: number;
-  /** "apart" (the default of "auto") or "same". */
-  starts?: string;
-  /** Overrides the spread that "auto" finds for a state, by name. */
-  scale?: Record<string, number>;
-  /** Overrides the range of a histogram, by the name of a state or an observable. */
-  range?: Record<string, [number, number]>;
-  /** Up to three states whose joint histograms are kept. */
-  axes?: string[];
-  /** Adds the observables V and 𝒜f, which check a run without its answer. */
-  residuals?: boolean;
-  /** How many threads may step at once. It never changes a result. */
-  workers?: number;
-}
+export type { Experiment };
 
 /** One run of a comparison: the settings in which it differs from the base experiment. */
 export type Variant = Partial<Experiment> & { label?: string };

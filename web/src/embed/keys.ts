@@ -2,17 +2,15 @@
  * Links as lists of key=value parts. The Go core alone gives the parts their meaning: here they are
  * only added and taken away, so that a damaged link reaches it as damaged as it came.
  */
+import { PLAIN_SETTINGS, SETTINGS_BY_NAME } from "../core/settings";
 
 /** The keys that say how an embed looks. They are no part of the experiment. */
 export const LOOK_KEYS = ["panels", "sliders", "controls", "autoplay", "theme"] as const;
 export type Look = Partial<Record<(typeof LOOK_KEYS)[number], string>>;
 
 /** The settings that take one value, and those that take a value for each name. */
-export const PLAIN_KEYS =
-  "model scheme gamma0 p weights q cap delta h time steps burn tolerance chains seed noise estimator starts lyapunov residuals axes".split(
-    " ",
-  );
-export const TABLE_KEYS = ["set", "start", "scale", "range", "view"];
+export const PLAIN_KEYS = PLAIN_SETTINGS;
+export const TABLE_KEYS = [...SETTINGS_BY_NAME, "view"];
 
 export function keyOf(part: string): string {
   return part.split("=", 1)[0];

@@ -1,4 +1,5 @@
 /** The scheme and its settings. */
+import { SETTING_FIELDS, type SettingField, STEP_SETTINGS } from "../core/settings";
 import type { Experiment, Scheme } from "../core/types";
 import { el, setText } from "../lab/dom";
 import { hasConstantStep, withEntries, withScheme, withSettings } from "../lab/edits";
@@ -22,7 +23,6 @@ type KeysOf<Value> = {
   [Key in keyof Experiment]-?: NonNullable<Experiment[Key]> extends Value ? Key : never;
 }[keyof Experiment];
 
-const CAPS = ["model", "natural", "monotone", "hamiltonian", "scaled", "none"];
 /** States beyond these are set in the model's text. */
 const MOST_STATES = 12;
 
@@ -32,6 +32,9 @@ export function schemeOf(store: Store): Scheme | undefined {
   const name = scheme ?? store.catalogue.find((entry) => entry.name === model)?.settings?.scheme ?? "auto";
   return store.schemes.find((candidate) => candidate.name === name);
 }
+
+const isStep = ({ name }: SettingField) => (STEP_SETTINGS as readonly string[]).includes(name);
+const onShelf = (shelf: SettingField["shelf"]) => SETTING_FIELDS.filter((setting) => setting.shelf === shelf);
 
 class Fields {
   constructor(private readonly store: Store) {}
@@ -66,9 +69,15 @@ class Fields {
     return this.store.change((document) => withSettings(document, changes));
   }
 
-  number(key: KeysOf<number>, label: string, help: string): Part {
-    const zeroAllowed = ["seed", "p", "q", "burn"].includes(key);
-    const whole = ["seed", "steps", "chains", "burn"].includes(key);
+  /** A setting's field. That of a step setting is shown only if the scheme reads it. */
+  of(setting: SettingField): Part {
+    const { name, type, choices } = setting;
+    const field = choices ? this.select(setting, choices) : type === "text" ? this.text(setting) : this.number(setting);
+    return isStep(setting) ? when(() => this.reads(name), field) : field;
+  }
+
+  private number({ name, type, label, help, nonzero }: SettingField): Part {
+    const key = name as KeysOf<number>;
     return numberField({
       label,
       help,
@@ -76,20 +85,20 @@ class Fields {
       placeholder: () => this.usual(key),
       problem: this.problem(key),
       set: (value) => {
-        // The engine would read 0 as "not set".
-        if (value === 0 && !zeroAllowed)
-          throw new Error("This must be more than 0. Clear the field to let the lab choose.");
-        if (value !== undefined && whole && !Number.isSafeInteger(value))
+        if (value === 0 && nonzero) throw new Error("This must be more than 0. Clear the field to let the lab choose.");
+        if (value !== undefined && type === "whole" && !Number.isSafeInteger(value))
           throw new Error("This must be a whole number, below 2⁵³.");
         return this.set({ [key]: value });
       },
     });
   }
 
-  select(key: KeysOf<string>, label: string, options: Options): Part {
+  private select({ name, label, help }: SettingField, options: Options): Part {
+    const key = name as KeysOf<string>;
     const usual = () => options.find(([value]) => value === this.chosen[key])?.[1];
     return selectField({
       label,
+      help,
       // Unset, it shows the lab's choice in grey, as the other fields do.
       options: () =>
         this.store.document.experiment[key] || !usual()
@@ -101,16 +110,19 @@ class Fields {
     });
   }
 
-  text(key: KeysOf<string>, label: string, help: string, usual: string): Part {
-    return textField({
+  private text({ name, label, help }: SettingField): Part {
+    const key = name as KeysOf<string>;
+    const field = textField({
       label,
       help,
       wide: true,
       value: () => this.store.document.experiment[key] ?? "",
-      placeholder: () => this.chosen[key] || usual,
+      placeholder: () => this.chosen[key] || "as in the model",
       problem: this.problem(key),
       set: (text) => this.set({ [key]: text || undefined }),
     });
+    field.element.append(el("p", { class: "hint" }, help));
+    return field;
   }
 
   entry(key: "start" | "scale", name: string, label: string, usual: () => number | undefined): Part {
@@ -140,11 +152,6 @@ class Fields {
       },
     });
   }
-
-  /** A step setting's field, shown only if the scheme reads it. */
-  step(key: KeysOf<number>, label: string, help: string): Part {
-    return when(() => this.reads(key), this.number(key, label, help));
-  }
 }
 
 function schemePicker(store: Store, fields: Fields): Part {
@@ -173,44 +180,11 @@ function schemePicker(store: Store, fields: Fields): Part {
   };
 }
 
+/** The fields that every scheme has come first, so that they keep their places, and the wide ones last. */
 function moreSettings(fields: Fields): Part {
-  const weights = fields.select("weights", "Weights", [
-    ["schedule", "schedule"],
-    ["step", "step taken"],
-  ]);
-  const cap = fields.text("cap", "Cap χ", `One of ${CAPS.join(", ")}, or an expression.`, "");
-  cap.element.append(
-    el("p", { class: "hint" }, `One of ${CAPS.join(", ")}, or an expression such as 2*V / max(drift2, 1).`),
-  );
-  return group(
-    "fields two",
-    fields.number(
-      "tolerance",
-      "Tolerance",
-      "Stop once the interval's half-width is this fraction of the mean, such as 0.01. Steps is then the budget.",
-    ),
-    fields.number("seed", "Seed", "The same seed gives the same numbers everywhere."),
-    fields.step("p", "Step exponent p", "The schedule is γ₀ n^(−p)."),
-    fields.step("q", "Weight exponent q", "The weights are n^(−q)."),
-    when(() => fields.reads("weights"), weights),
-    fields.step("delta", "Cap's δ", "The δ of the monotone, Hamiltonian and scaled caps."),
-    when(() => fields.reads("cap"), cap),
-    fields.text("lyapunov", "Lyapunov function V", "Replaces the model's own.", "as in the model"),
-    fields.select("noise", "Noise", [
-      ["gaussian", "Gaussian"],
-      ["sign", "±1"],
-      ["three-point", "three-point"],
-    ]),
-    fields.select("estimator", "Estimator", [
-      ["average", "average"],
-      ["ensemble", "ensemble"],
-    ]),
-    fields.number("burn", "Steps left out", "The first steps, which averages and histograms leave out."),
-    fields.select("starts", "Chains start", [
-      ["same", "together"],
-      ["apart", "apart"],
-    ]),
-  );
+  const rank = (setting: SettingField) => (setting.type === "text" && !setting.choices ? 2 : Number(isStep(setting)));
+  const sorted = onShelf("more").sort((a, b) => rank(a) - rank(b));
+  return group("fields two", ...sorted.map((setting) => fields.of(setting)));
 }
 
 function stateSettings(store: Store, fields: Fields): Part {
@@ -241,15 +215,10 @@ function stateSettings(store: Store, fields: Fields): Part {
 }
 
 /** The settings that have a field, and so can show their own problems. */
-export const FIELDS = "scheme gamma0 h time steps chains".split(" ");
+export const FIELDS = ["scheme", ...onShelf("front").map(({ name }) => name)];
 
 export function settings(store: Store): Part {
   const fields = new Fields(store);
-  const steps = fields.number(
-    "steps",
-    "Steps",
-    "The length of each chain. With a tolerance, or with auto, it is the budget.",
-  );
   const countsSteps = () =>
     fields.reads("gamma0") || !hasConstantStep(schemeOf(store)) || "steps" in store.document.experiment;
   return group(
@@ -257,11 +226,9 @@ export function settings(store: Store): Part {
     group(
       "fields",
       schemePicker(store, fields),
-      fields.step("gamma0", "First step γ₀", "The schedule is γ₀ n^(−p)."),
-      fields.step("h", "Step h", "The constant step, such as 0.01 or 2^-6."),
-      fields.step("time", "Time T", "The simulated time to run for."),
-      when(countsSteps, steps),
-      fields.number("chains", "Chains", "The number of independent paths."),
+      ...onShelf("front").map((setting) =>
+        setting.name === "steps" ? when(countsSteps, fields.of(setting)) : fields.of(setting),
+      ),
       el("p", { class: "hint wide" }, "Grey values are the lab's choice. Type to override."),
     ),
     fold("More settings", moreSettings(fields)),

@@ -1,0 +1,30 @@
+package settings_test
+
+import (
+	"slices"
+	"testing"
+
+	"ergolab/engine"
+	"ergolab/internal/settings"
+)
+
+func TestTheEngineReadsTheTableAsItSays(t *testing.T) {
+	var read []string
+	for _, scheme := range engine.Schemes() {
+		read = append(read, scheme.Settings...)
+	}
+	lab, err := engine.Open(t.Context(), engine.Experiment{Model: "dx = -x dt + dW", Scheme: "euler"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer lab.Close()
+	inForce := settings.Pairs(lab.Snapshot().Settings)
+	for _, s := range settings.Table {
+		if s.Step != slices.Contains(read, s.Name) {
+			t.Errorf("%s: Step is %v, but the schemes list %v", s.Name, s.Step, read)
+		}
+		if s.Default != "" && !slices.Contains(inForce, settings.Pair{Key: s.Name, Value: s.Default}) {
+			t.Errorf("the default of %s is not %s: %v", s.Name, s.Default, inForce)
+		}
+	}
+}
