@@ -3,6 +3,9 @@
 // Command wasm is the browser's core: it exposes the engine, the built-in models, links and
 // numbers to JavaScript. web/src/core/worker/engine.ts starts it.
 //
+// It is built twice. With the tag firstview it is core.bin, which every page loads. Without, it is
+// analysis.bin, which adds the methods of analyses.go and is loaded when one of them is first called.
+//
 // The host leaves three functions on the global ergolabHost. ready receives the functions
 // call and cancel; reply receives the answers to calls; and pause returns a promise that
 // resolves once the worker has handled the messages that are waiting.
@@ -35,6 +38,9 @@ type request struct {
 	bytes    []byte
 	progress func(any)
 }
+
+// method answers a request.
+type method func(context.Context, request) (any, error)
 
 func main() {
 	s := &server{

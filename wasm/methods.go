@@ -29,8 +29,14 @@ func (s *server) dispatch(ctx context.Context, r request) (any, error) {
 		return link.DecodeFile(r.bytes)
 	case "encodeLink", "encodeFile":
 		return encodeDocument(r)
-	case "describe", "check", "open":
+	case "describe", "open":
 		return s.withExperiment(ctx, r)
+	}
+	if analyse, ok := analyses[r.method]; ok {
+		return analyse(ctx, r)
+	}
+	if r.session == 0 {
+		return nil, fmt.Errorf("this module has no method %q", r.method)
 	}
 	lab, ok := s.sessions[r.session]
 	if !ok {
@@ -49,8 +55,6 @@ func (s *server) withExperiment(ctx context.Context, r request) (any, error) {
 		return nil, err
 	case r.method == "describe":
 		return engine.Describe(e)
-	case r.method == "check":
-		return engine.Check(e)
 	}
 	lab, err := engine.Open(ctx, e)
 	if err != nil {

@@ -1,31 +1,37 @@
-// Builds static/build/. Usage: node web/build.mjs [--keep-core] [--out DIR]
+// Builds static/build/. Usage: node web/build.mjs [--quick] [--keep-core] [--out DIR]
+// --quick packs the Go modules loosely, for development. --keep-core reuses the last ones built.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { bundler, styleSheet } from "./build/bundle.mjs";
-import { buildCore } from "./build/core.mjs";
+import { buildModule, goRuntime } from "./build/core.mjs";
 import { declarations } from "./build/declarations.mjs";
 import { publish, ROOT, takeLock } from "./build/files.mjs";
 
-const { values: flags } = parseArgs({ options: { "keep-core": { type: "boolean" }, out: { type: "string" } } });
+const { values: flags } = parseArgs({
+  options: { quick: { type: "boolean" }, "keep-core": { type: "boolean" }, out: { type: "string" } },
+});
 const source = (path) => join(ROOT, "web/src", path);
 
 async function build() {
-  const { packed, runtime } = await buildCore({ keep: flags["keep-core"] });
+  const options = { keep: flags["keep-core"], quick: flags.quick };
+  const [core, analysis] = [await buildModule("core", options), await buildModule("analysis", options)];
   const { script, modules, packages } = bundler();
-  const worker = await script(source("core/worker/main.ts"), { prelude: runtime });
-  const BUILD = createHash("sha256").update(packed).update(worker).digest("hex").slice(0, 10);
+  const worker = await script(source("core/worker/main.ts"), { prelude: goRuntime() });
+  const BUILD = createHash("sha256").update(core).update(analysis).update(worker).digest("hex").slice(0, 10);
 
   // One classic script with everything in it, for where modules and fetch are refused: file://, and
-  // other origins or sandboxed frames on a server that sends no CORS header.
+  // other origins or sandboxed frames on a server that sends no CORS header. The analysis module holds
+  // all of the core, so it serves as both.
   const standalone = await script(source("embed/standalone.ts"), {
-    constants: { BUILD, WORKER_SOURCE: worker, CORE_BASE64: packed.toString("base64") },
+    constants: { BUILD, WORKER_SOURCE: worker, MODULE_BASE64: analysis.toString("base64") },
     inlineAssets: true,
   });
   const page = { main: source("main.ts"), runtime: source("embed/runtime.ts"), element: source("embed/module.ts") };
   return {
-    "core.bin": packed,
+    "core.bin": core,
+    "analysis.bin": analysis,
     "worker.js": worker,
     "standalone.js": standalone,
     "export.html": exportTemplate(standalone),

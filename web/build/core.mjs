@@ -1,4 +1,4 @@
-// Compiles wasm/ for the browser and packs it. web/src/core/worker/unpack.ts is the other side.
+// Compiles wasm/ for the browser, twice, and packs it. web/src/core/worker/unpack.ts is the other side.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
@@ -6,6 +6,7 @@ import { join } from "node:path";
 import SevenZip from "7z-wasm";
 import { transformSync } from "esbuild";
 import { CACHE, ROOT, writeWhole } from "./files.mjs";
+import { blankLines } from "./lines.mjs";
 
 const FILTER = transformSync(readFileSync(join(ROOT, "web/src/core/worker/filter.ts"), "utf8"), { loader: "ts" }).code;
 const { filter, Tape } = await import(`data:text/javascript,${encodeURIComponent(FILTER)}`);
@@ -17,25 +18,51 @@ const INLINED = ["internal/runtime/...", "math/...", "cmp", "encoding/binary", .
 
 const DATA_SECTION = 11;
 
-/** Returns the packed core and Go's JavaScript runtime for it. Go's own cache decides what to recompile. */
-export async function buildCore({ keep }) {
-  const [wasm, packed, stamp] = ["core.wasm", "core.bin", "core.stamp"].map((name) => join(CACHE, name));
-  if (!(keep && existsSync(wasm))) {
-    const inlining = ["-gcflags=all=-l", ...INLINED.map((pattern) => `-gcflags=${pattern}=`)];
-    go("build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", ...inlining, "-o", wasm, "./wasm");
-  }
+/** The build tags of each module. They share all but a few compiled packages. */
+const TAGS = { core: "firstview", analysis: "" };
+
+/** 7-Zip's settings. The tightest are worth their time only for what every visitor downloads. */
+const PACKING = {
+  tight: "d=8m:fb=128:lc=4:pb=1",
+  fair: "d=8m:mf=hc4:mc=16:fb=32:lc=4:pb=1",
+  quick: "d=256k:a=0:mf=hc4:mc=1",
+};
+
+/**
+ * Returns a packed module, "core" or "analysis". Go's own cache decides what to recompile. With `keep`
+ * the last one compiled is used. A `quick` one is larger, and its tracebacks have line numbers.
+ */
+export async function buildModule(name, { keep, quick }) {
+  const [wasm, packed, stamp] = ["wasm", "bin", "stamp"].map((ending) => join(CACHE, `${name}.${ending}`));
+  if (keep && existsSync(packed)) return readFileSync(packed);
+  const inlining = ["-gcflags=all=-l", ...INLINED.map((pattern) => `-gcflags=${pattern}=`)];
+  go(
+    "build",
+    `-tags=${TAGS[name]}`,
+    "-trimpath",
+    "-buildvcs=false",
+    "-ldflags=-s -w",
+    ...inlining,
+    "-o",
+    wasm,
+    "./wasm",
+  );
   const module = readFileSync(wasm);
-  const hash = createHash("sha256").update(module).update(FILTER).update(String(pack)).digest();
+  const packing = quick ? PACKING.quick : name === "core" ? PACKING.tight : PACKING.fair;
+  const hash = createHash("sha256").update(module).update(`${FILTER}${pack}${blankLines}${packing}`).digest();
   if (!(existsSync(packed) && existsSync(stamp) && readFileSync(stamp).equals(hash))) {
-    writeWhole(packed, await pack(module));
+    writeWhole(packed, await pack(joinData(module, quick), packing));
     writeWhole(stamp, hash);
   }
-  const runtime = readFileSync(join(go("env", "GOROOT").trim(), "lib/wasm/wasm_exec.js"), "utf8");
-  return { packed: readFileSync(packed), runtime };
+  return readFileSync(packed);
 }
 
-async function pack(module) {
-  const joined = joinData(module);
+/** Go's JavaScript runtime for the modules. */
+export function goRuntime() {
+  return readFileSync(join(go("env", "GOROOT").trim(), "lib/wasm/wasm_exec.js"), "utf8");
+}
+
+async function pack(joined, packing) {
   const filtered = filter(joined, "apply");
   if (Buffer.compare(filter(filtered, "undo"), joined) !== 0) {
     throw new Error(
@@ -44,12 +71,12 @@ async function pack(module) {
   }
   const { FS, callMain } = await SevenZip({ print() {} });
   FS.writeFile("core", filtered);
-  callMain(["a", "-txz", "-m0=lzma2:d=8m:fb=128:lc=4:pb=1", "-mcrc=4", "core.xz", "core"]);
+  callMain(["a", "-txz", `-m0=lzma2:${packing}`, "-mcrc=4", "core.xz", "core"]);
   return Buffer.from(FS.readFile("core.xz"));
 }
 
 /** Go cuts its data into some 90,000 segments to leave out zeros. One segment compresses far better. */
-function joinData(module) {
+function joinData(module, keepLines) {
   const tape = new Tape(module);
   tape.copyUntilSection(DATA_SECTION);
   tape.read();
@@ -63,6 +90,7 @@ function joinData(module) {
   });
   const memory = Buffer.alloc(segments.reduce((end, { offset, bytes }) => Math.max(end, offset + bytes.length), 0));
   for (const { offset, bytes } of segments) memory.set(bytes, offset);
+  if (!keepLines) blankLines(memory);
 
   const head = new Tape(new Uint8Array(8));
   for (const number of [1, 0, 0x41, 0, 0x0b, memory.length]) head.write(number); // one segment, at address 0

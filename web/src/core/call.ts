@@ -1,7 +1,8 @@
 /** Turns a call of the core into a promise, and its reply into values or errors. */
 import type { Core } from "./core.js";
 import { badSetting, InputError, UnsupportedError, WorkerError } from "./errors.js";
-import type { Reply, Request } from "./protocol.js";
+import type { Reply, Request, Role } from "./protocol.js";
+import { sharedCore } from "./shared.js";
 import type { Chain } from "./types.js";
 
 export interface CallOptions<T> {
@@ -32,6 +33,26 @@ export async function call<T>(core: Core, request: Request, { signal, progress }
       throw new Error(reply.text);
     default:
       throw new WorkerError(reply.text);
+  }
+}
+
+/** Calls a method of wasm/methods.go that needs no session. */
+export function ask<T>(request: Request): Promise<T> {
+  return callShared("core", request);
+}
+
+/** Calls a method of wasm/analyses.go. The first such call downloads the analysis module. */
+export function analyse<T>(request: Request, options?: CallOptions<T>): Promise<T> {
+  return callShared("analysis", request, options);
+}
+
+async function callShared<T>(role: Role, request: Request, options?: CallOptions<T>): Promise<T> {
+  const core = sharedCore(role);
+  try {
+    return await call(core, request, options);
+  } catch (error) {
+    if (core.ending?.kind === "moved") return callShared(role, request, options);
+    throw error;
   }
 }
 

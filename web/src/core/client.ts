@@ -1,8 +1,7 @@
 /** The Go core, as the page uses it. The first call starts the workers. */
-import { call, encode } from "./call.js";
-import type { Request } from "./protocol.js";
+import { analyse, ask, encode } from "./call.js";
 import { Session } from "./session.js";
-import { findCore, sharedCore } from "./shared.js";
+import { findCore } from "./shared.js";
 import type { CatalogueEntry, Description, Experiment, LabDocument, Report, Scheme } from "./types.js";
 
 export { InputError, UnsupportedError, WorkerError } from "./errors.js";
@@ -17,7 +16,7 @@ export async function describe(experiment: Experiment): Promise<Description> {
 
 /** Whether the paper's theorems apply. */
 export async function check(experiment: Experiment): Promise<Report> {
-  return ask({ method: "check", text: encode(experiment) });
+  return analyse({ method: "check", text: encode(experiment) });
 }
 
 export function catalogue(): Promise<CatalogueEntry[]> {
@@ -55,15 +54,5 @@ export function parseNumber(text: string): Promise<number> {
 
 /** Stops every worker of the page at once. Open sessions and pending calls fail with a WorkerError. */
 export function restart(): void {
-  findCore()?.end({ kind: "died", text: "The run was stopped." });
-}
-
-async function ask<T>(request: Request): Promise<T> {
-  const core = sharedCore();
-  try {
-    return await call(core, request);
-  } catch (error) {
-    if (core.ending?.kind === "moved") return ask(request);
-    throw error;
-  }
+  for (const role of ["core", "analysis"] as const) findCore(role)?.end({ kind: "died", text: "The run was stopped." });
 }

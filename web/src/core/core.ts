@@ -1,7 +1,7 @@
-import { packedCore } from "./assets.js";
+import { moduleName, packedModule, workerName } from "./assets.js";
 import { reason } from "./errors.js";
 import { nodeModule } from "./node.js";
-import type { FromWorker, Reply, Request } from "./protocol.js";
+import type { FromWorker, Reply, Request, Role } from "./protocol.js";
 import { Thread } from "./thread.js";
 
 /** The most steppers that a page runs, however many labs it holds. */
@@ -10,11 +10,10 @@ export const STEPPERS = Math.min(
   16,
 );
 
-const NO_WORKERS =
-  "The lab could not start a Web Worker. Check the connection; if this page has a content-security policy, it needs worker-src 'self' blob:.";
+const NO_WORKERS = `The lab could not start a Web Worker from ${workerName}. Check the connection, and that the file is there; if this page has a content-security policy, it needs worker-src 'self' blob:.`;
 
 /** Kept for the next core, so that a restart needs no network. */
-let packed: Uint8Array<ArrayBuffer> | undefined;
+const packed = new Map<Role, Uint8Array<ArrayBuffer>>();
 
 /** Set once this document is being unloaded. Another frame must not be handed a core that is about to vanish. */
 let leaving = false;
@@ -23,7 +22,7 @@ globalThis.addEventListener?.("pagehide", ({ persisted }) => {
 });
 
 /**
- * One life of the core worker and its steppers. Other frames may hold it too, so it speaks in
+ * One life of a Go module's worker and its steppers. Other frames may hold it too, so it speaks in
  * callbacks and plain data, which mean the same in every realm.
  */
 export class Core {
@@ -35,13 +34,13 @@ export class Core {
   private watchdog: ReturnType<typeof setInterval> | undefined;
   private lastId = 0;
 
-  constructor() {
+  constructor(private readonly role: Role) {
     if (leaving) {
       this.ending = { kind: "died", text: "The page has closed." };
       return;
     }
     try {
-      this.thread = new Thread("core", this.receive, (why, started) =>
+      this.thread = new Thread(role, this.receive, (why, started) =>
         this.end(
           started ? { kind: "died", text: `The lab's worker ${why}.` } : { kind: "unsupported", text: NO_WORKERS },
         ),
@@ -53,7 +52,7 @@ export class Core {
     this.load().catch((error) =>
       this.end({
         kind: "died",
-        text: `The lab's engine could not be downloaded (${reason(error)}). Check the connection.`,
+        text: `The lab's engine could not be loaded from ${moduleName(role)} (${reason(error)}). Check the connection, and that the file is there.`,
       }),
     );
     globalThis.addEventListener?.("pagehide", this.leave);
@@ -86,8 +85,10 @@ export class Core {
   }
 
   private async load(): Promise<void> {
-    packed ??= await packedCore();
-    this.thread?.post({ type: "be-core", packed, steppers: STEPPERS });
+    const { role } = this;
+    const module = packed.get(role) ?? (await packedModule(role));
+    packed.set(role, module);
+    this.thread?.post({ type: "be-core", role, packed: module, steppers: role === "core" ? STEPPERS : 1 });
   }
 
   private readonly leave = (): void => {
@@ -98,7 +99,7 @@ export class Core {
     if (message.type === "reply") this.answer(message.id, message.reply);
     else if (message.type === "hire") this.hire(message.stepper);
     else if (message.type === "fatal") {
-      packed = undefined;
+      packed.delete(this.role);
       this.end(message.reply);
     }
   };

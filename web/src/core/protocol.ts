@@ -5,7 +5,13 @@
  * the core by a channel of their own: jobs never pass through the page's thread.
  */
 
-/** A call of one of the methods in wasm/methods.go. */
+/**
+ * Which Go module a worker holds. The core runs the labs. The analysis module adds what the first view
+ * does not need, and has a worker of its own, so a long solve never holds up a run.
+ */
+export type Role = "core" | "analysis";
+
+/** A call of one of the methods in wasm/methods.go or wasm/analyses.go. */
 export interface Request {
   method: string;
   session?: number;
@@ -28,7 +34,7 @@ export type ToWorker =
   | { type: "watch"; lock: string }
   | { type: "ping" }
   | { type: "be-stepper"; port: MessagePort }
-  | { type: "be-core"; packed: Uint8Array<ArrayBuffer>; steppers: number }
+  | { type: "be-core"; role: Role; packed: Uint8Array<ArrayBuffer>; steppers: number }
   | { type: "call"; id: number; request: Request }
   | { type: "cancel"; id: number }
   | { type: "hired"; stepper: number; port: MessagePort }

@@ -1,31 +1,33 @@
-/** One core for a whole page: for every lab in it, and for every frame of it that has the same origin. */
+/** One worker of each role for a whole page: for every lab in it, and for every frame of it that has the same origin. */
 import { build } from "./assets.js";
 import { Core } from "./core.js";
+import type { Role } from "./protocol.js";
 
-const KEY = Symbol.for(`ergolab.core.${build}`);
+type Holder = Record<symbol, Core | undefined>;
 
-type Holder = { [KEY]?: Core };
+const keyOf = (role: Role): symbol => Symbol.for(`ergolab.${role}.${build}`);
 
 /** The living core of this page, if it has one. */
-export function findCore(): Core | undefined {
-  return held(globalThis) ?? (globalThis.top ? search(globalThis.top) : undefined);
+export function findCore(role: Role = "core"): Core | undefined {
+  const key = keyOf(role);
+  return held(globalThis, key) ?? (globalThis.top ? search(globalThis.top, key) : undefined);
 }
 
-export function sharedCore(): Core {
-  const core = findCore() ?? new Core();
-  (globalThis as Holder)[KEY] = core;
+export function sharedCore(role: Role = "core"): Core {
+  const core = findCore(role) ?? new Core(role);
+  (globalThis as object as Holder)[keyOf(role)] = core;
   return core;
 }
 
-function search(frame: Window): Core | undefined {
-  let core = held(frame);
-  for (let i = 0; !core && i < frame.length; i++) core = search(frame[i]);
+function search(frame: Window, key: symbol): Core | undefined {
+  let core = held(frame, key);
+  for (let i = 0; !core && i < frame.length; i++) core = search(frame[i], key);
   return core;
 }
 
-function held(scope: object): Core | undefined {
+function held(scope: object, key: symbol): Core | undefined {
   try {
-    const core = (scope as Holder)[KEY];
+    const core = (scope as Holder)[key];
     return core?.ending ? undefined : core;
   } catch {
     return undefined; // a frame of another origin

@@ -1,6 +1,6 @@
 import { workerAddress } from "./assets.js";
 import { nodeModule } from "./node.js";
-import type { FromWorker, ToWorker } from "./protocol.js";
+import type { FromWorker, Role, ToWorker } from "./protocol.js";
 
 /** How many pings in a row a worker may leave unanswered. They are a second apart. */
 const PATIENCE = 30;
@@ -15,7 +15,7 @@ export class Thread {
 
   /** `onDeath` gets the end of a sentence that begins "The worker", and whether it ever ran. */
   constructor(
-    role: "core" | "stepper",
+    role: Role | "stepper",
     private readonly onMessage: (message: FromWorker) => void,
     private readonly onDeath: (why: string, started: boolean) => void,
   ) {

@@ -1,6 +1,6 @@
 /** Starts the Go program of wasm/ and joins it to the page and to the steppers. */
 import { UnsupportedError } from "../errors.js";
-import type { Reply, Request } from "../protocol.js";
+import type { Reply, Request, Role } from "../protocol.js";
 import { tell } from "./page.js";
 import { LOST, type Pool } from "./pool.js";
 import { unpack } from "./unpack.js";
@@ -24,7 +24,7 @@ const EMPTY_MODULE = [0, 97, 115, 109, 1, 0, 0, 0];
 /** A module whose one function takes a v128. */
 const SIMD_MODULE = [...EMPTY_MODULE, 1, 5, 1, 96, 1, 123, 0];
 
-export async function startEngine(packed: Uint8Array<ArrayBuffer>, pool: Pool): Promise<Engine> {
+export async function startEngine(role: Role, packed: Uint8Array<ArrayBuffer>, pool: Pool): Promise<Engine> {
   try {
     new WebAssembly.Module(Uint8Array.from(EMPTY_MODULE));
   } catch {
@@ -33,7 +33,7 @@ export async function startEngine(packed: Uint8Array<ArrayBuffer>, pool: Pool): 
   // Without this global the engine steps in its own evaluator.
   if (WebAssembly.validate(Uint8Array.from(SIMD_MODULE))) {
     Object.assign(globalThis, { ergolabPool: pool });
-    pool.hire();
+    if (role === "core") pool.hire();
   }
   const go = new Go();
   // The collector shares the one thread with the engine, and the live heap is small.

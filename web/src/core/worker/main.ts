@@ -1,4 +1,4 @@
-/** The script of every worker. A message from the page makes it the core or a stepper. */
+/** The script of every worker. A message from the page gives it a Go module, or makes it a stepper. */
 import { reason } from "../errors.js";
 import type { ToWorker } from "../protocol.js";
 import { type Engine, startEngine } from "./engine.js";
@@ -24,7 +24,7 @@ page.onmessage = ({ data: message }: MessageEvent<ToWorker>) => {
       return serveJobs(message.port);
     case "be-core":
       pool = new Pool(message.steppers);
-      return startEngine(message.packed, pool).then(setEngine, crash);
+      return startEngine(message.role, message.packed, pool).then(setEngine, crash);
     case "call":
       return engine.then((go) => go.call(message.id, message.request)).catch(crash);
     case "cancel":
