@@ -17,7 +17,7 @@ const source = (path) => join(ROOT, "web/src", path);
 async function build() {
   const options = { keep: flags["keep-core"], quick: flags.quick };
   const [core, analysis] = [await buildModule("core", options), await buildModule("analysis", options)];
-  const { script, modules, packages } = bundler();
+  const { script, modules, exportsOf, packages } = bundler();
   const worker = await script(source("core/worker/main.ts"), { prelude: goRuntime() });
   const BUILD = createHash("sha256").update(core).update(analysis).update(worker).digest("hex").slice(0, 10);
 
@@ -42,6 +42,7 @@ async function build() {
     ...(await modules({ ...page, lesson: source("embed/lesson.ts") }, { BUILD })),
     ...(await modules({ ergolab: source("core/ergolab.ts") }, { BUILD })),
     ...declarations({ ergolab: "core/ergolab", element: "embed/module" }),
+    "panels.json": `${JSON.stringify((await exportsOf(source("panels/names.ts"))).PANELS)}\n`,
     "packages.json": `${JSON.stringify([...packages].sort())}\n`,
   };
 }

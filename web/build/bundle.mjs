@@ -26,6 +26,13 @@ const assetsInline = {
   },
 };
 
+const lazyLeftOut = {
+  name: "lazy left out",
+  setup(build) {
+    build.onResolve({ filter: /./ }, ({ kind }) => (kind === "dynamic-import" ? { external: true } : undefined));
+  },
+};
+
 /** Makes bundles, and notes in `packages` the npm packages that go into them. */
 export function bundler() {
   const packages = new Set();
@@ -66,6 +73,12 @@ export function bundler() {
         inlineAssets ? [assetsInline] : [],
       );
       return (await esbuild.transform(prelude, { minify: true, legalComments: "none" })).code + file.text;
+    },
+
+    /** What a module exports, for the build's own use. It must need no browser until it is called. */
+    async exportsOf(entry) {
+      const [file] = await bundle({ entryPoints: [entry], format: "esm" }, { BUILD: "" }, [lazyLeftOut]);
+      return import(`data:text/javascript,${encodeURIComponent(file.text)}`);
     },
 
     /** ES modules that share their chunks, by file name. */

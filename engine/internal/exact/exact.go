@@ -67,7 +67,7 @@ func Derive(m *model.Model, views [][]Axis) Result {
 			}
 		}
 		for _, o := range d.Observables {
-			if !numeric.Autonomous(o.Value) || !d.adopt(expr.Vars(o.Value), o.Value) {
+			if o.Question != nil || !numeric.Autonomous(o.Value) || !d.adopt(expr.Vars(o.Value), o.Value) {
 				continue
 			}
 			var mean float64
@@ -161,7 +161,7 @@ func (d *deriver) equation(state int) []*expr.Node {
 }
 
 // closure returns the states together with all that their equations involve, in order.
-// It is nil if that involves t, or if one state hangs on more than any method can take.
+// It is nil if that involves t or a state that events move, or if one state hangs on more than any method can take.
 func (d *deriver) closure(states []int) []int {
 	all := map[int]bool{}
 	for _, state := range states {
@@ -170,7 +170,7 @@ func (d *deriver) closure(states []int) []int {
 			if all[i] {
 				continue
 			}
-			if all[i] = true; len(all)-before > mostLinear || !numeric.Autonomous(d.equation(i)...) {
+			if all[i] = true; len(all)-before > mostLinear || d.Jumps(i) || !numeric.Autonomous(d.equation(i)...) {
 				return nil
 			}
 			if d.needs[i] == nil {

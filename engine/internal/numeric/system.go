@@ -29,7 +29,8 @@ type System struct {
 	Domain []Interval
 }
 
-// Freeze copies a model at its parameters' values. Call it inside expr.Bounded.
+// Freeze copies a model at its parameters' values. Call it inside expr.Bounded. The
+// expressions of events and questions stay in the model's graph until they are passed to Import.
 func Freeze(m *model.Model) *System {
 	frozen := *m
 	frozen.Graph, frozen.Sources = expr.New(), nil
@@ -102,6 +103,13 @@ func (s *System) Import(nodes ...*expr.Node) []*expr.Node {
 func domainOf(s *model.State) Interval {
 	low, high := s.Domain(&expr.Point{}) // the parameters are constants by now
 	return Interval{low, high}
+}
+
+// Jumps reports whether an event moves a state, or holds it still. Its equation is then not all that it obeys.
+func (s *System) Jumps(state int) bool {
+	return s.States[state].JumpOnly || slices.ContainsFunc(s.Events, func(e model.Event) bool {
+		return slices.Contains(e.Held, state) || slices.ContainsFunc(e.Changes, func(c model.Change) bool { return c.State == state })
+	})
 }
 
 // Autonomous reports whether the nodes are free of t.

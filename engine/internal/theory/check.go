@@ -39,6 +39,14 @@ type checker struct {
 // and it always gives a report.
 func Check(m *model.Model, scheme Scheme) Report {
 	c := &checker{scheme: scheme, report: Report{Conditions: []Condition{}, Constants: []Constant{}, Notes: []string{}}}
+	if m.HasEvents() {
+		c.report.Verdict = Open
+		c.report.Summary = fmt.Sprintf("The theorems are about diffusions, and say nothing of events such as the one on line %d, so nothing was tested.", m.Events[0].Span.Line)
+		return c.report
+	}
+	if m.HasQuestions() {
+		c.report.Notes = append(c.report.Notes, "The theorems are about stationary means. They say nothing of the model's other questions.")
+	}
 	if err := expr.Bounded(func() { c.run(m) }); err != nil {
 		c.report.Verdict = Open
 		c.report.Summary = "The check stopped early: with the derivatives that it needs, " + err.Error() + "."
