@@ -36,7 +36,7 @@ func check(ctx context.Context, c *call) error {
 		return err
 	}
 	if main.Label != "" {
-		c.log.line("This is the first run of a comparison (%s). Pick another with --only N.", main.Label)
+		c.log.line("This is the first run of a comparison or a sweep (%s). Pick another with --only N.", main.Label)
 	}
 	if c.on("json") {
 		c.out.json(struct {

@@ -28,7 +28,8 @@ func experimentFlags() []flag { return slices.Concat(settingFlags, stepFlags, co
 
 var comparisonFlags = []flag{
 	{"compare", "KEY=VALUE,…", "one run of a comparison, such as scheme=euler,h=0.01; repeat for each"},
-	{"only", "N", "keep only the Nth run of a comparison"},
+	{"sweep", "NAME=FROM:TO:N", "a run at each of N values of a parameter, ends included; add :log for equal ratios"},
+	{"only", "N", "keep only the Nth run of a comparison or a sweep"},
 }
 
 // document returns MODEL with the flags applied.
@@ -44,22 +45,11 @@ func (c *call) document(ctx context.Context) (link.Document, error) {
 	if err != nil {
 		return doc, err
 	}
-	if c.has("compare") {
-		if doc.Compare, err = readComparison(c.values["compare"]); err != nil {
-			return doc, err
-		}
-	}
-	only, err := c.count("only", len(doc.Runs()))
-	if err != nil {
+	if doc, err = c.chooseRuns(doc); err != nil {
 		return doc, err
 	}
-	if only > 0 {
-		doc.Experiment, doc.Compare = doc.Runs()[only-1].Experiment, nil
-	}
-	if !c.has("compare") {
-		if err := checkNotCompared(given, doc.Compare); err != nil {
-			return doc, err
-		}
+	if err := c.checkNotOverridden(given, doc); err != nil {
+		return doc, err
 	}
 	doc.Experiment = settings.Override(doc.Experiment, given)
 
@@ -69,6 +59,46 @@ func (c *call) document(ctx context.Context) (link.Document, error) {
 	}
 	for _, p := range view {
 		doc.View[p.Key] = p.Value
+	}
+	return doc, err
+}
+
+// chooseRuns applies --compare, --sweep and --only. With all three, the chosen run of the comparison is swept.
+func (c *call) chooseRuns(doc link.Document) (_ link.Document, err error) {
+	if c.has("compare") {
+		doc.Sweep = nil
+		if doc.Compare, err = readComparison(c.values["compare"]); err != nil {
+			return doc, err
+		}
+	}
+	if !c.has("sweep") {
+		return c.only(doc)
+	}
+	parameter, values, _ := strings.Cut(c.text("sweep"), "=")
+	sweep, err := link.ParseSweep(strings.TrimSpace(parameter), values)
+	switch {
+	case len(c.values["sweep"]) > 1:
+		return doc, badFlag("sweep", "A sweep is of one parameter.", "Keep the one you mean.")
+	case !strings.Contains(c.text("sweep"), "="):
+		return doc, badFlag("sweep", "The sweep names no parameter.", "Write it like T=0.5:2.5:101.")
+	case err != nil:
+		return doc, err
+	case len(doc.Compare) == 0:
+		doc.Sweep = sweep
+		return c.only(doc)
+	case !c.has("only"):
+		return doc, badFlag("sweep", "An experiment cannot be both a sweep and a comparison.", "Pick the run to sweep with --only N.")
+	}
+	doc, err = c.only(doc)
+	doc.Sweep = sweep
+	return doc, err
+}
+
+func (c *call) only(doc link.Document) (link.Document, error) {
+	runs := doc.Runs()
+	n, err := c.count("only", len(runs))
+	if n > 0 {
+		doc.Experiment, doc.Compare, doc.Sweep = runs[n-1].Experiment, nil, nil
 	}
 	return doc, err
 }
@@ -137,11 +167,14 @@ func readComparison(texts []string) ([]link.Variant, error) {
 	return runs, nil
 }
 
-// checkNotCompared refuses a flag that a run of the comparison would silently override.
-func checkNotCompared(flagged engine.Experiment, runs []link.Variant) error {
+// checkNotOverridden refuses a flag that a sweep, or a comparison that MODEL brings, would silently override.
+func (c *call) checkNotOverridden(flagged engine.Experiment, doc link.Document) error {
 	for _, given := range settings.Pairs(flagged) {
-		for _, run := range runs {
-			if slices.ContainsFunc(settings.Pairs(run.Experiment), func(p settings.Pair) bool { return p.Key == given.Key }) {
+		if doc.Sweep != nil && given.Key == "set."+doc.Sweep.Parameter {
+			return badFlag(given.Key, "The sweep sets it for each run.", "Leave it out, or pick one run with --only N.")
+		}
+		for _, run := range doc.Compare {
+			if !c.has("compare") && slices.ContainsFunc(settings.Pairs(run.Experiment), func(p settings.Pair) bool { return p.Key == given.Key }) {
 				return badFlag(given.Key, "The runs of this comparison set it for themselves.", "Pick one run with --only N, or give new runs with --compare.")
 			}
 		}

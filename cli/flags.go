@@ -18,6 +18,7 @@ type flag struct{ name, value, help string }
 var (
 	helpFlag    = flag{"help", "", "show this help"}
 	jsonFlag    = flag{"json", "", "print JSON"}
+	plotsFlag   = flag{"plots", "", "with --json, add the histograms, the latest path and the convergence curves"}
 	workersFlag = flag{"workers", "N", "threads to use (default: every core); never changes a result"}
 	viewFlag    = flag{"view", "KEY=VALUE", "a choice of what the page shows, such as tab=accuracy"}
 )

@@ -43,7 +43,7 @@ func (c *call) printHelp(cmd *command) {
 	}
 	c.printFlags("The experiment", settingFlags)
 	c.printFlags("The step, for the schemes that read it", stepFlags)
-	c.printFlags("Comparisons", comparisonFlags)
+	c.printFlags("Comparisons and sweeps", comparisonFlags)
 	c.out.line("\nSchemes, and the step settings that each reads:")
 	var rows [][]string
 	for _, scheme := range engine.Schemes() {
@@ -55,6 +55,14 @@ func (c *call) printHelp(cmd *command) {
 func (c *call) printFlags(heading string, flags []flag) {
 	c.out.line("\n%s:", heading)
 	for _, f := range flags {
-		c.out.paragraph(fmt.Sprintf("  %-22s ", "--"+f.name+" "+f.value), f.help)
+		c.out.paragraph(fmt.Sprintf("  %-23s ", "--"+f.name+" "+f.value), sentence(f.help))
 	}
+}
+
+// sentence gives a phrase its capital and its full stop.
+func sentence(phrase string) string {
+	if !strings.HasSuffix(phrase, ".") {
+		phrase += "."
+	}
+	return strings.ToUpper(phrase[:1]) + phrase[1:]
 }

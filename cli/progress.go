@@ -33,17 +33,25 @@ func (c *call) newProgress(label string, start engine.Snapshot) *progress {
 	return p
 }
 
-func (p *progress) show(s engine.Snapshot) {
+func (p *progress) show(s engine.Snapshot) { p.showShare(share(s), p.describe(s)) }
+
+// showCount shows how many runs of a sweep have ended.
+func (p *progress) showCount(done, all int) {
+	left := time.Since(p.began).Seconds() * float64(all-done) / float64(done)
+	p.showShare(float64(done)/float64(all), fmt.Sprintf("%d of %d values  about %s left", done, all, duration(left)))
+}
+
+func (p *progress) showShare(share float64, words string) {
 	if p.columns == 0 {
 		if now := time.Now(); now.After(p.next) {
 			p.next = now.Add(min(now.Sub(p.began), 10*time.Minute))
-			p.log.line("%s", p.describe(s))
+			p.log.line("%s", words)
 		}
 		return
 	}
 	const cells = 20
-	filled := int(cells * share(s))
-	line := []rune(strings.Repeat("█", filled) + strings.Repeat("░", cells-filled) + " " + p.describe(s))
+	filled := int(cells * share)
+	line := []rune(strings.Repeat("█", filled) + strings.Repeat("░", cells-filled) + " " + words)
 	p.draw(string(line[:min(len(line), p.columns-1)]))
 }
 

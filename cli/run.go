@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -15,6 +16,7 @@ var runCommand = &command{
 	experiment: true,
 	flags: []flag{
 		jsonFlag,
+		plotsFlag,
 		workersFlag,
 		{"save", "FILE", "keep a checkpoint, and at last the result, in FILE; resume from it if it exists"},
 		{"save-every", "SECONDS", "time between checkpoints (default 60)"},
@@ -26,6 +28,7 @@ var runCommand = &command{
 		"ergolab run 'dx = (x - x^3) dt + sqrt(2) dW' --tolerance 0.1%",
 		"ergolab run well.sde --set T=0.5 --json",
 		"ergolab run lorenz --compare scheme=adaptive --compare scheme=euler,h=2^-5",
+		"ergolab run double-well --sweep T=0.5:2.5:101 --tolerance 1%",
 		"ergolab run lorenz --steps 1e9 --chains 64 --part 1/4 --save 1.result",
 	},
 	run: run,
@@ -35,11 +38,14 @@ var runCommand = &command{
 type result struct {
 	Label string `json:"label,omitempty"`
 	engine.Snapshot
-	Reference *reference `json:"reference,omitempty"`
-	// Compare holds every run of a comparison, the main one included.
-	Compare []result `json:"compare,omitempty"`
+	Reference *reference    `json:"reference,omitempty"`
+	Plots     *engine.Plots `json:"plots,omitempty"`
+	// Compare holds every run of a comparison or a sweep, the main one included.
+	Compare []result    `json:"compare,omitempty"`
+	Sweep   *link.Sweep `json:"sweep,omitempty"`
 
 	model engine.Description
+	sweep *link.Sweep // that the run is part of
 }
 
 // reference holds the exact means that could be derived from the model.
@@ -48,18 +54,33 @@ type reference struct {
 	Means map[string]engine.Number `json:"means"`
 }
 
-func resultOf(lab *engine.Lab, label string) (result, error) {
+func (c *call) resultOf(lab *engine.Lab, label string) (result, error) {
 	model, err := engine.Describe(lab.Experiment())
-	r := result{Label: label, Snapshot: lab.Snapshot(), model: model}
+	r := result{Label: label, Snapshot: lab.Snapshot(), Plots: c.plots(lab), model: model}
 	if exact := lab.Reference(); len(exact.Means) > 0 {
 		r.Reference = &reference{exact.Basis, exact.Means}
 	}
 	return r, err
 }
 
+// plots returns what --plots adds.
+func (c *call) plots(lab *engine.Lab) *engine.Plots {
+	if !c.on("plots") {
+		return nil
+	}
+	return new(lab.Plots())
+}
+
+func (c *call) checkPlots() error {
+	if c.on("plots") && !c.on("json") {
+		return badFlag("plots", "Plots are printed only as JSON.", "Add --json.")
+	}
+	return nil
+}
+
 func run(ctx context.Context, c *call) error {
 	workers, err := c.workers()
-	if err != nil {
+	if err = cmp.Or(err, c.checkPlots()); err != nil {
 		return err
 	}
 	if c.has("save") || c.has("save-every") || c.has("part") {
@@ -69,9 +90,12 @@ func run(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
+	if doc.Sweep != nil {
+		return c.conclude(c.runSweep(ctx, doc, workers))
+	}
 	var results []result
 	err = c.runEach(ctx, doc.Runs(), workers, func(lab *engine.Lab, label string) error {
-		r, err := resultOf(lab, label)
+		r, err := c.resultOf(lab, label)
 		results = append(results, r)
 		return err
 	})
@@ -128,9 +152,11 @@ func (c *call) conclude(results []result, err error) error {
 	case c.on("json"):
 		main := results[0]
 		if main.Label != "" {
-			main.Compare = results
+			main.Compare, main.Sweep = results, main.sweep
 		}
 		c.out.json(main)
+	case results[0].sweep != nil:
+		c.out.sweep(results)
 	default:
 		c.out.results(results)
 	}

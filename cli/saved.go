@@ -22,7 +22,7 @@ var mergeCommand = &command{
 	name: "merge", operands: "FILE...", summary: "combine the parts of a run, to the same bits as one run",
 	about: "Combines the result files of ergolab run --part, in any order. It refuses parts that overlap,\n" +
 		"are missing, are unfinished or come from another experiment.",
-	flags: []flag{jsonFlag},
+	flags: []flag{jsonFlag, plotsFlag},
 	examples: []string{
 		"ergolab merge *.result",
 		"ergolab merge 1.result 2.result --json",
@@ -31,7 +31,7 @@ var mergeCommand = &command{
 }
 
 func merge(ctx context.Context, c *call) error {
-	if err := c.expect(1, -1); err != nil {
+	if err := cmp.Or(c.expect(1, -1), c.checkPlots()); err != nil {
 		return err
 	}
 	var parts []io.Reader
@@ -48,7 +48,7 @@ func merge(ctx context.Context, c *call) error {
 		return err
 	}
 	defer lab.Close()
-	r, err := resultOf(lab, "")
+	r, err := c.resultOf(lab, "")
 	return c.conclude([]result{r}, err)
 }
 
@@ -85,7 +85,7 @@ func runSaved(ctx context.Context, c *call, workers int) error {
 	}
 
 	err = c.runWithCheckpoints(ctx, lab, name, time.Duration(seconds*float64(time.Second)))
-	r, describeErr := resultOf(lab, "")
+	r, describeErr := c.resultOf(lab, "")
 	err = c.conclude([]result{r}, cmp.Or(err, describeErr))
 	if from, to := lab.Part(); errors.Is(err, context.Canceled) {
 		c.log.line("The run is saved in %s. The same command resumes it.", name)
@@ -129,8 +129,8 @@ func (c *call) openSaved(ctx context.Context, name string, workers int) (*engine
 	if err != nil {
 		return nil, err
 	}
-	if len(doc.Compare) > 0 {
-		return nil, badFlag("save", "A result file holds one run, and this is a comparison.", "Pick a run with --only N.")
+	if len(doc.Compare) > 0 || doc.Sweep != nil {
+		return nil, badFlag("save", "A result file holds one run, and this is a comparison or a sweep.", "Pick a run with --only N.")
 	}
 	wanted := doc.Experiment
 	from, to, err := c.part(wanted.Chains)

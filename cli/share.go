@@ -26,7 +26,7 @@ var linkCommand = &command{
 	examples: []string{
 		"ergolab link lorenz --set rho=24 --seed 7",
 		"ergolab link well.sde --base https://example.org/lab/",
-		"ergolab link lorenz --compare gamma0=2^-1 --compare gamma0=2^-4 --json > sweep.ergolab.json",
+		"ergolab link lorenz --compare gamma0=2^-1 --compare gamma0=2^-4 --json > steps.ergolab.json",
 	},
 	run: printLink,
 }
@@ -55,14 +55,21 @@ var exportCommand = &command{
 // panels repeats PANELS in web/src/lab/api.ts, and a test keeps the two alike.
 var panels = []string{"trajectory", "measure", "convergence", "steps", "results", "equations", "editor", "settings", "error", "autocorrelation"}
 
-// sharable returns the document once each of its runs is known to open, so that the sender
-// sees any fault, and not the class.
+// sharable returns the document once each of its runs, or each end of its sweep, is known to open,
+// so that the sender sees any fault, and not the class.
 func (c *call) sharable(ctx context.Context) (link.Document, error) {
 	doc, err := c.document(ctx)
 	if err != nil {
 		return doc, err
 	}
-	for _, run := range doc.Runs() {
+	runs := doc.Runs()
+	if doc.Sweep != nil {
+		if _, err := describeSweep(doc); err != nil {
+			return doc, err
+		}
+		runs = []link.Variant{runs[0], runs[len(runs)-1]}
+	}
+	for _, run := range runs {
 		lab, err := engine.Open(ctx, run.Experiment)
 		if err != nil {
 			return doc, inRun(run, err)

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,12 +14,7 @@ import (
 // results prints one run in full, or a comparison in one table.
 func (p *printer) results(results []result) {
 	main := results[0]
-	if main.model.Title != "" {
-		p.line("%s", main.model.Title)
-	}
-	if main.model.Note != "" {
-		p.paragraph("Note: ", main.model.Note)
-	}
+	p.heading(main.model)
 	if main.Label == "" {
 		p.account(main)
 	} else {
@@ -37,36 +31,40 @@ func (p *printer) results(results []result) {
 	p.legend(results)
 	for _, r := range results {
 		for _, warning := range r.Warnings {
-			p.line("")
-			p.paragraph("Warning: ", strings.TrimPrefix(r.Label+": ", ": ")+warning.Message)
+			warning.Message = strings.TrimPrefix(r.Label+": ", ": ") + warning.Message
+			p.warning(warning)
 		}
 	}
+}
+
+func (p *printer) heading(model engine.Description) {
+	if model.Title != "" {
+		p.line("%s", model.Title)
+	}
+	if model.Note != "" {
+		p.paragraph("Note: ", model.Note)
+	}
+}
+
+func (p *printer) warning(w engine.Warning) {
+	p.line("")
+	p.paragraph("Warning: ", w.Message)
 }
 
 // account says what was run, with which settings, and how it ended.
 func (p *printer) account(r result) {
 	scheme := r.Settings.Scheme
-	if scheme == "auto" {
+	if strings.HasPrefix(scheme, "auto") {
 		scheme += ", which chose"
 	}
 	p.paragraph("  scheme   ", scheme+": "+strings.Join(choices(r.Settings), ", "))
-
-	var values []string
-	for _, parameter := range r.model.Parameters {
-		values = append(values, parameter.Name+"="+number.Format(parameter.Value))
-	}
-	values = few(values, 12)
-	for _, s := range settings.Pairs(engine.Experiment{Seed: r.Settings.Seed, Tolerance: r.Settings.Tolerance}) {
-		values = append(values, s.Key+"="+s.Value)
-	}
-	p.paragraph("  with     ", strings.Join(values, ", "))
+	p.paragraph("  with     ", r.givens())
 
 	length := counted(r.Steps, "step")
 	if r.Status == engine.Running {
 		length = grouped(r.Steps) + " of " + counted(r.Settings.Steps, "step")
 	}
-	status := map[string]string{engine.Running: "interrupted"}[r.Status]
-	p.paragraph("  run      ", fmt.Sprintf("%s: %s × %s, to t = %s, in %s", cmp.Or(status, r.Status),
+	p.paragraph("  run      ", fmt.Sprintf("%s: %s × %s, to t = %s, in %s", r.ending(),
 		counted(int64(len(r.Chains)), "chain"), length, rounded(r.Time, 4), duration(r.Seconds)))
 
 	var capped, last, lost int64
@@ -83,6 +81,28 @@ func (p *printer) account(r result) {
 	if lost > 0 {
 		p.line("  lost     %s of %s", grouped(lost), counted(int64(len(r.Chains)), "chain"))
 	}
+}
+
+// givens lists the parameters, but for one that is swept, with the tolerance and the seed.
+func (r result) givens() string {
+	var values []string
+	for _, parameter := range r.model.Parameters {
+		if r.sweep == nil || parameter.Name != r.sweep.Parameter {
+			values = append(values, parameter.Name+"="+number.Format(parameter.Value))
+		}
+	}
+	values = few(values, 12)
+	for _, s := range settings.Pairs(engine.Experiment{Seed: r.Settings.Seed, Tolerance: r.Settings.Tolerance}) {
+		values = append(values, s.Key+"="+s.Value)
+	}
+	return strings.Join(values, ", ")
+}
+
+func (r result) ending() string {
+	if r.Status == engine.Running {
+		return "interrupted"
+	}
+	return r.Status
 }
 
 // choices writes the step settings of a run, leaving out the obvious ones.
@@ -113,29 +133,36 @@ func few(items []string, most int) []string {
 }
 
 func (p *printer) estimates(results []result) {
-	rows := [][]string{{"run", "observable", "mean", "95% interval", "exact", "reliable", "R-hat", "ESS"}}
+	rows := [][]string{append([]string{"run", "observable"}, estimateHeadings...)}
 	for _, r := range results {
 		for _, o := range r.Observables {
-			digits := precisionOf(o)
-			interval, reliable, rHat, ess := missing, "NO", "", ""
-			if finite(o.Low) && finite(o.High) {
-				interval = digits.format(o.Low) + " to " + digits.format(o.High)
-			}
-			if o.Reliable {
-				reliable = "yes"
-			}
-			if o.RHat > 100 {
-				rHat = "> 100"
-			} else if finite(o.RHat) {
-				rHat = fmt.Sprintf("%.3f", o.RHat)
-			}
-			if finite(o.ESS) {
-				ess = grouped(int64(o.ESS))
-			}
-			rows = append(rows, []string{r.Label, o.Name, digits.format(o.Mean), interval, r.exact(o), reliable, rHat, ess})
+			rows = append(rows, append([]string{r.Label, o.Name}, r.estimate(o)...))
 		}
 	}
 	p.table(rows)
+}
+
+var estimateHeadings = []string{"mean", "95% interval", "exact", "reliable", "R-hat", "ESS"}
+
+// estimate returns the cells under estimateHeadings.
+func (r result) estimate(o engine.Observable) []string {
+	digits := precisionOf(o)
+	interval, reliable, rHat, ess := missing, "NO", "", ""
+	if finite(o.Low) && finite(o.High) {
+		interval = digits.format(o.Low) + " to " + digits.format(o.High)
+	}
+	if o.Reliable {
+		reliable = "yes"
+	}
+	if o.RHat > 100 {
+		rHat = "> 100"
+	} else if finite(o.RHat) {
+		rHat = fmt.Sprintf("%.3f", o.RHat)
+	}
+	if finite(o.ESS) {
+		ess = grouped(int64(o.ESS))
+	}
+	return []string{digits.format(o.Mean), interval, r.exact(o), reliable, rHat, ess}
 }
 
 func (r result) exact(o engine.Observable) string {

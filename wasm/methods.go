@@ -23,6 +23,8 @@ func (s *server) dispatch(ctx context.Context, r request) (any, error) {
 		return engine.Schemes(), nil
 	case "parseNumber":
 		return parseNumber(r.text)
+	case "sweepValues":
+		return sweepValues(r.text)
 	case "decodeLink":
 		return link.Decode(r.text)
 	case "decodeFile":

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 
 	"ergolab/engine"
+	"ergolab/internal/link"
 	"ergolab/internal/settings"
 )
 
@@ -20,4 +21,15 @@ func readExperiment(text string) (engine.Experiment, error) {
 
 func badSetting(key, message, remedy string) engine.InputError {
 	return engine.InputError{{Code: "bad-setting", Setting: key, Message: message, Remedy: remedy}}
+}
+
+func sweepValues(text string) ([]float64, error) {
+	var sweep link.Sweep
+	if err := json.Unmarshal([]byte(text), &sweep); err != nil {
+		return nil, badSetting("sweep", "This is not a sweep.", "Give a parameter, two numbers and a whole count.")
+	}
+	if err := sweep.Check(); err != nil {
+		return nil, err
+	}
+	return sweep.Values(), nil
 }

@@ -89,7 +89,7 @@ func partsOf(address string) []string {
 		if hasKey(query, "model", "text") {
 			return fragment
 		}
-		known := settings.Keys()
+		known := append(settings.Keys(), "sweep")
 		query = slices.DeleteFunc(query, func(part string) bool {
 			head, _, _ := strings.Cut(keyOf(part), ".")
 			return !slices.Contains(known, head)
@@ -239,6 +239,9 @@ func (r *reader) read(part string) error {
 		r.doc.View[name] = value
 		return nil
 	}
+	if head, name, dotted := strings.Cut(key, "."); head == "sweep" {
+		return r.readSweep(name, dotted, value)
+	}
 	if !inRun {
 		return settings.Set(&r.doc.Experiment, key, value)
 	}
@@ -253,6 +256,17 @@ func (r *reader) read(part string) error {
 		return nil
 	}
 	return settings.Set(&r.doc.Compare[run-1].Experiment, local, value)
+}
+
+func (r *reader) readSweep(parameter string, named bool, value string) (err error) {
+	switch {
+	case !named:
+		return problem(codeKey, "", `The key "sweep" lacks a name.`, "Write sweep.NAME=FROM:TO:COUNT.")
+	case r.doc.Sweep != nil:
+		return problem(codeKey, "sweep", "A sweep is of one parameter.", "Keep the one you mean.")
+	}
+	r.doc.Sweep, err = ParseSweep(parameter, value)
+	return err
 }
 
 func (r *reader) unpack(value string) (string, error) {
@@ -283,5 +297,5 @@ func (r *reader) checkComplete() error {
 	if gap := slices.Index(r.runs[:len(r.doc.Compare)], false); gap >= 0 {
 		return problem(codeKey, "", fmt.Sprintf("This link has run%d but no run%d.", len(r.doc.Compare), gap+1), "Number the runs from 1, with no gaps.")
 	}
-	return nil
+	return checkSweep(r.doc)
 }

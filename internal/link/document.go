@@ -1,4 +1,4 @@
-// Package link writes an experiment, with its comparison and its view, as a link or a
+// Package link writes an experiment, with its comparison or sweep and its view, as a link or a
 // file, and reads it back. docs/links.md gives both formats.
 //
 // A link is a list of key=value pairs. One that Encode made starts with its version and
@@ -24,6 +24,8 @@ type Document struct {
 	Experiment engine.Experiment `json:"experiment"`
 	// Compare, if it is not empty, lists the runs to overlay. The first is the main one.
 	Compare []Variant `json:"compare,omitempty"`
+	// Sweep, in a document with no comparison, runs the experiment at many values of a parameter.
+	Sweep *Sweep `json:"sweep,omitempty"`
 	// View belongs to the page, and never changes a result.
 	View map[string]string `json:"view,omitempty"`
 }
@@ -45,8 +47,11 @@ func (v Variant) MarshalJSON() ([]byte, error) {
 }
 
 // Runs returns the document's experiments in full. In a comparison each has a label: its
-// own, or else the settings that it overrides.
+// own, or else the settings that it overrides. In a sweep the label is the value, as in T=0.5.
 func (d Document) Runs() []Variant {
+	if d.Sweep != nil {
+		return d.Sweep.runs(d.Experiment)
+	}
 	if len(d.Compare) == 0 {
 		return []Variant{{Experiment: d.Experiment}}
 	}

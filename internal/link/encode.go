@@ -17,7 +17,7 @@ import (
 // Encode returns the part of a link that follows the "#". Its errors are of type
 // engine.InputError.
 func Encode(d Document) (string, error) {
-	if err := checkSize(d); err != nil {
+	if err := checkWritable(d); err != nil {
 		return "", err
 	}
 	var out strings.Builder
@@ -40,6 +40,9 @@ func Encode(d Document) (string, error) {
 		}
 		addSettings(prefix, v.Experiment)
 	}
+	if d.Sweep != nil {
+		add("sweep."+d.Sweep.Parameter, d.Sweep.String())
+	}
 	for _, key := range slices.Sorted(maps.Keys(d.View)) {
 		add("view."+key, d.View[key])
 	}
@@ -51,8 +54,8 @@ func Encode(d Document) (string, error) {
 
 const endMark = "end"
 
-// checkSize refuses a document that could be written but not read back.
-func checkSize(d Document) error {
+// checkWritable refuses a document that could be written but not read back.
+func checkWritable(d Document) error {
 	size := len(d.Experiment.Model)
 	for _, v := range d.Compare {
 		size += len(v.Model)
@@ -65,7 +68,17 @@ func checkSize(d Document) error {
 	case size > MaxSize:
 		return tooLarge("The model text")
 	}
-	return nil
+	return checkSweep(d)
+}
+
+func checkSweep(d Document) error {
+	switch {
+	case d.Sweep == nil:
+		return nil
+	case len(d.Compare) > 0:
+		return badSweep("An experiment cannot be both a sweep and a comparison.", "Sweep each run by itself.")
+	}
+	return d.Sweep.Check()
 }
 
 // escape writes white space as "~" and never as "%20" or "+", so that any of those in a

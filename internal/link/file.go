@@ -23,7 +23,7 @@ type file struct {
 // EncodeFile returns an experiment file, whose name should end in ".ergolab.json". Its
 // errors are of type engine.InputError.
 func EncodeFile(d Document) ([]byte, error) {
-	if err := checkSize(d); err != nil {
+	if err := checkWritable(d); err != nil {
 		return nil, err
 	}
 	var out bytes.Buffer

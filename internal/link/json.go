@@ -35,7 +35,7 @@ func (h history) decodeJSON(data []byte) (Document, error) {
 	if len(r.problems) > 0 {
 		return Document{}, r.problems[:min(len(r.problems), maxProblems)]
 	}
-	if err := checkSize(d); err != nil {
+	if err := checkWritable(d); err != nil {
 		return Document{}, err
 	}
 	return h.upgrade(d, int(version)), nil
@@ -45,11 +45,12 @@ func (h history) decodeJSON(data []byte) (Document, error) {
 type fileReader struct{ problems engine.InputError }
 
 func (r *fileReader) document(top settings.Members) (d Document) {
-	r.allowOnly(top, "format", "version", "experiment", "compare", "view")
-	var experiment settings.Members
+	r.allowOnly(top, "format", "version", "experiment", "compare", "sweep", "view")
+	var experiment, sweep settings.Members
 	var runs []settings.Members
 	r.member(top, "experiment", &experiment, "an object of settings")
 	r.member(top, "compare", &runs, "an array with an object of settings for each run")
+	r.member(top, "sweep", &sweep, `an object such as {"parameter": "T", "from": 0.5, "to": 2.5, "count": 101}`)
 	r.member(top, "view", &d.View, "an object of strings")
 	if len(runs) > MaxRuns {
 		r.problems = tooManyRuns()
@@ -61,7 +62,39 @@ func (r *fileReader) document(top settings.Members) (d Document) {
 		r.member(run, "label", &v.Label, "a string")
 		d.Compare = append(d.Compare, v)
 	}
+	if sweep != nil {
+		d.Sweep = r.sweep(sweep)
+	}
 	return d
+}
+
+// sweep reads the numbers of a sweep as a flag's are read.
+func (r *fileReader) sweep(object settings.Members) *Sweep {
+	r.allowOnly(object, "parameter", "from", "to", "count", "log")
+	var parameter string
+	var log bool
+	r.member(object, "parameter", &parameter, "a string")
+	r.member(object, "log", &log, "true or false")
+	var parts []string
+	for _, key := range []string{"from", "to", "count"} {
+		text, found := settings.Scalar(object[key])
+		if parts = append(parts, text); !found {
+			r.note(badSweep("This sweep lacks a number for "+quote(key)+".", "Give one."))
+			return nil
+		}
+	}
+	if log {
+		parts = append(parts, "log")
+	}
+	sweep, err := ParseSweep(parameter, strings.Join(parts, ":"))
+	r.note(err)
+	return sweep
+}
+
+func (r *fileReader) note(err error) {
+	var more engine.InputError
+	errors.As(err, &more)
+	r.problems = append(r.problems, more...)
 }
 
 func (r *fileReader) experiment(object settings.Members, otherKeys ...string) engine.Experiment {
@@ -74,7 +107,7 @@ func (r *fileReader) experiment(object settings.Members, otherKeys ...string) en
 // member reads a member of an object, if it is there.
 func (r *fileReader) member(object settings.Members, key string, into any, kind string) {
 	if raw, given := object[key]; given && json.Unmarshal(raw, into) != nil {
-		r.problems = append(r.problems, problem(codeValue, key, "This file has a value of the wrong kind here.", "Give "+kind+".")...)
+		r.note(problem(codeValue, key, "This file has a value of the wrong kind here.", "Give "+kind+"."))
 	}
 }
 
@@ -87,7 +120,7 @@ func (r *fileReader) allowOnly(object settings.Members, known ...string) {
 		if near := suggest.Closest(key, known); near != "" {
 			remedy = "Did you mean " + quote(near) + "?"
 		}
-		r.problems = append(r.problems, problem(codeKey, "", "This file has an unknown key, "+quote(key)+".", remedy)...)
+		r.note(problem(codeKey, "", "This file has an unknown key, "+quote(key)+".", remedy))
 	}
 }
 

@@ -62,6 +62,9 @@ func TestWritingThenReadingChangesNothing(t *testing.T) {
 		var d Document
 		randomise(random, reflect.ValueOf(&d).Elem())
 		d.Experiment.Model = []string{"lorenz", well, "\tdx = dW\r\n" + d.Experiment.Cap}[random.IntN(3)]
+		if d.Sweep != nil {
+			d.Sweep, d.Compare = &Sweep{"T" + d.Sweep.Parameter, 1 + math.Abs(d.Sweep.From), 1.0 / 3, 2 + d.Sweep.Count%7, d.Sweep.Log}, nil
+		}
 
 		fragment := encoded(t, d)
 		if got, err := Decode("https://example.org/#" + fragment); err != nil || !reflect.DeepEqual(got, d) {

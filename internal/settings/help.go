@@ -1,7 +1,5 @@
 package settings
 
-import "strings"
-
 // IsFlag reports whether every command that takes an experiment has the setting as a flag.
 func (s Setting) IsFlag() bool { return !s.Local && s.Name != "model" }
 
@@ -15,15 +13,12 @@ func (s Setting) Placeholder() string {
 
 // FullHelp is the help, followed by the range and the default.
 func (s Setting) FullHelp() string {
-	var notes []string
+	help := s.Help
 	if s.Kind.Range != "" {
-		notes = append(notes, s.Kind.Range)
+		help += " It is " + s.Kind.Range + "."
 	}
 	if s.Default != "" {
-		notes = append(notes, s.Default+" by default")
+		help += " The default is " + s.Default + "."
 	}
-	if notes == nil {
-		return s.Help
-	}
-	return s.Help + " (" + strings.Join(notes, "; ") + ")"
+	return help
 }

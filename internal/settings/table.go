@@ -54,7 +54,7 @@ var Table = []Setting{
 	{Name: "weights", Kind: choice("kind of weights", Choice{"schedule", "schedule"}, Choice{"step", "step taken"}), Step: true, Label: "Weights", Shelf: More,
 		Help: "What a state weighs in an average: n^(−q) for schedule, or the step actually taken."},
 	{Name: "q", Kind: between(-4, 1), Step: true, Label: "Weight exponent q", Shelf: More,
-		Help: "The exponent of the weights n^(−q). It is p unless given."},
+		Help: "The exponent of the weights n^(−q). Unless given, it follows p."},
 	{Name: "cap", Kind: text("CAP"), Step: true, Label: "Cap χ", Shelf: More,
 		Help: "The limit on a step: model, natural, monotone, hamiltonian, scaled, none, or an expression such as 2*V / max(drift2, 1)."},
 	{Name: "delta", Kind: positive("0.1"), Step: true, Label: "Cap's δ", Shelf: More,

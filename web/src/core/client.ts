@@ -2,7 +2,7 @@
 import { analyse, ask, encode } from "./call.js";
 import { Session } from "./session.js";
 import { findCore } from "./shared.js";
-import type { CatalogueEntry, Description, Experiment, LabDocument, Report, Scheme } from "./types.js";
+import type { CatalogueEntry, Description, Experiment, LabDocument, Report, Scheme, Sweep } from "./types.js";
 
 export { InputError, UnsupportedError, WorkerError } from "./errors.js";
 export type { Session };
@@ -45,6 +45,11 @@ export async function encodeFile(document: LabDocument): Promise<string> {
 /** Reads an experiment file or a model file, in any of the encodings that the command line accepts. */
 export function decodeFile(bytes: Uint8Array): Promise<LabDocument> {
   return ask({ method: "decodeFile", bytes });
+}
+
+/** The values of a sweep, with the same bits as on the command line. */
+export async function sweepValues(sweep: Sweep): Promise<number[]> {
+  return ask({ method: "sweepValues", text: encode(sweep) });
 }
 
 /** Reads a number as people type it: 1e6, 2^-6, 1/3, 0,5. */

@@ -6,37 +6,37 @@ export interface Experiment {
   model: string;
   /** How to step. A built-in model may have a scheme of its own; otherwise it is auto. */
   scheme?: string;
-  /** The first step of the schedule γ₀ n^(−p). (above 0) */
+  /** The first step of the schedule γ₀ n^(−p). It is above 0. */
   gamma0?: number;
-  /** The exponent of the schedule γ₀ n^(−p). (from 0 to 1) */
+  /** The exponent of the schedule γ₀ n^(−p). It is from 0 to 1. */
   p?: number;
-  /** What a state weighs in an average: n^(−q) for schedule, or the step actually taken. (schedule or step) */
+  /** What a state weighs in an average: n^(−q) for schedule, or the step actually taken. It is schedule or step. */
   weights?: string;
-  /** The exponent of the weights n^(−q). It is p unless given. (from -4 to 1) */
+  /** The exponent of the weights n^(−q). Unless given, it follows p. It is from -4 to 1. */
   q?: number;
   /** The limit on a step: model, natural, monotone, hamiltonian, scaled, none, or an expression such as 2*V / max(drift2, 1). */
   cap?: string;
-  /** The δ of the monotone, Hamiltonian and scaled caps. (above 0) */
+  /** The δ of the monotone, Hamiltonian and scaled caps. It is above 0. */
   delta?: number;
-  /** The step of a constant-step scheme, such as 0.01 or 2^-6. (above 0) */
+  /** The step of a constant-step scheme, such as 0.01 or 2^-6. It is above 0. */
   h?: number;
-  /** The simulated time that a constant-step scheme runs for. (above 0) */
+  /** The simulated time that a constant-step scheme runs for. It is above 0. */
   time?: number;
-  /** The length of each chain. With a tolerance it is the most to take. (from 1 to 1e15) */
+  /** The length of each chain. With a tolerance it is the most to take. It is from 1 to 1e15. */
   steps?: number;
-  /** The first steps, which averages and histograms leave out. (from 0 to 1e15) */
+  /** The first steps, which averages and histograms leave out. It is from 0 to 1e15. */
   burn?: number;
-  /** Stop once each interval's half-width is this fraction of its mean, such as 0.01. (between 0 and 1) */
+  /** Stop once each interval's half-width is this fraction of its mean, such as 0.01. It is between 0 and 1. */
   tolerance?: number;
-  /** The number of independent paths. (from 1 to 1e5) */
+  /** The number of independent paths. It is from 1 to 1e5. */
   chains?: number;
-  /** The same seed gives the same numbers everywhere. (from 0 to 9007199254740992; 1 by default) */
+  /** The same seed gives the same numbers everywhere. It is from 0 to 2^53. The default is 1. */
   seed?: number;
-  /** The law of the random kicks. (gaussian, sign or three-point; gaussian by default) */
+  /** The law of the random kicks. It is gaussian, sign or three-point. The default is gaussian. */
   noise?: string;
-  /** The average along each chain, or the mean of the ensemble of chains at the last step. (average or ensemble; average by default) */
+  /** The average along each chain, or the mean of the ensemble of chains at the last step. It is average or ensemble. The default is average. */
   estimator?: string;
-  /** Whether the chains start apart, as they do under auto, or all at the model's start. (apart or same) */
+  /** Whether the chains start apart, as they do under auto, or all at the model's start. It is apart or same. */
   starts?: string;
   /** A Lyapunov function, in place of the model's. */
   lyapunov?: string;
@@ -48,11 +48,11 @@ export interface Experiment {
   set?: Record<string, number>;
   /** The starting value of a state. */
   start?: Record<string, number>;
-  /** The spread of a state, in place of the one that auto finds. (above 0) */
+  /** The spread of a state, in place of the one that auto finds. It is above 0. */
   scale?: Record<string, number>;
   /** The range of the histogram of a state or an observable. */
   range?: Record<string, [number, number]>;
-  /** How many threads may step at once. It never changes a result. (from 1 to 1024) */
+  /** How many threads may step at once. It never changes a result. It is from 1 to 1024. */
   workers?: number;
 }
 
@@ -79,7 +79,7 @@ export const SETTING_FIELDS: readonly SettingField[] = [
   { name: "gamma0", type: "number", shelf: "front", label: "First step γ₀", help: "The first step of the schedule γ₀ n^(−p).", nonzero: true },
   { name: "p", type: "number", shelf: "more", label: "Step exponent p", help: "The exponent of the schedule γ₀ n^(−p)." },
   { name: "weights", type: "text", shelf: "more", label: "Weights", help: "What a state weighs in an average: n^(−q) for schedule, or the step actually taken.", choices: [["schedule","schedule"],["step","step taken"]] },
-  { name: "q", type: "number", shelf: "more", label: "Weight exponent q", help: "The exponent of the weights n^(−q). It is p unless given." },
+  { name: "q", type: "number", shelf: "more", label: "Weight exponent q", help: "The exponent of the weights n^(−q). Unless given, it follows p." },
   { name: "cap", type: "text", shelf: "more", label: "Cap χ", help: "The limit on a step: model, natural, monotone, hamiltonian, scaled, none, or an expression such as 2*V / max(drift2, 1)." },
   { name: "delta", type: "number", shelf: "more", label: "Cap's δ", help: "The δ of the monotone, Hamiltonian and scaled caps.", nonzero: true },
   { name: "h", type: "number", shelf: "front", label: "Step h", help: "The step of a constant-step scheme, such as 0.01 or 2^-6.", nonzero: true },

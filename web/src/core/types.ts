@@ -12,10 +12,22 @@ export type { Experiment };
 /** One run of a comparison: the settings in which it differs from the base experiment. */
 export type Variant = Partial<Experiment> & { label?: string };
 
+/** A run at each of `count` values of a parameter, from 2 to 256 of them, ends included. */
+export interface Sweep {
+  parameter: string;
+  from: number;
+  to: number;
+  count: number;
+  /** Spaces the values by equal ratios. */
+  log?: boolean;
+}
+
 /** Everything that a link or an experiment file holds. */
 export interface LabDocument {
   experiment: Experiment;
   compare?: Variant[];
+  /** Never beside a comparison. */
+  sweep?: Sweep;
   view?: Record<string, string>;
 }
 

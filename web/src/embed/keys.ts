@@ -10,7 +10,7 @@ export type Look = Partial<Record<(typeof LOOK_KEYS)[number], string>>;
 
 /** The settings that take one value, and those that take a value for each name. */
 export const PLAIN_KEYS = PLAIN_SETTINGS;
-export const TABLE_KEYS = [...SETTINGS_BY_NAME, "view"];
+export const TABLE_KEYS = [...SETTINGS_BY_NAME, "sweep", "view"];
 
 export function keyOf(part: string): string {
   return part.split("=", 1)[0];
@@ -38,8 +38,9 @@ export function takeLook(parts: string[]): { look: Look; rest: string[] } {
 export function override(parts: string[], settings: [key: string, value: string][]): string[] {
   const keys = new Set(settings.map(([key]) => encode(key)));
   if (keys.has("model")) keys.add("text");
+  const sweeps = settings.some(([key]) => key.startsWith("sweep."));
   return [
-    ...parts.filter((part) => !keys.has(keyOf(part))),
+    ...parts.filter((part) => !keys.has(keyOf(part)) && !(sweeps && part.startsWith("sweep."))),
     ...settings.map(([key, value]) => `${encode(key)}=${encode(value)}`),
   ];
 }
