@@ -167,7 +167,7 @@ func TestWhatAutoChoseCanBeGivenBackOrChanged(t *testing.T) {
 	chosen.Scale["x"], chosen.Range["x"] = 5, [2]float64{-9, 9}
 	l := mustOpen(t, chosen)
 	s, h := finish(t, l), l.Plots().Histograms[0]
-	if math.Abs(float64(s.Time)-200) > 1e-6 || h.X.High != 9 || h.Since != 7 || l.run.Plan.Knobs.Spread[0] != 5 {
+	if math.Abs(float64(s.Time)-200) > 1e-6 || h.X.High != 9 || h.Since != 7 || l.plan.Chains.Knobs.Spread[0] != 5 {
 		t.Errorf("time %g, histogram on %+v since %d", s.Time, h.X, h.Since)
 	}
 }

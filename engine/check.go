@@ -25,7 +25,7 @@ func Check(e Experiment) (Report, error) {
 		return Report{}, err
 	}
 	var notes []string
-	if asked := s.settings.Scheme; asked != provenScheme || s.settings.Cap == "scaled" {
+	if asked := s.Settings.Scheme; asked != provenScheme || s.Settings.Cap == "scaled" {
 		if asked == provenScheme {
 			notes = append(notes, "The theorems do not treat the scaled cap, so the model's own, or else the natural cap, was tested.")
 		} else {
@@ -40,15 +40,15 @@ func Check(e Experiment) (Report, error) {
 			return Report{}, err
 		}
 	}
-	e = s.settings
-	scheme := theory.Scheme{P: *e.P, Q: *cmp.Or(e.Q, e.P), Reach: e.Gamma0, Gaussian: e.Noise == "gaussian", Cap: s.cap(), Notes: notes}
+	e = s.Settings
+	scheme := theory.Scheme{P: *e.P, Q: *cmp.Or(e.Q, e.P), Reach: e.Gamma0, Gaussian: e.Noise == "gaussian", Cap: s.Cap(), Notes: notes}
 	if e.Cap == "hamiltonian" {
 		scheme.Reach = 0
 	}
 	if e.Weights == "step" {
 		scheme.Notes = append(scheme.Notes, "The paper's weights are not random. Weights by actual step equal γ_n once the cap has let go, so they were tested as q = p.")
 	}
-	return theory.Check(s.model, scheme), nil
+	return theory.Check(s.Model, scheme), nil
 }
 
 const provenScheme = "adaptive"

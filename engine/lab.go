@@ -7,51 +7,26 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"time"
 
-	"ergolab/engine/internal/auto"
-	"ergolab/engine/internal/diagnose"
-	"ergolab/engine/internal/estimate"
-	"ergolab/engine/internal/scheme"
-	"ergolab/engine/internal/sim"
+	"ergolab/engine/internal/question"
+	"ergolab/engine/internal/question/mean"
+	"ergolab/engine/internal/recipe"
+	"ergolab/engine/internal/run"
 	"ergolab/internal/settings"
 )
 
 // Lab is an experiment under way. It is not safe for concurrent use.
 type Lab struct {
-	*setup
-	asked    Experiment
-	run      *sim.Run
-	recorder *estimate.Recorder
-	findings auto.Findings
-	// earliest is the first step at which a tolerance may end the run; ownTolerance says
-	// that the user gave none. wantedBurn is the pilot's burn-in, if the run is too short for it.
-	earliest     int64
-	ownTolerance bool
-	wantedBurn   int64
-
-	status  string
-	seconds float64
-	// pending holds the marks that the run has passed but that are not yet judged. If the
-	// lab can be saved, history holds those that are.
-	pending []mark
-	history []mark
-	savable bool
-	// cause explains the first loss of a chain, which happened at step lostAt.
-	cause  *diagnose.Cause
-	lostAt int64
-	// lastDoubts is what the audit of the finished run found, by observable.
-	lastDoubts []*Warning
-	closed     bool
-}
-
-type mark struct {
-	sim.Mark
-	seconds float64
+	asked Experiment
+	plan  *recipe.Plan
+	// questions starts with means, whose run is the one on view.
+	questions []question.Question
+	means     *mean.Question
+	run       *run.Run
+	closed    bool
 }
 
 // Open checks an experiment, compiles it and runs its pilot. Bad input yields an InputError.
@@ -63,7 +38,7 @@ func Open(ctx context.Context, e Experiment) (*Lab, error) { return open(ctx, e,
 func OpenPart(ctx context.Context, e Experiment, first, last int) (*Lab, error) {
 	l, err := open(ctx, e, e, first, last)
 	if err == nil {
-		l.savable = true
+		l.run.Savable = true
 	}
 	return l, err
 }
@@ -74,31 +49,32 @@ func open(ctx context.Context, asked, e Experiment, first, last int) (*Lab, erro
 		return nil, err
 	}
 	if first == 0 && last == 0 {
-		last = s.settings.Chains
+		last = s.Settings.Chains
 	}
-	if err = checkPart(s.settings, first, last); err != nil {
+	if err = checkPart(s.Settings, first, last); err != nil {
 		return nil, err
 	}
-	built, err := scheme.Build(s.model, s.options())
-	if err != nil {
-		return nil, sizeProblem(err)
-	}
-	machine := sim.NewMachine(built, uint64(*s.settings.Seed), cmp.Or(e.Workers, runtime.GOMAXPROCS(0)))
-	l := &Lab{setup: s, asked: asked, status: Running}
-	if err = machine.Load(ctx); err != nil {
+	l, began := &Lab{asked: asked}, time.Now()
+	if l.plan, err = s.Recipe.Plan(ctx, s); err != nil {
 		return nil, err
 	}
-	began := time.Now()
-	plan, err := l.plan(ctx, machine)
-	if err != nil {
+	l.plan.Finish()
+	l.plan.Seconds = time.Since(began).Seconds()
+	if l.means, err = mean.Open(ctx, l.plan, first, last); err != nil {
 		return nil, err
 	}
-	if l.run, err = sim.NewRun(ctx, machine, plan, s.axes, first, last); err != nil {
-		return nil, err
+	l.run, l.questions = l.means.Run, []question.Question{l.means}
+	for _, ask := range otherQuestions {
+		more, err := ask(ctx, l.plan)
+		if err != nil {
+			return nil, err
+		}
+		l.questions = append(l.questions, more...)
 	}
-	l.recorder = estimate.NewRecorder(built.Layout, plan, first, last, s.method.Automatic && s.pinned.Burn == nil)
-	l.seconds = time.Since(began).Seconds()
-	l.recorder.Curves.Add(l.window(), l.seconds)
+	if len(l.questions) > 1 && !l.run.Whole() {
+		return nil, settings.Complaint("chains", "Run it whole, with a checkpoint if it is long.",
+			"The chains of this experiment depend on one another, so it cannot be run in parts.")
+	}
 	return l, nil
 }
 
@@ -122,13 +98,44 @@ func (l *Lab) Part() (first, last int) { return l.run.First, l.run.First + l.run
 // Close ends the lab's use. What it has found can still be read.
 func (l *Lab) Close() { l.closed = true }
 
+// status is Running while any question is, and then the worst of their ends.
+func (l *Lab) status() string {
+	status := Done
+	for _, q := range l.questions {
+		if q.Status() == Running || status == Done {
+			status = q.Status()
+		}
+	}
+	return status
+}
+
+// behind returns the unfinished question that is furthest behind, or nil.
+func (l *Lab) behind() (last question.Question) {
+	for _, q := range l.questions {
+		if q.Status() == Running && (last == nil || q.Reached() < last.Reached()) {
+			last = q
+		}
+	}
+	return last
+}
+
+func (l *Lab) clock() (n int64) {
+	if q := l.behind(); q != nil {
+		return q.Reached()
+	}
+	for _, q := range l.questions {
+		n = max(n, q.Reached())
+	}
+	return n
+}
+
 // Step advances every chain by n steps, or to the end of the run. After an error, the
 // snapshot is of the steps that were taken, and stepping can go on from there.
 func (l *Lab) Step(ctx context.Context, n int64) (Snapshot, error) {
 	if n < 0 {
 		return l.Snapshot(), settings.Complaint("steps", "Give 0 or more.", "A run cannot step back, but was asked for %d steps.", n)
 	}
-	target := l.run.Step + min(n, l.run.Plan.Steps-l.run.Step)
+	target := l.clock() + min(n, l.run.Plan.Steps-l.clock())
 	err := l.advanceTo(ctx, target, func() {})
 	return l.Snapshot(), err
 }
@@ -138,7 +145,7 @@ func (l *Lab) Step(ctx context.Context, n int64) (Snapshot, error) {
 func (l *Lab) Run(ctx context.Context, progress func(Snapshot)) (Snapshot, error) {
 	reported := time.Now()
 	err := l.advanceTo(ctx, l.run.Plan.Steps, func() {
-		if progress != nil && l.status == Running && time.Since(reported) >= 80*time.Millisecond {
+		if progress != nil && l.status() == Running && time.Since(reported) >= 80*time.Millisecond {
 			progress(l.Snapshot())
 			reported = time.Now()
 		}
@@ -150,30 +157,25 @@ func (l *Lab) advanceTo(ctx context.Context, target int64, between func()) error
 	if l.closed {
 		return errors.New("the lab is closed")
 	}
-	for {
-		if err := l.judgePending(ctx); err != nil {
+	for q := l.behind(); q != nil && q.Reached() < target; q = l.behind() {
+		if err := q.Advance(ctx, target); err != nil {
 			return err
 		}
-		if between(); l.status != Running || l.run.Step >= target {
-			return nil
-		}
-		began, from := time.Now(), l.run.Step
-		marks, err := l.run.Advance(ctx, min(target, l.nextReview(from)), l.needsAttention)
-		if err != nil {
-			return err
-		}
-		spent := time.Since(began).Seconds()
-		for _, m := range marks {
-			l.pending = append(l.pending, mark{m, l.seconds + spent*float64(m.Step-from)/float64(l.run.Step-from)})
-		}
-		l.seconds += spent
+		between()
 	}
+	return nil
+}
+
+// Autocorrelation measures the observables' autocorrelation in a short side run. It leaves the
+// run itself as it is.
+func (l *Lab) Autocorrelation(ctx context.Context) (Autocorrelation, error) {
+	return l.means.Autocorrelation(ctx)
 }
 
 // SetAxes chooses up to three states whose joint histograms are kept. A histogram that was
 // not kept before counts from the current step.
 func (l *Lab) SetAxes(names []string) error {
-	axes, err := axesNamed(l.model, names)
+	axes, err := recipe.AxesNamed(l.plan.Model, names)
 	if err == nil {
 		l.run.SetAxes(axes)
 	}

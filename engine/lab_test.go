@@ -80,7 +80,7 @@ func TestHistogramsQuantilesAndAutocorrelation(t *testing.T) {
 	o, p := finish(t, l).Observables[0], l.Plots()
 	// Samples are about independent, and at least this many; the step's bias is below the slack.
 	const samples, slack = 150_000, 0.01
-	for i, level := range quantileLevels {
+	for i, level := range []float64{0.025, 0.25, 0.5, 0.75, 0.975} {
 		z := math.Sqrt2 * math.Erfinv(2*level-1)
 		se := math.Sqrt(level*(1-level)/samples) / (math.Exp(-z*z/2) / math.Sqrt(2*math.Pi))
 		if math.Abs(float64(o.Quantiles[i])-z) > 4.5*se+slack*math.Abs(z) {

@@ -110,7 +110,7 @@ func TestTheFixtureOfVersion1Resumes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	fresh := mustOpen(t, resumed.pinned)
+	fresh := mustOpen(t, resumed.plan.Pinned)
 	finish(t, fresh)
 	finish(t, resumed)
 	sameOutcome(t, "the resumed fixture", outcome(t, resumed), outcome(t, fresh))

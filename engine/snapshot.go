@@ -1,96 +1,39 @@
 package engine
 
-import (
-	"math"
-	"strconv"
-)
+import "slices"
 
-// Number is a float64 that is null in JSON when it is not finite.
-type Number float64
-
-// MarshalJSON implements json.Marshaler.
-func (n Number) MarshalJSON() ([]byte, error) {
-	v := float64(n)
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return []byte("null"), nil
+// Snapshot returns the state of the run.
+func (l *Lab) Snapshot() Snapshot {
+	s := Snapshot{Status: l.status(), Steps: l.clock(), Warnings: []Warning{}, Settings: l.plan.Echo(l.run.Run), Method: l.plan.Method}
+	for _, q := range l.questions {
+		q.Answer(&s)
 	}
-	return strconv.AppendFloat(nil, v, 'g', -1, 64), nil
-}
-
-// UnmarshalJSON implements json.Unmarshaler. It reads null as NaN.
-func (n *Number) UnmarshalJSON(text []byte) error {
-	if string(text) == "null" {
-		*n = Number(math.NaN())
-		return nil
+	s.Warnings = append(s.Warnings, l.plan.Notes...)
+	for _, n := range l.plan.Model.Notices {
+		s.Warnings = append(s.Warnings, Warning{Code: n.Code, Message: n.Message + " " + n.Remedy, Line: n.Line, Fixes: n.Fixes})
+		for k := 0; n.Spoils && k < len(s.Observables); k++ {
+			s.Observables[k].Reliable = false
+		}
 	}
-	v, err := strconv.ParseFloat(string(text), 64)
-	*n = Number(v)
-	return err
+	if len(l.questions) > 1 {
+		l.putInOrder(s.Observables)
+	}
+	return s
 }
 
-// The values of Snapshot.Status. Every one but Running is final.
-const (
-	Running  = "running"
-	Done     = "done"
-	Diverged = "diverged" // the run has ended, and at least one chain went to infinity
-	Failed   = "failed"   // the model became undefined, or an implicit solve failed
-)
-
-// Snapshot is the state of a run. Every field but Seconds depends on the experiment
-// and the number of steps alone.
-type Snapshot struct {
-	Status      string       `json:"status"`
-	Observables []Observable `json:"observables"`
-	Chains      []Chain      `json:"chains"`
-	Warnings    []Warning    `json:"warnings"`
-	// Seconds is the time spent stepping, pilot runs included.
-	Seconds float64 `json:"seconds"`
-	// Steps is how far each chain has come, out of at most Settings.Steps.
-	Steps int64 `json:"steps"`
-	// Time is the simulated time of the first chain.
-	Time Number `json:"time"`
-	// Interval says what the intervals account for: "sampling" or "sampling+bias".
-	Interval string `json:"interval"`
-	// Settings is the experiment with the defaults and the choices of "auto" filled in,
-	// and without Model and Workers.
-	Settings Experiment `json:"settings"`
+// Plots returns what there is to draw so far.
+func (l *Lab) Plots() (p Plots) {
+	for _, q := range l.questions {
+		q.Draw(&p)
+	}
+	return p
 }
 
-// Observable is the estimate of one mean. It is NaN once a chain is lost.
-type Observable struct {
-	Name string `json:"name"`
-	Mean Number `json:"mean"`
-	// Low and High bound a 95% interval.
-	Low  Number `json:"low"`
-	High Number `json:"high"`
-	// Reliable is false when a warning says why the interval cannot be trusted.
-	Reliable bool   `json:"reliable"`
-	SD       Number `json:"sd"`   // of the observable itself
-	RHat     Number `json:"rhat"` // split R̂
-	ESS      Number `json:"ess"`  // effective sample size
-	// Quantiles are at 2.5, 25, 50, 75 and 97.5 per cent, read from the histogram.
-	Quantiles []Number `json:"quantiles,omitempty"`
-	// Exact is the value on the model's exact line.
-	Exact *Number `json:"exact,omitempty"`
-	// Residual marks an observable added by Experiment.Residuals.
-	Residual bool `json:"residual,omitempty"`
-}
-
-// Chain is the record of one chain.
-type Chain struct {
-	Capped     int64 `json:"capped"`
-	LastCapped int64 `json:"last_capped"` // 0 if no step was capped
-	Diverged   bool  `json:"diverged"`
-	// LostStep and LostTime say when the chain diverged or failed.
-	LostStep int64  `json:"lost_step,omitempty"`
-	LostTime Number `json:"lost_time,omitempty"`
-}
-
-// Warning is a plain sentence about why a result may be wrong.
-type Warning struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-	// Observable and Line name what the warning is about, where one thing is.
-	Observable string `json:"observable,omitempty"`
-	Line       int    `json:"line,omitempty"`
+// putInOrder sorts answers as the model lists them, with the residuals last.
+func (l *Lab) putInOrder(observables []Observable) {
+	place := map[string]int{}
+	for i, f := range l.plan.Model.Observables {
+		place[f.Name] = i - len(l.plan.Model.Observables)
+	}
+	slices.SortStableFunc(observables, func(a, b Observable) int { return place[a.Name] - place[b.Name] })
 }

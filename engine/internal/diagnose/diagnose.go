@@ -30,18 +30,18 @@ type Cause struct {
 	Diverged, Fatal bool
 }
 
-// inquest is a chain replayed to just before its loss.
-type inquest struct {
+// replay is a chain replayed to just before its loss.
+type replay struct {
 	*sim.Machine
-	plan    *sim.Plan
-	chain   int
-	step    int64
-	key     noise.Key
-	past    []kernel.Records // at steps that crowd towards the loss
-	infancy float64          // the state's size in its first steps
+	plan      *sim.Plan
+	chain     int
+	step      int64
+	key       noise.Key
+	past      []kernel.Records // at steps that crowd towards the loss
+	earlySize float64          // the state's size in its first steps
 }
 
-func replay(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (*inquest, error) {
+func replayTo(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (*replay, error) {
 	var stops []int64
 	for back := int64(1); back < 1<<13 && back < step; back += 1 + back/8 {
 		stops = append(stops, step-back)
@@ -49,39 +49,39 @@ func replay(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step
 	stops = append(stops, max(step-1<<13, 0))
 	slices.Reverse(stops)
 	g := m.NewGroup(sim.ForRun, chain, plan.Starts(chain, chain+1))
-	q, young := &inquest{Machine: m, plan: plan, chain: chain, step: step, key: g.Keys[0]}, *g
-	first, err := m.Visit(ctx, &young, plan.Knobs, []int64{0, 1, 2, 3, 4}[:min(step, 5)])
+	rp, start := &replay{Machine: m, plan: plan, chain: chain, step: step, key: g.Keys[0]}, *g
+	first, err := m.Visit(ctx, &start, plan.Knobs, []int64{0, 1, 2, 3, 4}[:min(step, 5)])
 	if err != nil {
 		return nil, err
 	}
 	for _, r := range first {
-		q.infancy = max(q.infancy, size(m.State(r, 0)))
+		rp.earlySize = max(rp.earlySize, size(m.State(r, 0)))
 	}
-	q.past, err = m.Visit(ctx, g, plan.Knobs, stops)
-	return q, err
+	rp.past, err = m.Visit(ctx, g, plan.Knobs, stops)
+	return rp, err
 }
 
 // Loss explains the loss of a chain at a step.
 func Loss(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (Cause, error) {
-	q, err := replay(ctx, m, plan, chain, step)
+	rp, err := replayTo(ctx, m, plan, chain, step)
 	if err != nil {
 		return Cause{}, err
 	}
-	fault, after := q.lastStep()
-	if !q.exploding() {
-		if cause, found := q.brokenGuard(0); found {
+	fault, after := rp.lastStep()
+	if !rp.exploding() {
+		if cause, found := rp.brokenGuard(0); found {
 			return cause, nil
 		}
-		if cause, found := q.undefined(fault); found {
+		if cause, found := rp.undefined(fault); found {
 			return cause, nil
 		}
 		if after[m.Layout.Unsolved] != 0 {
 			return Cause{Code: "solve-failed", Message: fmt.Sprintf(
 				"Newton's method found no solution of the implicit step in %d iterations, %s. Use a smaller h, or the auto scheme.",
-				scheme.NewtonIterations, q.where(nil))}, nil
+				scheme.NewtonIterations, rp.where(nil))}, nil
 		}
 	}
-	return q.referee(ctx, after[m.Layout.LostTime])
+	return rp.referee(ctx, after[m.Layout.LostTime])
 }
 
 // NearlySingular is the margin below which a guard explains a chain that has stalled.
@@ -89,27 +89,27 @@ const NearlySingular = 1e-3
 
 // Stall explains a chain whose steps have all but stopped, with a guard's margin below NearlySingular.
 func Stall(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step int64) (Cause, error) {
-	q, err := replay(ctx, m, plan, chain, step+1)
+	rp, err := replayTo(ctx, m, plan, chain, step+1)
 	if err != nil {
 		return Cause{}, err
 	}
-	cause, _ := q.brokenGuard(2 * NearlySingular)
+	cause, _ := rp.brokenGuard(2 * NearlySingular)
 	return cause, nil
 }
 
-func (q *inquest) last() kernel.Records { return q.past[len(q.past)-1] }
+func (rp *replay) last() kernel.Records { return rp.past[len(rp.past)-1] }
 
-func (q *inquest) time() float64 { return *q.last().At(0, q.Layout.Time) }
+func (rp *replay) time() float64 { return *rp.last().At(0, rp.Layout.Time) }
 
 // point is the last state, as the model's own expressions see it.
-func (q *inquest) point() *expr.Point {
-	x := q.State(q.last(), 0)
-	for i, s := range q.Model.States {
+func (rp *replay) point() *expr.Point {
+	x := rp.State(rp.last(), 0)
+	for i, s := range rp.Model.States {
 		if s.Positive {
 			x[i] = max(x[i], 0)
 		}
 	}
-	return &expr.Point{Params: q.Model.Values(), Vars: x, Time: q.time()}
+	return &expr.Point{Params: rp.Model.Values(), Vars: x, Time: rp.time()}
 }
 
 func size(x []float64) float64 {
@@ -122,13 +122,13 @@ func size(x []float64) float64 {
 
 // exploding reports whether the chain was already on its way to infinity: far larger than it
 // was at first or not long ago, and still growing. Whatever then fails first is only a symptom.
-func (q *inquest) exploding() bool {
-	sizes := make([]float64, len(q.past))
-	for i, r := range q.past {
-		sizes[i] = size(q.State(r, 0))
+func (rp *replay) exploding() bool {
+	sizes := make([]float64, len(rp.past))
+	for i, r := range rp.past {
+		sizes[i] = size(rp.State(r, 0))
 	}
 	now, growing := sizes[len(sizes)-1], sizes[len(sizes)-1] > 10*slices.Max(sizes[:len(sizes)/4+1])
-	if q.infancy > 0 && growing && now > 1e6*q.infancy {
+	if rp.earlySize > 0 && growing && now > 1e6*rp.earlySize {
 		return true
 	}
 	sizes = slices.DeleteFunc(sizes, func(s float64) bool { return s == 0 })
@@ -144,13 +144,13 @@ type fault struct {
 }
 
 // lastStep takes the fatal step, and returns its first fault and the variables after it.
-func (q *inquest) lastStep() (first fault, after []float64) {
-	p := q.Program
-	at := &expr.Point{Params: q.Params(q.plan.Knobs), Vars: make([]float64, p.Vars), Noise: make([]float64, p.Noises), Count: float64(q.step)}
+func (rp *replay) lastStep() (first fault, after []float64) {
+	p := rp.Program
+	at := &expr.Point{Params: rp.Params(rp.plan.Knobs), Vars: make([]float64, p.Vars), Noise: make([]float64, p.Noises), Count: float64(rp.step)}
 	for v := range p.Saved {
-		at.Vars[v] = *q.last().At(0, v)
+		at.Vars[v] = *rp.last().At(0, v)
 	}
-	(&noise.Stream{Key: q.key, Law: p.Law}).Draw(at.Noise, q.step)
+	(&noise.Stream{Key: rp.key, Law: p.Law}).Draw(at.Noise, rp.step)
 	sums := map[*expr.Node]bool{} // an observable may be undefined without harming the chain
 	for _, s := range p.Step {
 		for _, a := range s.Set {
@@ -193,25 +193,25 @@ func blame(root *expr.Node, at *expr.Point) fault {
 }
 
 // where describes the last state, or the given states of it.
-func (q *inquest) where(states []int) string {
+func (rp *replay) where(states []int) string {
 	if states == nil {
-		for i := range q.Layout.States {
+		for i := range rp.Layout.States {
 			states = append(states, i)
 		}
 	}
 	var values []string
 	for _, i := range states[:min(len(states), 6)] {
-		values = append(values, fmt.Sprintf("%s = %.4g", q.Model.States[i].Name, *q.last().At(0, i)))
+		values = append(values, fmt.Sprintf("%s = %.4g", rp.Model.States[i].Name, *rp.last().At(0, i)))
 	}
 	if len(states) > len(values) {
 		values = append(values, "…")
 	}
-	return fmt.Sprintf("at t = %.4g in chain %d, with %s", q.time(), q.chain, strings.Join(values, ", "))
+	return fmt.Sprintf("at t = %.4g in chain %d, with %s", rp.time(), rp.chain, strings.Join(values, ", "))
 }
 
-func (q *inquest) brokenGuard(threshold float64) (Cause, bool) {
-	for _, guard := range q.Model.Guards {
-		margin := slices.Min(expr.NewTape(guard.Margins...).Eval(q.point()))
+func (rp *replay) brokenGuard(threshold float64) (Cause, bool) {
+	for _, guard := range rp.Model.Guards {
+		margin := slices.Min(expr.NewTape(guard.Margins...).Eval(rp.point()))
 		if margin > threshold {
 			continue
 		}
@@ -222,18 +222,18 @@ func (q *inquest) brokenGuard(threshold float64) (Cause, bool) {
 		return Cause{Code: "not-positive-definite", Line: guard.Span.Line, Fatal: true, Message: fmt.Sprintf(
 			"%s (line %d) %s %s. The model has no meaning past there, so there is no average to report. "+
 				"Choose parameters that keep it positive definite.",
-			strings.ToUpper(guard.Subject[:1])+guard.Subject[1:], guard.Span.Line, state, q.where(expr.Vars(guard.Margins...)))}, true
+			strings.ToUpper(guard.Subject[:1])+guard.Subject[1:], guard.Span.Line, state, rp.where(expr.Vars(guard.Margins...)))}, true
 	}
 	return Cause{}, false
 }
 
-func (q *inquest) undefined(f fault) (Cause, bool) {
+func (rp *replay) undefined(f fault) (Cause, bool) {
 	if f.node == nil {
 		return Cause{}, false
 	}
-	if f.node.Op == expr.Const && len(q.Options.Caps) > 0 {
+	if f.node.Op == expr.Const && len(rp.Options.Caps) > 0 {
 		return Cause{Code: "bad-cap", Fatal: true, Message: fmt.Sprintf(
-			"The cap is not a positive number %s. Give a cap that is positive everywhere.", q.where(nil))}, true
+			"The cap is not a positive number %s. Give a cap that is positive everywhere.", rp.where(nil))}, true
 	}
 	var problem string
 	switch {
@@ -249,31 +249,31 @@ func (q *inquest) undefined(f fault) (Cause, bool) {
 	cause, place := Cause{Code: "undefined", Fatal: true}, ""
 	remedy := "Keep the state where the model is defined, with `positive` or `reflect`, or start it elsewhere."
 	var states []int
-	if origin := q.Origins[f.node]; origin != nil {
-		if cause.Line = q.Model.Sources[origin].Line; cause.Line > 0 {
+	if origin := rp.Origins[f.node]; origin != nil {
+		if cause.Line = rp.Model.Sources[origin].Line; cause.Line > 0 {
 			place = fmt.Sprintf(" on line %d", cause.Line)
 		}
 		if states = expr.Vars(origin); len(states) == 1 {
-			remedy = q.remedy(origin, states[0])
+			remedy = rp.remedy(origin, states[0])
 		} else if len(states) == 0 {
 			remedy = "Change the parameters that it depends on."
 		}
 	}
-	cause.Message = fmt.Sprintf(problem, place) + " " + q.where(states) + ". " + remedy
+	cause.Message = fmt.Sprintf(problem, place) + " " + rp.where(states) + ". " + remedy
 	return cause, true
 }
 
 // remedy suggests how to keep one state in an operation's domain.
-func (q *inquest) remedy(operation *expr.Node, state int) string {
-	name := q.Model.States[state].Name
-	at := q.point()
-	if q.step == 1 && !numeric.Finite(expr.Eval(operation, at)) {
+func (rp *replay) remedy(operation *expr.Node, state int) string {
+	name := rp.Model.States[state].Name
+	at := rp.point()
+	if rp.step == 1 && !numeric.Finite(expr.Eval(operation, at)) {
 		return fmt.Sprintf("Start %s where the model is defined, with a line such as `%[1]s(0) = 1`; if it must not go below zero, add `positive %[1]s`.", name)
 	}
 	at.Vars[state] = max(at.Vars[state], 0)
 	defined := numeric.Finite(expr.Eval(operation, at))
 	at.Vars[state] = 0
-	if defined && numeric.Finite(expr.Eval(operation, at)) && !q.Model.States[state].Positive {
+	if defined && numeric.Finite(expr.Eval(operation, at)) && !rp.Model.States[state].Positive {
 		return fmt.Sprintf("If %s should not go below zero, add the line `positive %[1]s`.", name)
 	}
 	return fmt.Sprintf("Keep %s where the model is defined, with walls such as `reflect %[1]s in [a, b]`.", name)

@@ -20,15 +20,15 @@ const (
 )
 
 // takeOff returns the first replayed state that is clearly on its way out.
-func (q *inquest) takeOff() (x []float64, t float64) {
-	least := cmp.Or(q.infancy, math.Inf(1))
-	for _, r := range q.past {
-		if s := size(q.State(r, 0)); s > 0 {
+func (rp *replay) takeOff() (x []float64, t float64) {
+	least := cmp.Or(rp.earlySize, math.Inf(1))
+	for _, r := range rp.past {
+		if s := size(rp.State(r, 0)); s > 0 {
 			least = min(least, s)
 		}
 	}
-	for _, r := range q.past {
-		if x, t = q.State(r, 0), *r.At(0, q.Layout.Time); size(x) > 100*least {
+	for _, r := range rp.past {
+		if x, t = rp.State(r, 0), *r.At(0, rp.Layout.Time); size(x) > 100*least {
 			break
 		}
 	}
@@ -36,20 +36,20 @@ func (q *inquest) takeOff() (x []float64, t float64) {
 }
 
 // referee tells a solution that blows up from a scheme that does.
-func (q *inquest) referee(ctx context.Context, lostAt float64) (Cause, error) {
-	cause := Cause{Code: "diverged", Diverged: true, Message: fmt.Sprintf("Chain %d went to infinity at t = %.3g.", q.chain, lostAt)}
-	built, err := scheme.Build(q.Model, scheme.Options{Method: scheme.Named("weak2"), Caps: []scheme.Cap{scheme.Scaled}, ByStep: true})
+func (rp *replay) referee(ctx context.Context, lostAt float64) (Cause, error) {
+	cause := Cause{Code: "diverged", Diverged: true, Message: fmt.Sprintf("Chain %d went to infinity at t = %.3g.", rp.chain, lostAt)}
+	built, err := scheme.Build(rp.Model, scheme.Options{Method: scheme.Weak2, Caps: []scheme.Cap{scheme.Scaled}, ByStep: true})
 	if err != nil {
 		return cause, nil //nolint:nilerr // a model too large for the referee gets the plain message
 	}
-	m := sim.NewMachine(built, q.Seed, 1)
-	x, t := q.takeOff()
+	m := sim.NewMachine(built, rp.Seed, 1)
+	x, t := rp.takeOff()
 	from := max(size(x), 1e-150)
 	knobs := scheme.Knobs{
-		Gamma0: max(q.plan.Knobs.Gamma0, q.time()/256), Delay: 1, Delta: refereeDelta,
+		Gamma0: max(rp.plan.Knobs.Gamma0, rp.time()/256), Delay: 1, Delta: refereeDelta,
 		Centre: make([]float64, len(x)), Spread: slices.Repeat([]float64{from}, len(x)),
 	}
-	g := m.NewGroup(sim.ForReferee, q.chain, []sim.Start{{State: x, Level: 1}})
+	g := m.NewGroup(sim.ForReferee, rp.chain, []sim.Start{{State: x, Level: 1}})
 	*g.Records.At(0, m.Layout.Time) = t
 	rows, err := m.Sample(ctx, g, knobs, refereeSteps/256, 256)
 	if err != nil {
@@ -65,23 +65,23 @@ func (q *inquest) referee(ctx context.Context, lostAt float64) (Cause, error) {
 	case (escaped || lost && reached > 2*from) && step < 1e-7*end:
 		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
 			"The solution itself appears to blow up, at about t = %.3g in chain %d: however small the steps, it reaches infinity. "+
-				"There is no invariant measure; check the signs in the drift.", end, q.chain)
+				"There is no invariant measure; check the signs in the drift.", end, rp.chain)
 	case escaped:
 		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
 			"The solution itself appears to grow without bound: chain %d overflowed at about t = %.3g, and smaller steps do the same. "+
-				"There is no invariant measure; check the signs in the drift.", q.chain, lostAt)
+				"There is no invariant measure; check the signs in the drift.", rp.chain, lostAt)
 	case lost: // the model broke down under the referee, so there is no verdict
 	default:
 		cause.Code, cause.Message = "scheme-exploded", fmt.Sprintf(
 			"The scheme exploded, not the solution: chain %d went to infinity at step %d (t = %.3g), but smaller steps from the same place stay finite. %s",
-			q.chain, q.step, lostAt, q.advice())
+			rp.chain, rp.step, lostAt, rp.advice())
 	}
 	return cause, nil
 }
 
-func (q *inquest) advice() string {
-	switch method := q.Options.Method; {
-	case method.Automatic:
+func (rp *replay) advice() string {
+	switch method := rp.Options.Method; {
+	case rp.Options.Levels:
 		return "Use a smaller gamma0 or delta."
 	case method.Constant:
 		return "Use a smaller h, or the adaptive or auto scheme."

@@ -1,6 +1,10 @@
 package estimate
 
-import "math"
+import (
+	"math"
+
+	"ergolab/engine/internal/numeric"
+)
 
 // Interval is an estimate and the half-width of its 95% interval. Either may be NaN.
 type Interval struct {
@@ -18,8 +22,6 @@ type Estimate struct {
 func unknown() Estimate {
 	return Estimate{Interval: Interval{math.NaN(), math.NaN()}, Error: math.NaN()}
 }
-
-func square(x float64) float64 { return float64(x * x) }
 
 // student returns the 97.5% quantile of Student's law, to three digits or better: from a
 // table up to 4 degrees of freedom, and from the Cornish–Fisher expansion beyond.
@@ -52,13 +54,13 @@ func (t *tally) add(weight, sum float64) {
 	}
 	sum -= float64(t.origin * weight)
 	t.units, t.weight, t.sum = t.units+1, t.weight+weight, t.sum+sum
-	t.squares, t.products, t.pairs = t.squares+square(sum), t.products+float64(sum*weight), t.pairs+square(weight)
+	t.squares, t.products, t.pairs = t.squares+numeric.Square(sum), t.products+float64(sum*weight), t.pairs+numeric.Square(weight)
 }
 
 func (t *tally) pooled() pooled {
 	shift := t.sum / t.weight
-	scatter := max(t.squares-float64(2*shift*t.products)+float64(square(shift)*t.pairs), 0)
-	return pooled{t.origin + shift, scatter / square(t.weight) * t.units / (t.units - 1), t.units - 1}
+	scatter := max(t.squares-float64(2*shift*t.products)+float64(numeric.Square(shift)*t.pairs), 0)
+	return pooled{t.origin + shift, scatter / numeric.Square(t.weight) * t.units / (t.units - 1), t.units - 1}
 }
 
 // pool takes each chain of one level in each batch as a unit.
@@ -86,8 +88,7 @@ func (r *Recorder) TwoLevels() bool {
 // combine makes an estimate from the means of the two levels. The ratio of their steps is
 // such that a coarse chain has four times the leading bias of a fine one, so a third of
 // their difference removes it. What extrapolation leaves is not known, so the interval
-// allows for a multiple of the correction: a half for a smooth model, where the rest is of
-// higher order, and 3 for a rough one, which covers an order as low as 0.4 where 1 was assumed.
+// allows for a multiple of the correction.
 func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
 	if !r.TwoLevels() {
 		only := level(r.coarse[0])
@@ -99,14 +100,10 @@ func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
 	a, b := float64(fine.variance*(16.0/9)), coarse.variance/9
 	freedom := fine.freedom
 	if a+b > 0 { // Welch and Satterthwaite
-		freedom = 1 / (square(a/(a+b))/fine.freedom + square(b/(a+b))/coarse.freedom)
-	}
-	allowance := 0.5
-	if r.plan.Ratio > 2 {
-		allowance = 3
+		freedom = 1 / (numeric.Square(a/(a+b))/fine.freedom + numeric.Square(b/(a+b))/coarse.freedom)
 	}
 	e.Mean, e.Error = fine.mean+e.Correction, math.Sqrt(a+b)
-	e.Half = math.Sqrt(square(student(freedom)*e.Error) + square(allowance*e.Correction))
+	e.Half = math.Sqrt(numeric.Square(student(freedom)*e.Error) + numeric.Square(r.plan.Allowance*e.Correction))
 	return e
 }
 
@@ -125,7 +122,7 @@ func (w Window) Average(k int) Estimate {
 	}
 	e := w.combine(func(coarse bool) pooled { return w.pool(batches, k, coarse) })
 	if w.TwoLevels() {
-		e.Half = math.Sqrt(square(e.Half) + square(w.nextOrder(k)))
+		e.Half = math.Sqrt(numeric.Square(e.Half) + numeric.Square(w.nextOrder(k)))
 	}
 	return e
 }

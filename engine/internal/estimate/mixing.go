@@ -1,6 +1,10 @@
 package estimate
 
-import "math"
+import (
+	"math"
+
+	"ergolab/engine/internal/numeric"
+)
 
 // Mixing is the evidence on whether an average can be trusted.
 type Mixing struct {
@@ -39,7 +43,7 @@ type moments struct{ weight, mean, variance float64 }
 func (w Window) moments(sums []float64, chain, k int) moments {
 	own := sums[chain*w.width:]
 	mean := own[atValues+2*k] / own[atWeight]
-	return moments{own[atWeight], mean, max(own[atValues+2*k+1]/own[atWeight]-square(mean), 0)}
+	return moments{own[atWeight], mean, max(own[atValues+2*k+1]/own[atWeight]-numeric.Square(mean), 0)}
 }
 
 // Inspector looks at the mixing of one observable after another.
@@ -69,7 +73,7 @@ func (in Inspector) Mixing(k int, e Estimate) Mixing {
 		own := 0.0
 		for half, sums := range in.halves {
 			h := in.moments(sums, chain, k)
-			offset := square(h.mean - centre[coarse])
+			offset := numeric.Square(h.mean - centre[coarse])
 			within, between, own = within+h.variance, between+offset, own+h.variance+offset
 			spreads[half] += h.variance + offset
 		}
@@ -97,10 +101,10 @@ func (in Inspector) apart(k int, centre map[bool]float64) (differ bool, standard
 	for chain, coarse := range in.coarse {
 		whole := in.moments(in.total, chain, k)
 		weights[coarse] += whole.weight
-		between += float64(whole.weight * square(whole.mean-centre[coarse]))
+		between += float64(whole.weight * numeric.Square(whole.mean-centre[coarse]))
 		for _, sums := range in.quarters {
 			part := in.moments(sums, chain, k)
-			within += float64(part.weight * square(part.mean-whole.mean))
+			within += float64(part.weight * numeric.Square(part.mean-whole.mean))
 		}
 	}
 	chains := float64(len(in.coarse))
@@ -112,7 +116,7 @@ func (in Inspector) apart(k int, centre map[bool]float64) (differ bool, standard
 	// Paulson's approximation: the cube root of an F ratio is nearly normal.
 	root := cubeRoot(between / d1 / (within / d2))
 	a, b := 2/(9*d1), 2/(9*d2)
-	return float64((1-b)*root)-(1-a) > farOut*math.Sqrt(a+float64(b*square(root))), standardError
+	return float64((1-b)*root)-(1-a) > farOut*math.Sqrt(a+float64(b*numeric.Square(root))), standardError
 }
 
 // cubeRoot is right to a part in 10⁵ of the logarithm, using square roots alone.
@@ -141,7 +145,7 @@ func (in Inspector) drift(k int, e Estimate, m *Mixing) {
 	}
 	// Student's tails are heavier than the normal's far out, which the extra factor allows for.
 	factor := farOut * (1 + 8/float64(len(in.coarse)-1))
-	chance := float64(factor * math.Sqrt(square(ends[0].Error)+square(ends[1].Error)))
+	chance := float64(factor * math.Sqrt(numeric.Square(ends[0].Error)+numeric.Square(ends[1].Error)))
 	m.Drifting = change > chance+float64(2*math.Abs(e.Correction))
 }
 

@@ -202,3 +202,6 @@ func Magnitudes(g *expr.Graph, roots ...*expr.Node) []*expr.Node {
 
 // Finite reports whether x is neither infinite nor NaN.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// Square returns x², rounded so that it cannot be fused into a sum.
+func Square(x float64) float64 { return float64(x * x) }

@@ -207,13 +207,12 @@ func (b *builder) shifted(from []*expr.Node, k *expr.Node, by []*expr.Node) []*e
 
 func (b *builder) plus(u, v []*expr.Node) []*expr.Node { return b.shifted(u, b.Const(1), v) }
 
-// weight returns the weight of the current state. At order 2 it is half of the step
-// on each side: with steps that depend on the state, the left-point rule is of order 1.
+// weight returns the weight of the current state.
 func (b *builder) weight() *expr.Node {
 	switch {
 	case b.options.Method.Constant:
 		return b.Const(1)
-	case b.options.ByStep && b.options.Method.Order == 2:
+	case b.options.ByStep && b.options.Method.Trapezoid:
 		return b.Scale(0.5, b.Add(b.Var(b.layout.Taken), b.h))
 	case b.options.ByStep:
 		return b.h

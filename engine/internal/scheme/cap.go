@@ -142,7 +142,7 @@ func (b *builder) chooseStep(count bool) {
 			kernel.Statement{When: b.Not(b.Reduce(expr.And, slacks)), Body: []kernel.Statement{capped}})
 		b.h, b.root = h, root
 	}
-	if b.options.Method.Automatic {
+	if b.options.Levels {
 		b.h, b.root = b.Mul(b.h, b.Var(l.Level)), b.Mul(b.root, b.Var(l.RootLevel))
 	}
 }

@@ -14,13 +14,16 @@ import (
 // Method is a way of stepping, and what it needs.
 type Method struct {
 	Name, Title, Summary string
-	// Order is the weak order. Order 2 needs noise whose first five moments are Gaussian.
+	// Order is the weak order.
 	Order int
+	// FourthMoment says that it needs noise whose first five moments are Gaussian.
+	FourthMoment bool
+	// Trapezoid says that weights by step are half of the step on each side of a state. With
+	// steps that depend on the state, the left-point rule would bring the order down to 1.
+	Trapezoid bool
 	// Constant methods step by h to a horizon; the others follow a decreasing schedule.
 	Constant bool
 	Capped   bool
-	// Automatic methods take their settings from a pilot run.
-	Automatic bool
 	// MaxStates limits the dimension, if it is not zero.
 	MaxStates int
 
@@ -28,8 +31,8 @@ type Method struct {
 	move func(*builder) []*expr.Node
 }
 
-// Methods lists every scheme.
-var Methods = []*Method{automatic, adaptive, weak2, decreasing, euler, implicit, tamed, splitStep}
+// Methods lists those that the user can steer by hand.
+var Methods = []*Method{adaptive, Weak2, decreasing, euler, implicit, tamed, splitStep}
 
 // Named returns a method, or nil.
 func Named(name string) *Method {
@@ -50,8 +53,12 @@ type Options struct {
 	// ByStep weights a state by the time spent there, in place of η_n.
 	ByStep bool
 	// OwnWeights says that q differs from p.
-	OwnWeights  bool
+	OwnWeights bool
+	// Levels gives each chain a factor for its steps.
+	Levels bool
+	// Observables are averaged. Names has the names of those that are reported.
 	Observables []*expr.Node
+	Names       []string
 }
 
 // Knobs are the numbers that steer a program.
@@ -79,7 +86,7 @@ type Layout struct {
 	States, Observables int
 
 	Taken int // the last step
-	// Level multiplies the chain's steps, under an automatic method; RootLevel is its root.
+	// Level multiplies the chain's steps, if Options.Levels is set; RootLevel is its root.
 	Level, RootLevel int
 	LastCapped       int
 	// Unsolved is 1 if it was an implicit solve that lost the chain.

@@ -96,7 +96,7 @@ func TestWeights(t *testing.T) {
 	}{
 		"own exponent": {Options{Method: decreasing, OwnWeights: true}, 1 + math.Sqrt(0.5)},
 		"by step":      {Options{Method: decreasing, ByStep: true}, 0.5 + 0.25},
-		"trapezoid":    {Options{Method: weak2, ByStep: true}, 0.5/2 + (0.5+0.25)/2},
+		"trapezoid":    {Options{Method: Weak2, ByStep: true}, 0.5/2 + (0.5+0.25)/2},
 	} {
 		b := build(t, parse(t, "dx = -x dt"), c.options)
 		at := startAt(b, Knobs{Gamma0: 0.5, P: 1, Q: 0.5, Delay: 1}, 1)

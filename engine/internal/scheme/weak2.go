@@ -8,13 +8,9 @@ import (
 	"ergolab/engine/internal/model"
 )
 
-var automatic = &Method{
-	Name: "auto", Title: "Automatic", Order: 2, Capped: true, Automatic: true, move: weak2Move,
-	Summary: "A second-order adaptive scheme that finds its own settings, and whose intervals include its bias.",
-}
-
-var weak2 = &Method{
-	Name: "weak2", Title: "Adaptive, weak order 2", Order: 2, Capped: true, move: weak2Move,
+// Weak2 is the explicit step of weak order two.
+var Weak2 = &Method{
+	Name: "weak2", Title: "Adaptive, weak order 2", Order: 2, FourthMoment: true, Trapezoid: true, Capped: true, move: weak2Move,
 	Summary: "The paper's schedule and cap with a step of weak order two, weighted by the steps taken.",
 }
 

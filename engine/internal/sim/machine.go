@@ -93,6 +93,14 @@ func (m *Machine) State(r kernel.Records, chain int) []float64 {
 	return x
 }
 
+// NameOf names a state, or the variable that holds an observable.
+func (m *Machine) NameOf(variable int) string {
+	if variable < m.Layout.States {
+		return m.Model.States[variable].Name
+	}
+	return m.Options.Names[variable-m.Layout.Values]
+}
+
 // Lost reports whether a chain is lost.
 func (m *Machine) Lost(r kernel.Records, chain int) bool { return *r.At(chain, m.Layout.LostStep) != 0 }
 

@@ -23,6 +23,11 @@ type Plan struct {
 	Elsewhere [][]float64
 	// Ratio, unless it is 0, is how much longer the steps of coarse chains are.
 	Ratio float64
+	// Allowance is the multiple of the correction to a zero step that an interval allows for
+	// what the correction leaves.
+	Allowance float64
+	// EndsOnLoss ends the run soon after its first loss, in place of counting the losses.
+	EndsOnLoss bool
 	// Rate is the fastest rate in the model, as far as a pilot has measured it.
 	Rate float64
 	// StateRanges and ValueRanges are for the histograms of states and of observables.

@@ -1,0 +1,48 @@
+// Package recipe is how a model is run: its defaults, what it needs of the model, its pilot, its
+// method, its estimator and its stopping rule. Each recipe is in a package below this one, which
+// holds what they share.
+package recipe
+
+import (
+	"context"
+
+	"ergolab/engine/internal/pilot"
+	"ergolab/engine/internal/result"
+	"ergolab/engine/internal/sim"
+	"ergolab/internal/settings"
+)
+
+// Recipe is what the setting "scheme" chooses.
+type Recipe struct {
+	Name, Title, Summary string
+	// Order is the weak order, on a smooth model.
+	Order int
+	// Reads lists the step settings that it uses. The others are dropped.
+	Reads []string
+	// Defaults sets what needs neither the model nor a pilot run.
+	Defaults func(e *settings.Experiment)
+	// Check adds what the recipe cannot do, and chooses the caps.
+	Check func(s *Setup, c *settings.Complaints)
+	// Plan compiles the model and runs the pilot.
+	Plan func(ctx context.Context, s *Setup) (*Plan, error)
+}
+
+// Plan is everything that fixes a run and the way that it is read.
+type Plan struct {
+	*Setup
+	Machine *sim.Machine
+	Chains  sim.Plan
+	// Method is what the recipe chose, if it had a choice.
+	Method   *result.Method
+	Findings pilot.Findings
+	// Sliding leaves the first tenth of the run so far out of its averages.
+	Sliding bool
+	// Earliest is the first step at which a tolerance may end the run. OwnTolerance says that
+	// the user gave none.
+	Earliest     int64
+	OwnTolerance bool
+	// WantedBurn is the pilot's burn-in, if the run is too short for it.
+	WantedBurn int64
+	// Seconds is what the pilot took.
+	Seconds float64
+}
