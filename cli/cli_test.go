@@ -17,6 +17,7 @@ const spring = "title A spring\nk = 1\ndx = -k*x dt + sqrt(2) dW\nobserve m2 = x
 
 // builtSite stands in for static/ after a build.
 var builtSite = fstest.MapFS{
+	"build/panels.json":   {Data: []byte(`["trajectory", "steps", "results"]`)},
 	"build/main.js":       {},
 	"build/export.html":   {Data: []byte(`<title>{{ergolab:title}}</title><a href="{{ergolab:link}}"><script>{{ergolab:script}}</script>`)},
 	"build/standalone.js": {Data: []byte(`if (a < b) fill("{{ergolab:title}}")`)},

@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -28,18 +27,6 @@ func TestExportKeepsMarkupAsText(t *testing.T) {
 	}
 	wantText(t, ergolab(t, 0, "export - --scheme euler -o -").stdout, "<title>A spring</title>")
 	wantText(t, ergolab(t, 1, "export lorenz --out absent/a.html").stderr, "cannot write absent/a.html")
-}
-
-func TestPanelsAreThoseOfThePage(t *testing.T) {
-	var theirs []string
-	for _, list := range regexp.MustCompile(`PANELS = \[[^\]]*`).FindAllString(readText(t, "../web/src/lab/api.ts"), -1) {
-		for _, name := range regexp.MustCompile(`"(\w+)"`).FindAllStringSubmatch(list, -1) {
-			theirs = append(theirs, name[1])
-		}
-	}
-	if !slices.Equal(panels, theirs) {
-		t.Errorf("export knows %v, and the page %v", panels, theirs)
-	}
 }
 
 func TestFiguresAreDrawnAndTabulated(t *testing.T) {

@@ -189,3 +189,12 @@ func TestConstantStepSchemesHaveTheVarianceOfTheirRecursion(t *testing.T) {
 		}
 	}
 }
+
+func TestTheCommandThatBeganARunUnderTheFirstAutoResumesIt(t *testing.T) {
+	t.Chdir(t.TempDir())
+	first := ergolab(t, 0, "run - --steps 2000 --scheme auto-1 --save old --json").result(t)
+	if again := ergolab(t, 0, "run - --steps 2000 --save old --json").result(t); bits(t, again.Snapshot) != bits(t, first.Snapshot) {
+		t.Errorf("it went on under %s", again.Settings.Scheme)
+	}
+	wantText(t, ergolab(t, 2, "run - --steps 2000 --scheme euler --save old").stderr, "differs in scheme")
+}

@@ -168,6 +168,10 @@ func (c *call) resume(ctx context.Context, name string, data []byte, workers int
 
 // mismatch says how a saved run differs from the one that is wanted, or returns "".
 func mismatch(lab *engine.Lab, wanted engine.Experiment, from, to int) string {
+	// A file from before auto had generations is resumed by the command that began it.
+	if lab.Experiment().Scheme == "auto-1" && cmp.Or(settings.Inherit(wanted).Scheme, settings.DefaultScheme) == "auto" {
+		wanted.Scheme = "auto-1"
+	}
 	saved, asked := settings.Pairs(lab.Experiment()), settings.Pairs(wanted)
 	for _, p := range slices.Concat(saved, asked) {
 		if !slices.Contains(saved, p) || !slices.Contains(asked, p) {

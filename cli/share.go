@@ -3,6 +3,8 @@ package cli
 import (
 	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"html"
 	"net/url"
@@ -51,9 +53,6 @@ var exportCommand = &command{
 	},
 	run: export,
 }
-
-// panels repeats PANELS in web/src/lab/api.ts, and a test keeps the two alike.
-var panels = []string{"trajectory", "measure", "convergence", "steps", "results", "equations", "editor", "settings", "error", "autocorrelation"}
 
 // sharable returns the document once each of its runs, or each end of its sweep, is known to open,
 // so that the sender sees any fault, and not the class.
@@ -151,6 +150,10 @@ func (c *call) embedOptions(model engine.Description) (string, error) {
 	var parameters []string
 	for _, p := range model.Parameters {
 		parameters = append(parameters, p.Name)
+	}
+	var panels []string
+	if list, err := c.pageFile("build/panels.json"); c.has("panels") && (err != nil || json.Unmarshal(list, &panels) != nil) {
+		return "", cmp.Or(err, errors.New("the list of panels in this build is damaged"))
 	}
 	options := ""
 	for _, option := range []struct {

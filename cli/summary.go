@@ -46,11 +46,6 @@ func (p *printer) heading(model engine.Description) {
 	}
 }
 
-func (p *printer) warning(w engine.Warning) {
-	p.line("")
-	p.paragraph("Warning: ", w.Message)
-}
-
 // account says what was run, with which settings, and how it ended.
 func (p *printer) account(r result) {
 	scheme := r.Settings.Scheme
@@ -58,6 +53,9 @@ func (p *printer) account(r result) {
 		scheme += ", which chose"
 	}
 	p.paragraph("  scheme   ", scheme+": "+strings.Join(choices(r.Settings), ", "))
+	if r.Method != nil {
+		p.paragraph("  method   ", r.Method.Title+" ("+r.Method.Name+"). "+r.Method.Reason)
+	}
 	p.paragraph("  with     ", r.givens())
 
 	length := counted(r.Steps, "step")
@@ -116,7 +114,7 @@ func choices(inForce engine.Experiment) []string {
 		switch {
 		case head == "scale":
 			scales = append(scales, s.Key+"="+s.Value)
-		case slices.Contains([]string{"scheme", "steps", "chains", "seed", "tolerance", "set", "range", "axes"}, head):
+		case slices.Contains([]string{"scheme", "method", "steps", "chains", "seed", "tolerance", "set", "range", "axes"}, head):
 		case !slices.Contains([]string{"noise=gaussian", "estimator=average", "starts=same", "burn=0"}, s.Key+"="+s.Value):
 			flags = append(flags, s.Key+"="+s.Value)
 		}

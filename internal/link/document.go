@@ -4,12 +4,13 @@
 // A link is a list of key=value pairs. One that Encode made starts with its version and
 // finishes with the word "end", so that a cut anywhere is noticed while any value can still
 // be edited by hand, which a checksum would forbid. What an old version meant by a built-in
-// name or by a missing key is kept in history.json.
+// name, by "auto" or by a missing key is kept in history.json.
 //
 // The package is part of the browser's core, so it does without regexp and net/url.
 package link
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -35,6 +36,8 @@ type Document struct {
 type Variant struct {
 	Label string `json:"label,omitempty"`
 	engine.Experiment
+	// firstLabel is the label that the run had before its scheme was renamed. Scripts find runs by it.
+	firstLabel string
 }
 
 // MarshalJSON leaves out an empty model, which would otherwise look like an override.
@@ -52,13 +55,18 @@ func (d Document) Runs() []Variant {
 	if d.Sweep != nil {
 		return d.Sweep.runs(d.Experiment)
 	}
+	return d.compared()
+}
+
+// compared is Runs for the document without its sweep.
+func (d Document) compared() []Variant {
 	if len(d.Compare) == 0 {
 		return []Variant{{Experiment: d.Experiment}}
 	}
 	runs := make([]Variant, len(d.Compare))
 	for i, v := range d.Compare {
-		runs[i] = Variant{v.Label, settings.Override(d.Experiment, v.Experiment)}
-		if v.Label != "" {
+		runs[i] = Variant{Label: cmp.Or(v.Label, v.firstLabel), Experiment: settings.Override(d.Experiment, v.Experiment)}
+		if runs[i].Label != "" {
 			continue
 		}
 		if !isName(v.Model) {

@@ -31,7 +31,8 @@ func Encode(d Document) (string, error) {
 		}
 	}
 
-	add("v", strconv.Itoa(past.versionOf(d)))
+	d, version := past.oldest(d)
+	add("v", strconv.Itoa(version))
 	addSettings("", d.Experiment)
 	for i, v := range d.Compare {
 		prefix := "run" + strconv.Itoa(i+1) + "."

@@ -30,7 +30,8 @@ func EncodeFile(d Document) ([]byte, error) {
 	encoder := json.NewEncoder(&out)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(file{fileFormat, past.versionOf(d), portable(d)}); err != nil {
+	d, version := past.oldest(d)
+	if err := encoder.Encode(file{fileFormat, version, portable(d)}); err != nil {
 		return nil, problem(codeValue, "", "A setting is not a finite number.", "Give it one.")
 	}
 	if out.Len() > MaxSize {

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -111,6 +112,9 @@ func TestDefaultsKeepTheirValues(t *testing.T) {
 		return today
 	}, func(version int, pinned map[string]engine.Experiment) {
 		for scheme, then := range pinned {
+			for _, later := range past[version-1:] {
+				then.Scheme = cmp.Or(later.Renamed[then.Scheme], then.Scheme)
+			}
 			if now := defaults(version, scheme); asJSON(t, now) != asJSON(t, then) {
 				t.Errorf("The defaults of the scheme %q have changed since version %d. %s\nthen %s\nnow  %s", scheme, version, whatToDo, asJSON(t, then), asJSON(t, now))
 			}

@@ -46,7 +46,7 @@ func refusal(t testing.TB, err error) engine.Problem {
 func TestLinksToBuiltInModelsAreReadable(t *testing.T) {
 	got := encoded(t, Document{
 		Experiment: engine.Experiment{Model: "lorenz", Scheme: "adaptive", Steps: 1e6, Seed: new(int64(7)), Set: map[string]float64{"rho": 24}, Workers: 4},
-		Compare:    []Variant{{"Big steps", engine.Experiment{Gamma0: 0.5}}, {Experiment: engine.Experiment{P: new(1.0 / 3)}}},
+		Compare:    []Variant{{Label: "Big steps", Experiment: engine.Experiment{Gamma0: 0.5}}, {Experiment: engine.Experiment{P: new(1.0 / 3)}}},
 		View:       map[string]string{"plot": "error"},
 	})
 	want := "v=1&model=lorenz&scheme=adaptive&steps=1e6&seed=7&set.rho=24&run1.label=Big~steps&run1.gamma0=0.5&run2.p=1/3&view.plot=error&end"
@@ -67,7 +67,7 @@ func TestHandWrittenLinks(t *testing.T) {
 			"?model=duffing#v=1&model=lorenz&scheme=adaptive&gamma0=0.5&steps=1e6&end&seed=7&set.rho=24",
 			"#v=1&model=lorenz&scheme=adaptive&gamma0=0.5&steps=1e6&seed=7&set.rho=24&end).",
 		},
-		`{"model":"` + equation + `"}`: {
+		`{"model":"` + equation + `","scheme":"auto-1"}`: {
 			"#model=" + equation,
 			"#model=dx%20=%20-x%20dt%20+%20dW",
 			"#model=dx~=~-x~dt~+~dW",
@@ -96,7 +96,7 @@ func TestBadLinks(t *testing.T) {
 	for _, c := range []struct{ address, code, says string }{
 		{"https://example.org/", codeEmpty, "names no model"},
 		{"#seed=7", codeEmpty, "names no model"},
-		{"#v=2&novelty=1&model=lorenz", codeNewer, "newer version"},
+		{"#v=3&novelty=1&model=lorenz", codeNewer, "newer version"},
 		{"#v=3D1&model=3Dlorenz&end", codeDamaged, "version reads"},
 		{"#model=lorenz&ste", codeDamaged, "cut short"},
 		{"#model=lorenz&steps=", codeValue, "missing"},
@@ -133,7 +133,7 @@ func crowdedLink(t testing.TB) string {
 	t.Helper()
 	return "https://example.org/lab/#" + encoded(t, Document{
 		Experiment: engine.Experiment{Model: well, Steps: 125000, Cap: "2 V / (1 + x^2)", Axes: []string{"x"}, Start: map[string]float64{"θ": 1.25}},
-		Compare:    []Variant{{"the end", engine.Experiment{Scheme: "euler", H: 0.125}}, {}},
+		Compare:    []Variant{{Label: "the end", Experiment: engine.Experiment{Scheme: "euler", H: 0.125}}, {}},
 		View:       map[string]string{"end": "end"},
 	})
 }
@@ -199,7 +199,7 @@ func TestBadFiles(t *testing.T) {
 		start + `"experiment": {"model": "lorenz", "steps": "many"}}`:                             "wrong kind",
 		start + `"experiment": {"model": "lorenz"}, "compare": [{"lable": "a"}]}`:                 `Did you mean "label"`,
 		start + `"experiment": {"model": "a"}, "compare": [{}` + strings.Repeat(",{}", 32) + `]}`: "32 runs",
-		`{"format": "ergolab-experiment", "version": 2, "novelty": 1}`:                            "newer version",
+		`{"format": "ergolab-experiment", "version": 3, "novelty": 1}`:                            "newer version",
 	} {
 		_, err := DecodeFile([]byte(text))
 		if refusal(t, err); !strings.Contains(err.Error(), says) {

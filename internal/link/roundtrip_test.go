@@ -19,7 +19,7 @@ func randomise(random *rand.Rand, v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Struct:
 		for field, value := range v.Fields() {
-			if field.Name != "Workers" && (random.IntN(2) == 0 || field.Name == "Experiment") {
+			if field.IsExported() && field.Name != "Workers" && (random.IntN(2) == 0 || field.Name == "Experiment") {
 				randomise(random, value)
 			}
 		}

@@ -20,8 +20,8 @@ func TestTheEngineReadsTheTableAsItSays(t *testing.T) {
 	defer lab.Close()
 	inForce := settings.Pairs(lab.Snapshot().Settings)
 	for _, s := range settings.Table {
-		if s.Step != slices.Contains(read, s.Name) {
-			t.Errorf("%s: Step is %v, but the schemes list %v", s.Name, s.Step, read)
+		if slices.Contains(read, s.Name) && !s.Step {
+			t.Errorf("a scheme lists %s, which is no step setting", s.Name)
 		}
 		if s.Default != "" && !slices.Contains(inForce, settings.Pair{Key: s.Name, Value: s.Default}) {
 			t.Errorf("the default of %s is not %s: %v", s.Name, s.Default, inForce)

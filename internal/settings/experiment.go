@@ -17,6 +17,8 @@ type Experiment struct {
 
 	// Scheme is one of engine.Schemes. The default for model text is "auto".
 	Scheme string `json:"scheme,omitempty"`
+	// Method overrides the way of estimating that "auto" chooses.
+	Method string `json:"method,omitempty"`
 	// Steps is the length of each chain. With a tolerance it is the budget.
 	Steps  int64 `json:"steps,omitempty"`
 	Chains int   `json:"chains,omitempty"`

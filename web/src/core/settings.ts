@@ -6,6 +6,8 @@ export interface Experiment {
   model: string;
   /** How to step. A built-in model may have a scheme of its own; otherwise it is auto. */
   scheme?: string;
+  /** How auto estimates, in place of its own choice. It is explicit, implicit, baoab, linear-flow, plain-noise, controlled or stratified. */
+  method?: string;
   /** The first step of the schedule γ₀ n^(−p). It is above 0. */
   gamma0?: number;
   /** The exponent of the schedule γ₀ n^(−p). It is from 0 to 1. */
@@ -57,11 +59,11 @@ export interface Experiment {
 }
 
 /** The settings in links that take one value, and those that take a value for each name. */
-export const PLAIN_SETTINGS: readonly string[] = ["model","scheme","gamma0","p","weights","q","cap","delta","h","time","steps","burn","tolerance","chains","seed","noise","estimator","starts","lyapunov","residuals","axes"];
+export const PLAIN_SETTINGS: readonly string[] = ["model","scheme","method","gamma0","p","weights","q","cap","delta","h","time","steps","burn","tolerance","chains","seed","noise","estimator","starts","lyapunov","residuals","axes"];
 export const SETTINGS_BY_NAME: readonly string[] = ["set","start","scale","range"];
 
 /** The settings that only the schemes which list them read. */
-export const STEP_SETTINGS = ["gamma0","p","weights","q","cap","delta","h","time"] as const;
+export const STEP_SETTINGS = ["method","gamma0","p","weights","q","cap","delta","h","time"] as const;
 
 /** A setting's field in the settings panel. */
 export interface SettingField {
@@ -76,6 +78,7 @@ export interface SettingField {
 }
 
 export const SETTING_FIELDS: readonly SettingField[] = [
+  { name: "method", type: "text", shelf: "more", label: "Method", help: "How auto estimates, in place of its own choice.", choices: [["explicit","explicit"],["implicit","implicit"],["baoab","BAOAB"],["linear-flow","linear flow"],["plain-noise","plain noise"],["controlled","controlled"],["stratified","stratified"]] },
   { name: "gamma0", type: "number", shelf: "front", label: "First step γ₀", help: "The first step of the schedule γ₀ n^(−p).", nonzero: true },
   { name: "p", type: "number", shelf: "more", label: "Step exponent p", help: "The exponent of the schedule γ₀ n^(−p)." },
   { name: "weights", type: "text", shelf: "more", label: "Weights", help: "What a state weighs in an average: n^(−q) for schedule, or the step actually taken.", choices: [["schedule","schedule"],["step","step taken"]] },

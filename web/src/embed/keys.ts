@@ -9,7 +9,7 @@ export const LOOK_KEYS = ["panels", "sliders", "controls", "autoplay", "theme"] 
 export type Look = Partial<Record<(typeof LOOK_KEYS)[number], string>>;
 
 /** The settings that take one value, and those that take a value for each name. */
-export const PLAIN_KEYS = PLAIN_SETTINGS;
+export const PLAIN_KEYS = ["v", ...PLAIN_SETTINGS];
 export const TABLE_KEYS = [...SETTINGS_BY_NAME, "sweep", "view"];
 
 export function keyOf(part: string): string {
@@ -42,6 +42,8 @@ export function override(parts: string[], settings: [key: string, value: string]
   return [
     ...parts.filter((part) => !keys.has(keyOf(part)) && !(sweeps && part.startsWith("sweep."))),
     ...settings.map(([key, value]) => `${encode(key)}=${encode(value)}`),
+    // A version promises an end mark. A link that had a version keeps its own, or its lack of one.
+    ...(keys.has("v") && !parts.some((part) => keyOf(part) === "v") ? ["end"] : []),
   ];
 }
 
