@@ -1,70 +1,81 @@
 package kernel
 
-import w "ergolab/engine/internal/wasmgen"
+import "ergolab/engine/internal/ir"
 
-// emitBin writes bin(pair, end, scale), which adds the pairs to every histogram.
-func (c *compiler) emitBin() *w.Func {
-	const pair, end, scale = 0, 1, 2
-	f := c.module.Func(w.I32, w.I32, w.V128)
-	e := c.newEmitter(f, perCall, 1, nil, 0)
-	last := field(f, atBinsEnd).Let(w.I32)
-	f.Each(pair, end, c.recordSize(), func() {
-		e.number(0).Get(pair).Mem(w.Load, c.program.Weight*vectorSize).Get(scale).Op(w.F64x2Mul, w.F64x2PMax)
-		e.number(maxWeight).Op(w.F64x2PMin)
-		e.number(roundingBias).Op(w.F64x2Add)
-		units := e.number(roundingBias).Op(w.Xor).Let(w.V128)
-		binning := field(f, atBins).Let(w.I32)
-		// coordinate returns an axis's bin, and leaves on the stack whether it is in range.
-		coordinate := func(grid int) w.Local {
-			f.Get(pair, binning).Mem(w.I32Load, grid+3*vectorSize).Op(w.I32Add).Mem(w.Load, 0)
-			f.Get(binning).Mem(w.Load, grid).Op(w.F64x2Sub)
-			at := f.Get(binning).Mem(w.Load, grid+vectorSize).Op(w.F64x2Mul, w.F64x2Floor).Let(w.V128)
-			e.number(0).Get(at).Op(w.F64x2Le)
-			f.Get(at, binning).Mem(w.Load, grid+2*vectorSize).Op(w.F64x2Lt, w.And)
-			return at
+// emitBin writes bin(first, end, leg), which adds the groups to every histogram.
+func (c *compiler) emitBin() *ir.Func {
+	const first, end, leg = 1, 2, 3
+	f := c.module.Func(ir.Int, ir.Int, ir.Int)
+	e := c.newEmitter(f, perCall, 1, nil)
+	vector := func(base ir.Value, index int) bundle { return e.read(base, place{inCells, index * c.vectorSize}) }
+	weights, cells := c.cells(1), c.cells(1)
+	f.Each(first, end, c.recordSize(), func(group ir.Value) {
+		weight := e.op(ir.MulF64, vector(group, c.program.Weight), e.read(leg, place{inScalars, legScale}))
+		weight = e.op(ir.MinF64, e.op(ir.MaxF64, e.number(0), weight), e.number(maxWeight))
+		units := e.op(ir.XorBits, e.op(ir.AddF64, weight, e.number(roundingBias)), e.number(roundingBias))
+		e.store(weights, nil, units)
+		f.If(ir.Is(f.With(ir.Add, group, c.recordSize()), ir.Equal, field(f, atRecordsEnd)), func() {
+			e.store(weights, nil, e.op(ir.AndBits, units, e.load(place{inVectors, atLastLanes})))
+		})
+		// coordinate returns an axis's bin, and whether it is in range.
+		coordinate := func(binning ir.Value, grid int) (at, inside bundle) {
+			x := vector(f.Op(ir.Add, group, f.Load(ir.Int, binning, (grid+gridVariable)*c.vectorSize)), 0)
+			at = e.op(ir.MulF64, e.op(ir.SubF64, x, vector(binning, grid+gridLow)), vector(binning, grid+gridScale))
+			at = e.unary(ir.FloorF64, at)
+			return at, e.op(ir.AndBits, e.op(ir.AtMostF64, e.number(0), at), e.op(ir.LessF64, at, vector(binning, grid+gridBins)))
 		}
-		f.While(func() { f.Get(binning, last).Op(w.I32LtU) }, func() {
-			counts := f.Prove(binning, binningSize).Get(binning).Mem(w.I32Load, binningSize-vectorSize).Let(w.I32)
-			x, y := coordinate(0), coordinate(gridSize)
-			inside := f.Op(w.And).Let(w.V128)
-			f.Get(y, binning).Mem(w.Load, 2*vectorSize).Op(w.F64x2Mul).Get(x).Op(w.F64x2Add)
-			f.Get(binning).Mem(w.Load, 2*gridSize).Get(inside).Op(w.BitSelect)
-			cells := e.number(roundingBias).Op(w.F64x2Add).I32(3).Op(w.I32x4Shl).Let(w.V128)
-			for lane := range 2 {
-				cell := f.Get(cells).Lane(w.I32x4Extract, 2*lane).Get(counts).Op(w.I32Add).Let(w.I32)
-				f.Get(cell, cell).Mem(w.I64Load, 0).Get(units).Lane(w.I64x2Extract, lane).Op(w.I64Add).Mem(w.I64Store, 0)
+		f.Range(field(f, atBins), field(f, atBinsEnd), binningVectors*c.vectorSize, func(binning ir.Value) {
+			x, xInside := coordinate(binning, 0)
+			y, yInside := coordinate(binning, gridVectors)
+			cell := e.op(ir.AddF64, e.op(ir.MulF64, y, vector(binning, gridBins)), x)
+			cell = e.choose(e.op(ir.AndBits, xInside, yInside), cell, vector(binning, binningOutside))
+			e.store(cells, nil, e.op(ir.Add32, e.offsets(cell), vector(binning, binningCounts)))
+			for lane := range c.lanes {
+				count := f.Load(ir.Int, ir.None, cells.at+8*lane)
+				f.Store(count, 0, f.Op(ir.Add, f.Load(ir.Long, count, 0), f.Load(ir.Long, ir.None, weights.at+8*lane)))
 			}
-			f.Advance(binning, binningSize)
 		})
 	})
 	return f
 }
 
 // emitTrace writes trace(), which appends the first chain's watched variables.
-func (c *compiler) emitTrace() *w.Func {
+func (c *compiler) emitTrace() *ir.Func {
 	f := c.module.Func()
-	to, entry := field(f, atTrace).Let(w.I32), field(f, atWatch).Let(w.I32)
-	f.While(func() { field(f.Get(entry), atWatchEnd).Op(w.I32LtU) }, func() {
-		field(f.Get(to), atRecords).Get(entry).Mem(w.I32Load, 0).Op(w.I32Add).Mem(w.F64Load, 0).Mem(w.F64Store, 0)
-		f.Advance(to, 8).Advance(entry, 4)
+	to, records := f.Var(field(f, atTrace)), field(f, atRecords)
+	f.Range(field(f, atWatch), field(f, atWatchEnd), 4, func(entry ir.Value) {
+		f.Store(to, 0, f.Load(ir.Long, f.Op(ir.Add, records, f.Load(ir.Int, entry, 0)), 0))
+		f.Advance(to, 8)
 	})
-	f.I32(0).Get(to).Mem(w.I32Store, atTrace)
+	f.Store(ir.None, atTrace, to)
 	return f
 }
 
-// emitKeep writes keep(pair, end, to, reset), which copies what a mark keeps of the pairs.
-func (c *compiler) emitKeep() *w.Func {
-	const pair, end, to, reset = 0, 1, 2, 3
-	f := c.module.Func(w.I32, w.I32, w.I32, w.I32)
-	f.Each(pair, end, c.recordSize(), func() {
-		from := field(f.Get(pair), atKeepFrom).Op(w.I32Add).Let(w.I32)
-		f.Each(from, f.Get(pair).I32(c.recordSize()).Op(w.I32Add).Let(w.I32), vectorSize, func() {
-			f.Get(to, from).Mem(w.Load, 0).Mem(w.Store, 0).Advance(to, vectorSize)
-		})
-		f.Get(reset).If(func() {
-			for v := c.program.SumsFrom; v < c.program.Saved; v++ {
-				f.Prove(pair, c.recordSize()).Get(pair).I32(0).Op(w.I32x4Splat).Mem(w.Store, v*vectorSize)
+// emitKeep writes keep(first, end, to), which copies what a mark keeps of the groups, pair by
+// pair as in Records, and then zeroes the sums if the task asks.
+func (c *compiler) emitKeep() *ir.Func {
+	const first, end, to = 1, 2, 3
+	f := c.module.Func(ir.Int, ir.Int, ir.Int)
+	e := c.newEmitter(f, perCall, 1, nil)
+	kept := field(f, atKeptSize)
+	f.Each(first, end, c.recordSize(), func(group ir.Value) {
+		next := f.With(ir.Add, group, c.recordSize())
+		targets := make([]ir.Value, c.lanes/2)
+		for pair := range targets {
+			targets[pair] = f.Var(to)
+			f.Update(to, ir.Add, kept)
+		}
+		f.Range(f.Op(ir.Add, group, field(f, atKeepFrom)), next, c.vectorSize, func(from ir.Value) {
+			v := f.Load(ir.Vector, from, 0)
+			for pair, target := range targets {
+				f.StorePair(target, v, pair)
+				f.Advance(target, pairSize)
 			}
+		})
+		f.If(f.NotZero(field(f, atReset)), func() {
+			f.Range(f.With(ir.Add, group, c.program.SumsFrom*c.vectorSize), next, c.vectorSize, func(sum ir.Value) {
+				f.Store(sum, 0, e.number(0)[0])
+			})
 		})
 	})
 	return f

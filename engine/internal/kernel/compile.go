@@ -1,156 +1,115 @@
 package kernel
 
 import (
-	"cmp"
-	"hash/fnv"
-	"strconv"
-
 	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/ir"
 	"ergolab/engine/internal/noise"
-	w "ergolab/engine/internal/wasmgen"
 )
 
-// Kernel is a compiled program. Parameters and constants are data, not code, so two
-// programs that differ only in those share a key and are compiled by the host once.
-type Kernel struct {
-	Module []byte
-	Key    string
-
-	statics     image
-	chunk       int // steps between refills of the table and the noise
-	tile        int // pairs stepped together
-	width       int // pairs interleaved in the code, when a tile has a multiple of that
-	noiseStride int // bytes of noise for each pair of a tile
-	tableSize   int
-	scratchSize int
+// target is what lowering needs to know of a back end.
+type target struct {
+	lanes int
+	// rollAbove is the size of a function, in operations, beyond which it is rolled into loops.
+	rollAbove int
+	// widthFor returns how many vectors of chains to interleave in the code of a step.
+	widthFor func(p *Program, rolled bool) int
+	// assignsOnce keeps whatever is assigned twice in memory: when registers are short, wazero
+	// 1.12 can miscompile a vector local that has different values on two paths into a block.
+	assignsOnce bool
+	// partSize is the number of instructions at which a rolled function is split.
+	partSize int
 }
 
-// Run implements Runner.
-func (k *Kernel) Run(task *Task) (Result, error) {
-	buffer := cmp.Or(task.Buffer, new(Buffer))
-	j := k.layOut(task, buffer.image)
-	size := (j.recordsLength + j.outputLength) / 8
-	if buffer.image = j.image; cap(buffer.words) < size {
-		buffer.words = make([]float64, size, size+size/8)
-	}
-	words := buffer.words[:size]
-	if err := k.execute(j, view[byte](words)); err != nil {
-		return Result{}, err
-	}
-	return k.read(task, words), nil
-}
+const (
+	// partSize is far below any host's limit. V8 optimises a function as a whole, in a time that
+	// grows faster than its size.
+	partSize = 2000
+	// maxInterleaved is the most instructions in a step that is also written out interleaved.
+	// A longer one has outgrown the caches, and waits on fetching its code.
+	maxInterleaved = 20_000
+)
 
-// NewRunner compiles the program if this host can run kernels, and evaluates it otherwise.
-func NewRunner(p *Program) Runner {
-	if !hostAvailable() {
-		return Evaluator{p}
-	}
-	return Compile(p)
-}
-
-// compiler holds what the functions of one module share.
+// compiler lowers a program. It holds what the functions of one module share.
 type compiler struct {
-	*Kernel
-	program   *Program
-	module    w.Module
-	constants map[uint64]int
+	target
+	*layout
+	program *Program
+	module  ir.Module
+	width   int
+
+	constants map[constant]int
 	lookup    int // where expr.Table is, once it is needed
+	masks     int // where a vector of ones is, and then one of zeros
+	functions map[callee]routine
 	// By the frequency that they are computed at: where hoisted nodes are, and in what order.
 	hoisted [perChain]map[*expr.Node]place
 	lifted  [perChain][]move
 }
 
-// rollAbove is the cost beyond which straight code outgrows the processor's
-// instruction cache and the host compiler's patience, and is rolled into loops.
-const rollAbove = 1000
-
-// widthFor returns how many pairs to interleave. The processor overlaps short steps by itself,
-// and long ones written out four times would outgrow its instruction cache.
-func widthFor(p *Program, limit int) int {
-	switch cost := p.Cost(); {
-	case cost < 125:
-		return 1
-	case cost > 500 && totalCost(roots(p.Step), hoistable) <= limit:
-		return 2
+// lower turns a program into the intermediate form, and says how its memory is laid out.
+func lower(p *Program, t target) (*ir.Module, *layout) {
+	l := &layout{vectorSize: 8 * t.lanes, saved: p.Saved, params: p.Params, chunk: 256, tile: maxWidth}
+	l.statics = make(image, headerSize+p.Params*l.vectorSize)
+	for l.chunk > 1 && l.chunk*p.Noises > 16*noise.BlockSize || l.chunk > 128 && p.Noises%2 == 0 {
+		l.chunk /= 2
 	}
-	return 4
+	// A chunk may start and end inside a block. The padding keeps groups in different cache sets.
+	l.noiseStride = roundUp(l.variateSize()*(l.chunk*p.Noises+2*noise.BlockSize), cacheLine) + cacheLine
+	c := &compiler{
+		target: t, layout: l, program: p,
+		constants: map[constant]int{}, functions: map[callee]routine{}, hoisted: [perChain]map[*expr.Node]place{{}, {}, {}},
+	}
+
+	var parts routines
+	var rolled bool
+	parts.steps, rolled = c.emitSteps(1)
+	if c.width = t.widthFor(p, rolled); c.module.Size() > maxInterleaved {
+		c.width = 1
+	}
+	if c.width > 1 {
+		parts.wide, _ = c.emitSteps(c.width)
+	}
+	for l.tile > c.width && l.tile*l.recordSize() > firstCache/2 {
+		l.tile /= 2
+	}
+	parts.observe, parts.noise = c.emitObserve(), c.emitNoise()
+	parts.bin, parts.trace, parts.keep = c.emitBin(), c.emitTrace(), c.emitKeep()
+	rows := c.emitRows()
+	parts.table = c.emitTable(rows, c.emitHoisted(perAnchor))
+	parts.prologue = c.emitHoisted(perCall)
+	c.module.Entry = c.emitRun(parts)
+	l.statics.align(cacheLine)
+	return &c.module, l
 }
 
-// Compile turns a program into a WebAssembly module.
-func Compile(p *Program) *Kernel { return compile(p, rollAbove) }
-
-func compile(p *Program, limit int) *Kernel {
-	k := &Kernel{statics: make(image, headerSize+p.Params*vectorSize), chunk: 256, tile: 4, width: widthFor(p, limit)}
-	c := &compiler{Kernel: k, program: p, constants: map[uint64]int{}, hoisted: [perChain]map[*expr.Node]place{{}, {}, {}}}
-	for k.chunk > 1 && k.chunk*p.Noises > 16*noise.BlockSize || k.chunk > 128 && p.Noises%2 == 0 {
-		k.chunk /= 2
-	}
-	// A chunk may start and end inside a block. The padding keeps pairs in different cache sets.
-	k.noiseStride = 8*(k.chunk*p.Noises+2*noise.BlockSize) + 64
-
-	parts := routines{
-		steps:   c.emitSteps(1, limit),
-		observe: c.emitObserve(limit),
-		noise:   c.emitNoise(),
-		bin:     c.emitBin(),
-		trace:   c.emitTrace(),
-		keep:    c.emitKeep(),
-	}
-	if parts.wide = parts.steps; k.width > 1 {
-		parts.wide = c.emitSteps(k.width, limit)
-	}
-	rows := c.emitRows(limit)
-	parts.table = c.emitTable(rows, c.emitHoisted(perAnchor, limit))
-	parts.prologue = c.emitHoisted(perCall, limit)
-	k.Module = c.module.Encode(c.emitRun(parts))
-	k.statics.align()
-	sum := fnv.New128a()
-	_, _ = sum.Write(k.Module)
-	for _, b := range sum.Sum(nil) {
-		k.Key += strconv.FormatUint(uint64(b)+256, 16)[1:]
-	}
-	return k
-}
-
-// constant returns the address of a vector with the same 64 bits in both lanes. Loading
-// it is quicker than a v128.const, which hosts rebuild from two scalars at each use.
-func (c *compiler) constant(bits uint64) int {
-	if c.constants[bits] == 0 {
-		c.constants[bits] = c.statics.vector(bits)
-	}
-	return c.constants[bits]
-}
-
-func (c *compiler) recordSize() int { return c.program.Saved * vectorSize }
-
-// field pushes a field of the header.
-func field(f *w.Func, at int) *w.Func { return f.I32(0).Mem(w.I32Load, at) }
+// field loads a field of the header.
+func field(f *ir.Func, at int) ir.Value { return f.Load(ir.Int, ir.None, at) }
 
 // emitSteps writes steps(first, end, noise, row, rowEnd): for each row of the table,
-// one step of each pair from first to end, width pairs at a time.
-func (c *compiler) emitSteps(width, limit int) *w.Func {
-	const first, end, variates, row, rowEnd = 0, 1, 2, 3, 4
-	f := c.module.Func(w.I32, w.I32, w.I32, w.I32, w.I32)
-	e := c.newEmitter(f, perChain, width, roots(c.program.Step), limit)
-	e.bases[inTable], e.bases[inRecord], e.bases[inNoise] = row, f.Local(w.I32), f.Local(w.I32)
-	f.Each(row, rowEnd, vectorSize, func() {
-		f.Get(first).Set(e.bases[inRecord]).Get(variates).Set(e.bases[inNoise])
-		f.Each(e.bases[inRecord], end, width*c.recordSize(), func() {
+// one step of each group from first to end, width groups at a time.
+func (c *compiler) emitSteps(width int) (f *ir.Func, rolled bool) {
+	const first, end, variates, firstRow, rowEnd = 1, 2, 3, 4, 5
+	f = c.module.Func(ir.Int, ir.Int, ir.Int, ir.Int, ir.Int)
+	e := c.newEmitter(f, perChain, width, roots(c.program.Step))
+	f.Each(firstRow, rowEnd, rowSize, func(row ir.Value) {
+		e.bases[inTable], e.bases[inNoise] = row, f.Var(variates)
+		f.Each(first, end, width*c.recordSize(), func(group ir.Value) {
+			e.bases[inRecord] = group
 			e.statements(c.program.Step, nil)
 			f.Advance(e.bases[inNoise], width*c.noiseStride)
 		})
-		f.Advance(variates, 8*c.program.Noises)
+		f.Advance(variates, c.variateSize()*c.program.Noises)
 	})
-	return f
+	return f, e.rolled
 }
 
-// emitObserve writes observe(pair, end, row).
-func (c *compiler) emitObserve(limit int) *w.Func {
-	const pair, end, row = 0, 1, 2
-	f := c.module.Func(w.I32, w.I32, w.I32)
-	e := c.newEmitter(f, perChain, 1, roots(c.program.Observe), limit)
-	e.bases[inRecord], e.bases[inTable] = pair, row
-	f.Each(pair, end, c.recordSize(), func() {
+// emitObserve writes observe(first, end, row).
+func (c *compiler) emitObserve() *ir.Func {
+	const first, end, row = 1, 2, 3
+	f := c.module.Func(ir.Int, ir.Int, ir.Int)
+	e := c.newEmitter(f, perChain, 1, roots(c.program.Observe))
+	f.Each(first, end, c.recordSize(), func(group ir.Value) {
+		e.bases[inRecord], e.bases[inTable] = group, row
 		e.statements(c.program.Observe, nil)
 	})
 	return f

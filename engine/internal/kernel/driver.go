@@ -3,118 +3,112 @@ package kernel
 import (
 	"math/bits"
 
+	"ergolab/engine/internal/ir"
 	"ergolab/engine/internal/noise"
-	w "ergolab/engine/internal/wasmgen"
 )
 
-// routines are the functions that run calls. Hosts replace a function by optimised code
+// routines are the functions that run calls. Browsers replace a function by optimised code
 // only between calls to it, so the hot loops are functions of their own.
 type routines struct {
-	prologue, table, noise, steps, wide, observe, bin, trace, keep *w.Func
+	prologue, table, noise, steps, wide, observe, bin, trace, keep *ir.Func
 }
 
-// driver writes run(from, count, stride, flags), which performs one leg:
+// emitRun writes run(), which performs a task:
 //
-//	for each chunk of steps: fill the table
-//	    for each tile of pairs: fill the noise
+//	for each leg, for each chunk of its steps: fill the table
+//	    for each tile of groups: fill the noise
 //	        for each piece between two samples or marks: sample, step, then keep
-type driver struct {
-	*compiler
-	routines
-	f                *w.Func
-	n, length        w.Local // the steps behind the chunk, and in it
-	tileAt, tileEnd  w.Local
-	mark, keptAt     w.Local // the tile's next mark, and its offset in what a mark keeps
-	keys, scale      w.Local
-	stride, flagBits w.Local
-}
-
-// least replaces two i32 values on the stack by the smaller.
-func least(f *w.Func) *w.Func {
-	b, a := f.Let(w.I32), f.Let(w.I32)
-	return f.Get(a, b, a, b).Op(w.I32LtU, w.Choose)
-}
-
-func (c *compiler) emitRun(parts routines) *w.Func {
-	const from, count = 0, 1
-	f := c.module.Func(w.F64, w.I32, w.I32, w.I32)
-	d := &driver{compiler: c, routines: parts, f: f, stride: 2, flagBits: 3}
-	f.Call(d.prologue)
-	f.Get(d.stride).Op(w.I64ExtendI32, w.F64ConvertI64, w.F64x2Splat)
-	d.scale = f.I32(0).Mem(w.Load64Splat, atWeightScale).Op(w.F64x2Mul).Let(w.V128)
-	d.n = f.Get(from).Op(w.I64TruncF64).Let(w.I64)
-	f.While(func() { f.Get(count) }, func() {
-		f.I32(c.chunk).Get(d.n).Op(w.I32WrapI64).I32(c.chunk-1).Op(w.I32And, w.I32Sub).Get(count)
-		d.length = least(f).Let(w.I32)
-		f.Get(d.n, d.length).I32(1).Op(w.I32Add).Call(d.table)
-		d.keptAt = f.I32(0).Let(w.I32)
-		d.keys, d.tileAt = field(f, atKeys).Let(w.I32), field(f, atRecords).Let(w.I32)
-		end := field(f, atRecordsEnd).Let(w.I32)
-		f.Each(d.tileAt, end, c.tile*c.recordSize(), func() {
-			f.Get(d.tileAt).I32(c.tile * c.recordSize()).Op(w.I32Add).Get(end)
-			d.tileEnd = least(f).Let(w.I32)
-			d.mark = field(f, atMark).Let(w.I32)
-			d.stepTile(d.fillNoise())
-			field(f.I32(c.recordSize()), atKeepFrom).Op(w.I32Sub).I32(c.tile).Op(w.I32Mul).Get(d.keptAt).Op(w.I32Add).Set(d.keptAt)
+func (c *compiler) emitRun(parts routines) *ir.Func {
+	tile := c.emitTile(parts)
+	f := c.module.Func()
+	f.Call(parts.prologue)
+	f.Range(field(f, atLegs), field(f, atLegsEnd), legSize, func(leg ir.Value) {
+		n, left := f.Var(f.Load(ir.Long, leg, legFrom)), f.Var(f.Load(ir.Int, leg, legCount))
+		f.If(f.NotZero(left), func() {
+			f.Do(func() ir.Condition {
+				length := f.Op(ir.Min, f.Op(ir.Sub, f.Int(c.chunk), f.With(ir.And, f.Resize(n), c.chunk-1)), left)
+				f.Call(parts.table, n, f.With(ir.Add, length, 1))
+				f.Each(f.Int(0), field(f, atGroups), c.tile, func(group ir.Value) { f.Call(tile, leg, n, length, group) })
+				f.Store(ir.None, atMark, field(f, atNextMark))
+				f.Update(n, ir.Add, f.Resize(length))
+				f.Update(left, ir.Sub, length)
+				return f.NotZero(left)
+			})
 		})
-		f.I32(0).Get(d.mark).Mem(w.I32Store, atMark)
-		f.Get(d.n, d.length).Op(w.I64ExtendI32, w.I64Add).Set(d.n)
-		f.Get(count, d.length).Op(w.I32Sub).Set(count)
+		f.Call(parts.table, n, f.Int(1))
+		f.Call(parts.observe, field(f, atRecords), field(f, atRecordsEnd), field(f, atTable))
 	})
-	f.Get(d.n).I32(1).Call(d.table)
-	field(field(field(f, atRecords), atRecordsEnd), atTable).Call(d.observe)
 	return f
 }
 
-// fillNoise generates the blocks that cover the chunk, and returns the address of the
-// first pair's first variate.
-func (d *driver) fillNoise() w.Local {
-	f := d.f
-	if d.program.Noises == 0 {
-		return field(f, atNoise).Let(w.I32)
+// fillNoise generates the blocks that cover the length steps after n, for count groups from a
+// first one. It returns the address of that group's first variate.
+func (c *compiler) fillNoise(f *ir.Func, fill *ir.Func, n, length, group, count ir.Value) ir.Value {
+	buffer := field(f, atNoise)
+	if c.program.Noises == 0 {
+		return buffer
 	}
-	first := f.Get(d.n).I64(uint64(d.program.Noises)).Op(w.I64Mul).Let(w.I64)
-	skipped := f.Get(first).Op(w.I32WrapI64).I32(noise.BlockSize - 1).Op(w.I32And).I32(8).Op(w.I32Mul).Let(w.I32)
-	size := f.Get(skipped, d.length).I32(8*d.program.Noises).Op(w.I32Mul, w.I32Add).Let(w.I32)
-	to, pair := field(f, atNoise).Let(w.I32), f.Get(d.tileAt).Let(w.I32)
-	f.Each(pair, d.tileEnd, d.recordSize(), func() {
-		f.Get(d.keys, first).I64(uint64(bits.TrailingZeros(noise.BlockSize))).Op(w.I64ShrU)
-		f.Get(to, to, skipped).Op(w.I32Add).Get(to, size).Op(w.I32Add).Call(d.noise)
-		f.Advance(d.keys, keysSize).Advance(to, d.noiseStride)
+	first := f.With(ir.Mul, n, c.program.Noises)
+	block := f.Shift(ir.ShiftRight, first, bits.TrailingZeros(noise.BlockSize))
+	skipped := f.With(ir.Mul, f.With(ir.And, f.Resize(first), noise.BlockSize-1), c.variateSize())
+	from := f.With(ir.And, skipped, -turnVariates*c.variateSize())
+	end := f.Op(ir.Add, skipped, f.With(ir.Mul, length, c.program.Noises*c.variateSize()))
+	keys := f.Var(f.Op(ir.Add, field(f, atKeys), f.With(ir.Mul, group, c.lanes*keySize)))
+	f.Each(buffer, f.Op(ir.Add, buffer, f.With(ir.Mul, count, c.noiseStride)), c.noiseStride, func(to ir.Value) {
+		f.Call(fill, keys, block, to, f.Op(ir.Add, to, from), f.Op(ir.Add, to, end))
+		f.Advance(keys, c.lanes*keySize)
 	})
-	return field(f, atNoise).Get(skipped).Op(w.I32Add).Let(w.I32)
+	return f.Op(ir.Add, buffer, skipped)
 }
 
-func (d *driver) stepTile(variates w.Local) {
-	f := d.f
-	field(f.Get(d.flagBits).I32(flagTrace).Op(w.I32And).I32(0).Get(d.tileAt), atRecords)
-	tracing := f.Op(w.I32Eq, w.Choose).Let(w.I32)
-	ragged := f.Get(d.tileEnd, d.tileAt).Op(w.I32Sub).I32(d.width * d.recordSize()).Op(w.I32RemU).Let(w.I32)
-	done, row := f.I32(0).Let(w.I32), field(f, atTable).Let(w.I32)
-	f.Do(func() {
-		piece := f.I32(1).Get(d.length, done).Op(w.I32Sub).Get(tracing).Op(w.Choose).Let(w.I32)
-		now := f.Get(d.n).Op(w.I32WrapI64).Get(done).Op(w.I32Add).Let(w.I32)
-		toMark := f.Get(d.mark).Mem(w.I32Load, 0).Get(now).Op(w.I32Sub).Let(w.I32)
-		least(f.Get(piece, toMark)).Set(piece)
-		f.Get(d.stride).If(func() {
-			phase := f.Get(now, d.stride).I32(1).Op(w.I32Sub, w.I32And).Let(w.I32)
-			f.Get(phase).Op(w.I32Eqz).If(func() {
-				f.Get(d.tileAt, d.tileEnd, row).Call(d.observe)
-				f.Get(d.tileAt, d.tileEnd, d.scale).Call(d.bin)
+// emitTile writes tile(leg, n, length, group), which takes the length steps after n for the tile
+// that starts with a group.
+func (c *compiler) emitTile(parts routines) *ir.Func {
+	const leg, n, length, group = 1, 2, 3, 4
+	f := c.module.Func(ir.Int, ir.Long, ir.Int, ir.Int)
+	past := func(base, count ir.Value, size int) ir.Value { return f.Op(ir.Add, base, f.With(ir.Mul, count, size)) }
+	count := f.With(ir.Min, f.Op(ir.Sub, field(f, atGroups), group), c.tile)
+	variates := f.Var(c.fillNoise(f, parts.noise, n, length, group, count))
+	first := past(field(f, atRecords), group, c.recordSize())
+	end := past(first, count, c.recordSize())
+	interleaved := f.With(ir.And, count, -c.width)
+	rest, restNoise := past(first, interleaved, c.recordSize()), f.With(ir.Mul, interleaved, c.noiseStride)
+
+	tracing := f.Var(f.Int(0))
+	f.If(ir.Is(group, ir.Equal, f.Int(0)), func() { f.Set(tracing, f.Load(ir.Int, leg, legTrace)) })
+	stride, mark := f.Load(ir.Int, leg, legStride), f.Var(field(f, atMark))
+	now, row := f.Var(f.Resize(n)), f.Var(field(f, atTable))
+	f.Do(func() ir.Condition {
+		toMark := f.Op(ir.Sub, f.Load(ir.Int, mark, markStep), now)
+		piece := f.Var(f.Op(ir.Min, length, toMark))
+		f.If(f.NotZero(tracing), func() { f.Set(piece, f.Int(1)) })
+		f.If(f.NotZero(stride), func() {
+			phase := f.Op(ir.And, now, f.With(ir.Sub, stride, 1))
+			f.If(ir.Is(phase, ir.Equal, f.Int(0)), func() {
+				f.Call(parts.observe, first, end, row)
+				f.Call(parts.bin, first, end, leg)
 			})
-			least(f.Get(piece, d.stride, phase).Op(w.I32Sub)).Set(piece)
+			f.Update(piece, ir.Min, f.Op(ir.Sub, stride, phase))
 		})
-		rowEnd := f.Get(row, piece).I32(vectorSize).Op(w.I32Mul, w.I32Add).Let(w.I32)
-		f.Get(ragged).If(func() { f.Get(d.tileAt, d.tileEnd, variates, row, rowEnd).Call(d.steps) })
-		f.Get(ragged).Op(w.I32Eqz).If(func() { f.Get(d.tileAt, d.tileEnd, variates, row, rowEnd).Call(d.wide) })
-		f.Get(rowEnd).Set(row)
-		f.Get(tracing).If(func() { f.Call(d.trace) })
-		f.Get(piece, toMark).Op(w.I32Eq).If(func() {
-			f.Get(d.tileAt, d.tileEnd, row).Call(d.observe)
-			f.Get(d.tileAt, d.tileEnd, d.mark).Mem(w.I32Load, 4).Get(d.keptAt).Op(w.I32Add)
-			f.Get(d.flagBits).I32(flagReset).Op(w.I32And).Call(d.keep).Advance(d.mark, markSize)
+		rowEnd := past(row, piece, rowSize)
+		if c.width == 1 {
+			f.Call(parts.steps, first, end, variates, row, rowEnd)
+		} else {
+			f.If(ir.Is(first, ir.Less, rest), func() { f.Call(parts.wide, first, rest, variates, row, rowEnd) })
+			f.If(ir.Is(rest, ir.Less, end), func() { f.Call(parts.steps, rest, end, f.Op(ir.Add, variates, restNoise), row, rowEnd) })
+		}
+		f.Set(row, rowEnd)
+		f.If(f.NotZero(tracing), func() { f.Call(parts.trace) })
+		f.If(ir.Is(piece, ir.Equal, toMark), func() {
+			f.Call(parts.observe, first, end, row)
+			f.Call(parts.keep, first, end, past(f.Load(ir.Int, mark, markKept), f.Op(ir.Mul, group, field(f, atKeptSize)), c.lanes/2))
+			f.Advance(mark, markSize)
 		})
-		f.Get(variates, piece).I32(8*d.program.Noises).Op(w.I32Mul, w.I32Add).Set(variates)
-		f.Get(done, piece).Op(w.I32Add).Tee(done).Get(d.length).Op(w.I32LtU)
+		f.Update(variates, ir.Add, f.With(ir.Mul, piece, c.program.Noises*c.variateSize()))
+		f.Update(now, ir.Add, piece)
+		f.Update(length, ir.Sub, piece)
+		return f.NotZero(length)
 	})
+	f.Store(ir.None, atNextMark, mark)
+	return f
 }

@@ -9,7 +9,15 @@ import (
 // The page installs it only where WebAssembly SIMD works.
 func pool() js.Value { return js.Global().Get("ergolabPool") }
 
-func hostAvailable() bool { return pool().Truthy() }
+const hostAssignsOnce = false
+
+// NewRunner compiles the program if this page can run kernels, and evaluates it otherwise.
+func NewRunner(p *Program) Runner {
+	if !pool().Truthy() {
+		return Evaluator{p}
+	}
+	return Compile(p)
+}
 
 // modules holds the latest modules on the JavaScript side, by key.
 var modules = map[string]js.Value{}
@@ -26,15 +34,17 @@ func (k *Kernel) moduleInJS() js.Value {
 	return modules[k.Key]
 }
 
-func (k *Kernel) execute(j *job, result []byte) error {
-	var calls []float64
-	for _, call := range j.calls {
-		calls = append(calls, float64(call[0]), float64(call[1]), float64(call[2]), float64(call[3]))
-	}
-	sent := append(j.image, view[byte](calls)...) //nolint:gocritic // the image has room to spare, and keeps its length
-	host := pool()
-	parcel := host.Call("lend", max(len(sent), len(result)))
-	js.CopyBytesToJS(parcel, sent)
+// A quick task runs on the core's own thread only if its code and its memory are this small.
+const (
+	quickModule = 1 << 17
+	quickPages  = 32
+)
+
+func (k *Kernel) execute(j *job, task *Task, result []byte) error {
+	host, sent := pool(), len(j.image)+j.recordsLength
+	parcel := host.Call("lend", max(sent, len(result)))
+	js.CopyBytesToJS(parcel, j.image)
+	js.CopyBytesToJS(parcel.Call("subarray", len(j.image)), view[byte](task.Records.Values))
 
 	done := make(chan error, 1)
 	finish := js.FuncOf(func(_ js.Value, arguments []js.Value) any {
@@ -47,7 +57,7 @@ func (k *Kernel) execute(j *job, result []byte) error {
 		return nil
 	})
 	defer finish.Release()
-	layout := []any{j.pages, len(j.image), len(calls), j.recordsAt, j.recordsLength, j.outputAt, j.outputLength}
-	host.Call("run", k.moduleInJS(), parcel, layout, j.quick, finish)
+	parts := []any{j.pages(), sent, 0, len(j.image), j.recordsLength, j.outputAt, j.outputLength}
+	host.Call("run", k.moduleInJS(), parcel, parts, task.Quick && len(k.Module) < quickModule && j.pages() < quickPages, finish)
 	return <-done
 }

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"encoding/binary"
+	"errors"
 	"math"
 	"slices"
 	"unsafe"
@@ -11,15 +12,19 @@ import (
 //
 //	header     addresses and counts, as listed below
 //	statics    parameters, constants, hoisted values and the address lists of rolled loops
-//	inputs     the watch list, the binnings, the marks, the noise keys and the records
+//	inputs     the legs, the watch list, the binnings, the marks, the noise keys and the records
 //	work       the table of per-step values, the noise of one tile, and scratch
 //	output     what is kept at the marks, the histograms and the trace
 //
 // The host writes everything up to the records as one image. These are the header's fields.
 const (
-	atRecords = 4 * iota
+	_ = 4 * iota // 0, as package wasmgen needs
+	atGroups
+	atRecords
 	atRecordsEnd
 	atKeys
+	atLegs
+	atLegsEnd
 	atWatch
 	atWatchEnd
 	atBins
@@ -27,56 +32,89 @@ const (
 	atTable
 	atNoise
 	atScratch
-	atTrace       // where the next row goes
-	atZero        // 0, but unknown to the compiler that runs the kernel
-	atMark        // the next one
-	atKeepFrom    // as an offset into a record
-	atWeightScale // a float64
-	headerSize    = 64
+	atTrace    // where the next row goes
+	atMark     // the first in this chunk, or after it
+	atNextMark // the same for the next chunk
+	atKeepFrom // as an offset into a record
+	atKeptSize // of a pair
+	atReset
+
+	atLastLanes = 2 * cacheLine // a mask of the last group's lanes that are not padding
+	headerSize  = 3 * cacheLine
+)
+
+// The fields of a leg, and of a mark.
+const (
+	legFrom, legScale, legCount, legStride, legTrace, legSize = 0, 8, 16, 20, 24, 32
+	markStep, markKept, markSize                              = 0, 4, 8 // the step's low 32 bits
+)
+
+// The vectors of a binning: two grids, the cell for what falls outside, and the address of the counts.
+const (
+	gridLow, gridScale, gridBins, gridVariable, gridVectors = 0, 1, 2, 3, 4
+	binningOutside, binningCounts, binningVectors           = 8, 9, 10
 )
 
 const (
-	vectorSize = 16
-	pageSize   = 1 << 16
-	keysSize   = 32 // of a pair
-	// A binning is, for each axis, its low end, scale and bins as vectors and its
-	// variable's offset; then its last cell as a vector and its address.
-	gridSize    = 4 * vectorSize
-	binningSize = 2*gridSize + 2*vectorSize
-	// A mark is the low 32 bits of its step, and the address of what is kept there.
-	markSize = 8
-	// reach is how far past an address a kernel may read just to prove it in bounds.
-	reach = 1 << 14
+	pairSize   = 16
+	keySize    = 16
+	cacheLine  = 64 // and the size of the widest vector
+	firstCache = 32 << 10
+	// maxMemory keeps every address within a signed offset of 32 bits.
+	maxMemory = 1<<31 - 1<<20
 )
 
-// The flags of run.
-const (
-	flagReset = 1 << iota
-	flagTrace
-)
+var errMemory = errors.New("the kernel is out of memory: use fewer chains")
+
+// layout is what a host needs to know of a compiled program.
+type layout struct {
+	statics       image
+	vectorSize    int
+	saved, params int
+	chunk         int // steps between refills of the table and the noise
+	tile          int // groups stepped together
+	noiseStride   int // bytes of noise for each group of a tile
+	tableSize     int
+	scratchSize   int
+}
+
+func (l *layout) recordSize() int { return l.saved * l.vectorSize }
+
+// variateSize is the size of one variate for a group, before it is widened.
+func (l *layout) variateSize() int { return l.vectorSize / 2 }
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 // image is memory being laid out.
 type image []byte
 
-func (m *image) vector(bits uint64) int {
-	m.align()
-	at := len(*m)
-	*m = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(*m, bits), bits)
+func (m *image) align(size int) int {
+	*m = append(*m, make([]byte, -len(*m)&(size-1))...)
+	return len(*m)
+}
+
+// repeat fills an aligned stretch with the same 64 bits, and returns its address.
+func (m *image) repeat(bits uint64, size int) int {
+	at := m.align(size)
+	for range size / 8 {
+		*m = binary.LittleEndian.AppendUint64(*m, bits)
+	}
 	return at
 }
 
-func (m *image) number(v float64) int { return m.vector(math.Float64bits(v)) }
+func (m *image) numbers(values []float64) int {
+	at := m.align(cacheLine)
+	*m = append(*m, view[byte](values)...)
+	return at
+}
 
 func (m *image) word(v int) { *m = binary.LittleEndian.AppendUint32(*m, uint32(v)) }
-
-func (m *image) align() { *m = append(*m, make([]byte, -len(*m)&(vectorSize-1))...) }
 
 func (m *image) put(at, v int) { binary.LittleEndian.PutUint32((*m)[at:], uint32(v)) }
 
 // here stores the current end, aligned, in a field of the header.
 func (m *image) here(field int) int {
-	m.align()
-	m.put(field, len(*m))
+	m.put(field, m.align(cacheLine))
 	return len(*m)
 }
 
@@ -92,99 +130,137 @@ func view[To, From any](s []From) []To {
 	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), size) //nolint:gosec // same bytes, same length
 }
 
-// job is a task as a host sees it: bytes to write, calls to make, and then the
-// records and the output to read.
-type job struct {
-	image                    image
-	pages                    int
-	calls                    [][4]int64 // the arguments of run
-	recordsAt, recordsLength int
-	outputAt, outputLength   int
-	quick                    bool // small enough, in work, code and memory, for the caller's own thread
+func oneIf(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
 }
 
-func (t *Task) keptSize() int { return len(t.Keys) * (t.Records.Saved - t.KeepFrom) }
+// job is a task as a host sees it. The host writes the image and then the records, clears the
+// output, calls the kernel, and reads the records and the output.
+type job struct {
+	image                  image
+	recordsLength          int
+	outputAt, outputLength int
+	keptLength             int // of each mark's part of the output
+}
 
-func (k *Kernel) layOut(task *Task, space image) *job {
-	records := view[byte](task.Records.Values)
-	m := append(slices.Grow(space[:0], len(k.statics)+len(records)+len(task.Keys)*keysSize/2+4096), k.statics...)
-	for i, value := range task.Params {
-		copy(view[float64](m[headerSize+i*vectorSize:]), []float64{value, value})
+// size is how much memory the job needs. A kernel may read a little past what it uses.
+func (j *job) size() int { return j.outputAt + j.outputLength + cacheLine }
+
+// layOut prepares a task, in space if that is large enough.
+func (l *layout) layOut(task *Task, space image) (job, error) {
+	lanes := l.vectorSize / 8
+	groups, keptSize := roundUp(len(task.Keys), lanes)/lanes, (l.saved-task.KeepFrom)*pairSize
+	m := append(slices.Grow(space[:0], len(l.statics)+len(task.Keys)*keySize+4096), l.statics...)
+	m.put(atGroups, groups)
+	m.put(atKeepFrom, task.KeepFrom*l.vectorSize)
+	m.put(atKeptSize, keptSize)
+	m.put(atReset, oneIf(task.Reset))
+	for lane := range len(task.Keys) - (groups-1)*lanes {
+		view[int64](m[atLastLanes:])[lane] = -1
 	}
-	binary.LittleEndian.PutUint64(m[atWeightScale:], math.Float64bits(task.WeightScale))
+	params := view[float64](m[headerSize:])
+	for i := range lanes * min(len(task.Params), l.params) {
+		params[i] = task.Params[i/lanes]
+	}
+	traced := m.legs(task)
 	m.here(atWatch)
 	for _, v := range task.Watch {
-		m.word(v * vectorSize)
+		m.word(v * l.vectorSize)
 	}
 	m.put(atWatchEnd, len(m))
-	bins := m.here(atBins)
-	for _, b := range task.Bins {
-		for _, grid := range []Grid{b.X, b.Y} {
-			m.number(grid.Low)
-			m.number(grid.Scale)
-			m.number(float64(grid.Bins))
-			m.vector(uint64(grid.Var * vectorSize))
-		}
-		m.number(float64(b.Cells() - 1))
-		m.vector(0)
-	}
-	m.here(atBinsEnd)
+	bins := m.binnings(task.Bins, l.vectorSize)
 	marks := m.here(atMark)
 	for _, step := range append(slices.Clip(task.Marks), task.Legs[0].From-1) { // the last is never reached
 		m.word(int(uint32(step)))
 		m.word(0)
 	}
-	m.put(atKeepFrom, task.KeepFrom*vectorSize)
 	m.here(atKeys)
 	m = append(m, view[byte](task.Keys)...)
-	j := &job{recordsAt: m.here(atRecords), recordsLength: len(records)}
-	m = append(m, records...)
+	for range (groups*lanes - len(task.Keys)) / 2 { // padding shadows the last pair, and so takes no branch of its own
+		m = append(m, m[len(m)-2*keySize:]...)
+	}
 
-	end := m.here(atRecordsEnd)
+	j := job{recordsLength: groups * l.recordSize(), keptLength: groups * lanes / 2 * keptSize}
+	end := m.here(atRecords) + j.recordsLength
+	m.put(atRecordsEnd, end)
 	reserve := func(field, size int) {
-		end += -end & 63
+		end = roundUp(end, cacheLine)
 		m.put(field, end)
 		end += size
 	}
-	reserve(atTable, k.tableSize)
-	reserve(atNoise, k.tile*k.noiseStride)
-	reserve(atScratch, k.scratchSize)
+	reserve(atTable, l.tableSize)
+	reserve(atNoise, l.tile*l.noiseStride)
+	reserve(atScratch, l.scratchSize)
 	j.outputAt = end
 	for i := range task.Marks {
-		m.put(marks+i*markSize+4, end)
-		end += 8 * task.keptSize()
+		m.put(marks+i*markSize+markKept, end)
+		end += j.keptLength
 	}
 	for i, b := range task.Bins {
-		m.put(bins+(i+1)*binningSize-vectorSize, end)
+		for lane := range lanes {
+			m.put(bins+(i*binningVectors+binningCounts)*l.vectorSize+8*lane, end)
+		}
 		end += 8 * b.Cells()
 	}
 	m.put(atTrace, end)
-	for _, leg := range task.Legs {
-		var flags int64
-		if task.Reset {
-			flags = flagReset
-		}
-		if leg.Trace {
-			flags |= flagTrace
-			end += 8 * leg.Count * len(task.Watch)
-		}
-		j.calls = append(j.calls, [4]int64{leg.From, int64(leg.Count), int64(leg.Stride), flags})
+	j.image, j.outputLength = m, end+8*traced*len(task.Watch)-j.outputAt
+	if j.size() > maxMemory {
+		return j, errMemory
 	}
-	j.image, j.outputLength, j.pages = m, end-j.outputAt, (end+reach)/pageSize+1
-	j.quick = task.Quick && len(k.Module) < 1<<17 && j.pages < 32
-	return j
+	return j, nil
 }
 
-func (k *Kernel) read(task *Task, words []float64) Result {
-	take := func(saved, size int) Records {
-		r := Records{saved, words[:size:size]}
-		words = words[size:]
-		return r
+// legs lays out a task's legs, and returns how many steps they trace.
+func (m *image) legs(task *Task) (traced int) {
+	m.here(atLegs)
+	for _, leg := range task.Legs {
+		m.repeat(uint64(leg.From), 8)
+		m.repeat(math.Float64bits(float64(leg.Stride)*task.WeightScale), 8)
+		for _, v := range [...]int{leg.Count, leg.Stride, oneIf(leg.Trace), 0} {
+			m.word(v)
+		}
+		traced += leg.Count * oneIf(leg.Trace)
 	}
-	result := Result{Final: take(task.Records.Saved, len(task.Records.Values))}
+	m.put(atLegsEnd, len(*m))
+	return traced
+}
+
+// binnings lays out histograms, but for the addresses of their counts, and returns where.
+func (m *image) binnings(bins []Binning, vectorSize int) int {
+	at := m.here(atBins)
+	for _, b := range bins {
+		for _, grid := range [...]Grid{b.X, b.Y} {
+			for _, v := range [...]float64{grid.Low, grid.Scale, float64(grid.Bins)} {
+				m.repeat(math.Float64bits(v), vectorSize)
+			}
+			m.repeat(uint64(grid.Var*vectorSize), vectorSize)
+		}
+		m.repeat(math.Float64bits(float64(b.Cells()-1)), vectorSize)
+		m.repeat(0, vectorSize)
+	}
+	m.put(atBinsEnd, len(*m))
+	return at
+}
+
+// result cuts a job's output into its parts.
+func (j *job) result(task *Task, final, output []float64) Result {
+	result := Result{Final: Records{task.Records.Saved, slices.Clip(final)}}
+	kept := task.Records.Saved - task.KeepFrom
 	for range task.Marks {
-		result.Kept = append(result.Kept, take(task.Records.Saved-task.KeepFrom, task.keptSize()))
+		result.Kept = append(result.Kept, Records{kept, slices.Clip(output[:kept*len(task.Keys)])})
+		output = output[j.keptLength/8:]
 	}
-	result.Counts, result.Trace = view[int64](words[:task.cells()]), words[task.cells():]
+	result.Counts, result.Trace = view[int64](output[:task.cells()]), output[task.cells():]
 	return result
+}
+
+// grown returns a slice of a length, with any contents, in the same memory if it fits.
+func grown[T any](s []T, length int) []T {
+	if cap(s) < length {
+		return make([]T, length, length+length/8)
+	}
+	return s[:length]
 }

@@ -1,142 +1,134 @@
 package kernel
 
 import (
-	"encoding/binary"
 	"math"
 
 	"ergolab/engine/internal/expr"
-	w "ergolab/engine/internal/wasmgen"
+	"ergolab/engine/internal/ir"
 )
 
-// direct lists the operations that are one instruction. Conditions are lane masks.
-var direct = map[expr.Op]w.Op{
-	expr.Add: w.F64x2Add, expr.Sub: w.F64x2Sub, expr.Mul: w.F64x2Mul, expr.Div: w.F64x2Div,
-	expr.Sqrt: w.F64x2Sqrt, expr.Floor: w.F64x2Floor, expr.Round: w.F64x2Nearest,
-	expr.Min: w.F64x2PMin, expr.Max: w.F64x2PMax,
-	expr.Lt: w.F64x2Lt, expr.Le: w.F64x2Le, expr.Eq: w.F64x2Eq,
-	expr.And: w.And, expr.Or: w.Or, expr.Not: w.Not,
+// maxWidth is the most vectors that are interleaved.
+const maxWidth = 4
+
+// bundle is a value for each of the vectors that are interleaved. One that is the same for
+// all chains repeats its first.
+type bundle [maxWidth]ir.Value
+
+func (e *emitter) apply(op ir.Op, a, b, c bundle, imm int) bundle {
+	var result bundle
+	for i := range e.width {
+		if result[i] = result[0]; i == 0 || a[i] != a[0] || b[i] != b[0] || c[i] != c[0] {
+			result[i] = e.f.Define(ir.Vector, op, a[i], b[i], c[i], int64(imm))
+		}
+	}
+	return result
 }
 
-// operands returns a node's operands in the order in which operate asks for them.
+func (e *emitter) op(op ir.Op, a, b bundle) bundle { return e.apply(op, a, b, bundle{}, 0) }
+
+func (e *emitter) unary(op ir.Op, a bundle) bundle { return e.op(op, a, bundle{}) }
+
+func (e *emitter) shift(op ir.Op, a bundle, by int) bundle {
+	return e.apply(op, a, bundle{}, bundle{}, by)
+}
+
+func (e *emitter) choose(mask, yes, no bundle) bundle { return e.apply(ir.Select, mask, yes, no, 0) }
+
+func (e *emitter) not(mask bundle) bundle { return e.op(ir.XorBits, mask, e.bits(math.MaxUint64)) }
+
+func (e *emitter) bits(v uint64) bundle { return e.load(e.constant(v, inVectors)) }
+
+func (e *emitter) number(v float64) bundle { return e.bits(math.Float64bits(v)) }
+
+// float returns a Long below 2⁵² as a number in every lane.
+func (e *emitter) float(n ir.Value) bundle {
+	cell := e.cells(1).at
+	e.f.Store(ir.None, cell, e.f.Op(ir.Or, n, e.f.Long(math.Float64bits(roundingBias))))
+	return e.op(ir.SubF64, e.read(ir.None, place{inScalars, cell}), e.number(roundingBias))
+}
+
+// offsets returns, in the low half of each lane, where entry x of an array of 8-byte entries is.
+func (e *emitter) offsets(x bundle) bundle {
+	return e.shift(ir.ShiftLeft32, e.op(ir.AddF64, x, e.number(roundingBias)), 3)
+}
+
+// direct lists the operations that are one instruction. Conditions are lane masks.
+var direct = [...]ir.Op{
+	expr.Add: ir.AddF64, expr.Sub: ir.SubF64, expr.Mul: ir.MulF64, expr.Div: ir.DivF64,
+	expr.Sqrt: ir.SqrtF64, expr.Floor: ir.FloorF64, expr.Round: ir.RoundF64, expr.Min: ir.MinF64, expr.Max: ir.MaxF64,
+	expr.Lt: ir.LessF64, expr.Le: ir.AtMostF64, expr.Eq: ir.EqualF64, expr.And: ir.AndBits, expr.Or: ir.OrBits,
+	expr.Select: ir.Select, expr.Rare: ir.Select,
+}
+
 func operands(n *expr.Node) []*expr.Node {
 	switch {
 	case n.C != nil:
-		return []*expr.Node{n.B, n.C, n.A}
+		return []*expr.Node{n.A, n.B, n.C}
 	case n.B != nil:
 		return []*expr.Node{n.A, n.B}
 	}
 	return []*expr.Node{n.A}
 }
 
-// operate pushes the value of a primitive operation. It calls push once for each operand.
-func (e *emitter) operate(n *expr.Node, push func(*expr.Node)) {
-	for _, operand := range operands(n) {
-		push(operand)
+// operate returns the value of an operation. It calls get once for each operand, in order.
+func (e *emitter) operate(n *expr.Node, get func(*expr.Node) bundle) bundle {
+	var x [3]bundle
+	for i, operand := range n.Operands() {
+		if operand != nil {
+			x[i] = get(operand)
+		}
 	}
-	f := e.f
-	switch n.Op {
+	switch a := x[0]; n.Op {
 	case expr.Neg:
-		e.bits(1 << 63).Op(w.Xor)
+		return e.op(ir.XorBits, a, e.bits(1<<63))
 	case expr.Abs:
-		e.bits(1<<63 - 1).Op(w.And)
-	case expr.Select, expr.Rare:
-		f.Op(w.BitSelect)
+		return e.op(ir.AndBits, a, e.bits(1<<63-1))
+	case expr.Not:
+		return e.not(a)
 	case expr.Pow2:
-		e.number(expr.Pow2Bias).Op(w.F64x2Add).I32(52).Op(w.I64x2Shl)
+		return e.shift(ir.ShiftLeft64, e.op(ir.AddF64, a, e.number(expr.Pow2Bias)), 52)
 	case expr.Exponent:
-		f.I32(52).Op(w.I64x2ShrU)
-		e.number(roundingBias).Op(w.Or)
-		e.number(expr.Pow2Bias).Op(w.F64x2Sub)
+		biased := e.op(ir.OrBits, e.shift(ir.ShiftRight64, a, 52), e.number(roundingBias))
+		return e.op(ir.SubF64, biased, e.number(expr.Pow2Bias))
 	case expr.Mantissa:
-		e.bits(1<<52 - 1).Op(w.And)
-		e.number(1).Op(w.Or)
+		return e.op(ir.OrBits, e.op(ir.AndBits, a, e.bits(1<<52-1)), e.number(1))
 	case expr.Lookup:
-		e.lookUp()
-	default:
-		f.Op(direct[n.Op])
+		return e.lookUp(a)
+	case expr.Call:
+		return e.call(n.Func, x[:n.Func.Arity])
 	}
+	return e.apply(direct[n.Op], x[0], x[1], x[2], 0)
 }
 
-func (e *emitter) lookUp() {
+// lookUp reads expr.Table one lane at a time, as the processors that have a gather are no quicker at it.
+func (e *emitter) lookUp(index bundle) bundle {
 	if e.lookup == 0 {
-		e.statics.align()
-		e.lookup = len(e.statics)
-		for _, v := range expr.Table {
-			e.statics = binary.LittleEndian.AppendUint64(e.statics, math.Float64bits(v))
+		e.lookup = e.statics.numbers(expr.Table)
+	}
+	index = e.op(ir.MaxF64, e.number(0), index) // a NaN in the second place gives way
+	index = e.unary(ir.FloorF64, e.op(ir.MinF64, index, e.number(float64(len(expr.Table)-1))))
+	cell := e.cells(e.width)
+	e.store(cell, nil, e.offsets(index))
+	var found bundle
+	for lane := range e.lanes {
+		var entry bundle
+		for i := range e.width {
+			offset := e.f.Load(ir.Int, ir.None, cell.at+i*e.vectorSize+8*lane)
+			entry[i] = e.f.Define(ir.Vector, ir.LoadSplat, offset, ir.None, ir.None, int64(e.lookup))
 		}
-	}
-	f := e.f
-	index := f.Let(w.V128)
-	e.number(0).Get(index).Op(w.F64x2PMax) // a NaN in the second place gives way
-	e.number(float64(len(expr.Table)-1)).Op(w.F64x2PMin, w.F64x2Floor)
-	e.number(roundingBias).Op(w.F64x2Add).I32(3).Op(w.I32x4Shl).Set(index)
-	f.Get(index).Lane(w.I32x4Extract, 0).Mem(w.Load64Splat, e.lookup)
-	f.Get(index).Lane(w.I32x4Extract, 2).Mem(w.F64Load, e.lookup).Lane(w.F64x2Replace, 1)
-}
-
-// expansion is a function's template being written out. Its values are kept in locals that
-// the next expansion uses again.
-type expansion struct {
-	*emitter
-	arguments []place
-	held      map[*expr.Node]place
-	order     []*expr.Node // the keys of held
-}
-
-// expand computes a function into a place.
-func (e *emitter) expand(fn *expr.Function, arguments []place, result place) {
-	x := &expansion{emitter: e, arguments: arguments, held: map[*expr.Node]place{}}
-	x.reach(fn.Template())
-	e.store(result, nil, func() { x.get(fn.Template()) })
-	x.dropFrom(0)
-}
-
-func (x *expansion) where(n *expr.Node) place {
-	switch n.Op {
-	case expr.Const:
-		return x.placeOf(n)
-	case expr.Var:
-		return x.arguments[n.Index]
-	}
-	return x.held[n]
-}
-
-func (x *expansion) get(n *expr.Node) { x.load(x.where(n)) }
-
-func (x *expansion) hold(n *expr.Node, value func()) {
-	if len(x.spare) == 0 {
-		x.spare = append(x.spare, x.local())
-	}
-	p := x.spare[len(x.spare)-1]
-	x.spare = x.spare[:len(x.spare)-1]
-	x.store(p, nil, value)
-	x.held[n], x.order = p, append(x.order, n)
-}
-
-func (x *expansion) dropFrom(i int) {
-	for _, n := range x.order[i:] {
-		x.spare = append(x.spare, x.held[n])
-		delete(x.held, n)
-	}
-	x.order = x.order[:i]
-}
-
-// reach computes the nodes. The costly side of a Rare goes behind a branch.
-func (x *expansion) reach(nodes ...*expr.Node) {
-	expr.Walk(nodes, func(n *expr.Node) bool {
-		if _, done := x.held[n]; done || n.Op != expr.Rare {
-			return done || n.IsLeaf()
+		if lane > 0 {
+			entry = e.choose(e.load(e.firstLanes(lane)), found, entry)
 		}
-		x.reach(n.A, n.C)
-		chosen := x.cell()
-		x.store(chosen, nil, func() { x.get(n.C) })
-		x.anywhere(x.where(n.A)).If(func() {
-			outside := len(x.order)
-			x.reach(n.B)
-			x.store(chosen, nil, func() { x.operate(n, x.get) })
-			x.dropFrom(outside)
-		})
-		x.hold(n, func() { x.load(chosen) })
-		return true
-	}, func(n *expr.Node) { x.hold(n, func() { x.operate(n, x.get) }) })
+		found = entry
+	}
+	return found
+}
+
+// firstLanes returns the place of a mask that holds in so many lanes.
+func (c *compiler) firstLanes(count int) place {
+	if c.masks == 0 {
+		c.masks = c.statics.repeat(math.MaxUint64, c.vectorSize)
+		c.statics.repeat(0, c.vectorSize)
+	}
+	return place{inVectors, c.masks + c.vectorSize - 8*count}
 }

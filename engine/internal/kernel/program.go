@@ -1,10 +1,11 @@
-// Package kernel runs a stepping program on many chains, either compiled to
-// WebAssembly SIMD or in a plain evaluator that gives the same bits.
+// Package kernel runs a stepping program on many chains: compiled to WebAssembly SIMD or to
+// x86-64 machine code, or in a plain evaluator. All give the same bits.
 //
-// Two chains share each 128-bit vector, and a pair's variables live side by side in a
-// record in memory. The compiled loop takes one step for each pair of a small tile in
+// A program is lowered to the intermediate form of package ir, which both back ends take. A
+// group of two, four or eight chains shares each vector, and its variables live side by side
+// in a record in memory. The compiled loop takes one step for each group of a small tile in
 // turn, so the processor overlaps their work without the code being unrolled. What
-// depends on parameters alone is computed once per call, and what depends on the step
+// depends on parameters alone is computed once per task, and what depends on the step
 // number alone once per step for all chains. Large programs are rolled back into loops.
 //
 // A task carries all of its state in and out, so any worker can run any task.
@@ -34,7 +35,7 @@ type Program struct {
 }
 
 // Statement is either a simultaneous assignment, or a body that runs where a condition
-// holds. A body is skipped when no chain of the pair needs it, so it may be costly.
+// holds. A body is skipped when no chain of the vector needs it, so it may be costly.
 type Statement struct {
 	Set  []Assignment
 	When *expr.Node
@@ -102,7 +103,7 @@ func (p *Program) Cost() int {
 // hoistable reports whether a node is the same for every chain.
 func hoistable(n *expr.Node) bool { return n.Depends&(expr.OnVar|expr.OnNoise) == 0 }
 
-// Records holds the saved variables of some chains, in the kernel's layout.
+// Records holds the saved variables of some chains, pair by pair.
 type Records struct {
 	Saved  int
 	Values []float64
@@ -173,8 +174,9 @@ type Task struct {
 
 // Buffer is memory that one task after another can use. It grows to fit.
 type Buffer struct {
-	image image
-	words []float64
+	image  image
+	words  []float64
+	memory []byte // of machine code
 }
 
 // Result is what a task yields.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/expr"
-	w "ergolab/engine/internal/wasmgen"
+	"ergolab/engine/internal/ir"
 )
 
 // Rolling finds the loops that indexed families were expanded from. The graph is cut
@@ -14,8 +14,9 @@ import (
 // leaves from a list. No operation is changed or reordered, so neither are the bits.
 
 const (
-	maxTreeSize = 16 // an operand with a larger tree gets a tree of its own
-	minLoop     = 4  // fewer trees than this are written out
+	maxLeaves = 8  // an operand with a larger tree gets a tree of its own
+	maxShape  = 64 // likewise, for a long chain of operations on few leaves
+	minLoop   = 4  // fewer trees than this are written out
 )
 
 // tree is a node with the operands that only it uses.
@@ -26,8 +27,6 @@ type tree struct {
 	level  int     // above that of every tree it reads
 	places []place // of the leaves, then of the result
 }
-
-func (t *tree) isCall() bool { return t.root != nil && t.root.Op == expr.Call }
 
 func (e *emitter) countUses(all []*expr.Node) {
 	e.uses = map[*expr.Node]int{}
@@ -54,10 +53,7 @@ func (e *emitter) cut(nodes []*expr.Node) []*tree {
 	expr.Walk(nodes, e.available, func(n *expr.Node) {
 		t := &tree{root: n}
 		for _, operand := range operands(n) {
-			if sub := open[operand]; sub != nil && n.Op == expr.Call {
-				closed[operand], trees = sub, append(trees, sub) // a call is a tree by itself
-				delete(open, operand)
-			} else if sub != nil {
+			if sub := open[operand]; sub != nil {
 				t.shape, t.leaves = append(t.shape, sub.shape...), append(t.leaves, sub.leaves...)
 				t.level = max(t.level, sub.level)
 				continue
@@ -71,7 +67,7 @@ func (e *emitter) cut(nodes []*expr.Node) []*tree {
 		if n.Op == expr.Call {
 			t.shape = append(append(t.shape, n.Func.Name...), 0)
 		}
-		if wanted[n] || n.Op == expr.Call || e.uses[n] > 1 || len(t.leaves) > maxTreeSize/2 {
+		if wanted[n] || n.Op == expr.Call || e.uses[n] > 1 || len(t.leaves) > maxLeaves || len(t.shape) > maxShape {
 			closed[n] = t
 			trees = append(trees, t)
 		} else {
@@ -105,8 +101,8 @@ func (e *emitter) roll(nodes []*expr.Node, targets map[*expr.Node]place) map[*ex
 		if direct && e.uses[t.root] == 1 && !slices.ContainsFunc(readers[variables[to]], later) {
 			stored[t.root] = true
 		} else {
-			to = e.fresh()
-			e.known[t.root] = to
+			to = e.cell()
+			e.known.learn(t.root, to, t.leaves)
 		}
 		t.places = append(t.places, to)
 	}
@@ -120,7 +116,7 @@ func (e *emitter) assignRolled(moves []move, mask *place) {
 	copying := func(from, to place) *tree { return &tree{shape: []byte{leafShape}, places: []place{from, to}} }
 	for _, m := range moves {
 		if m.value.Op == expr.Var {
-			saved := e.fresh()
+			saved := e.cell()
 			saves = append(saves, copying(e.placeOf(m.value), saved))
 			copies = append(copies, copying(saved, m.to))
 		} else if mask == nil {
@@ -157,114 +153,96 @@ func (e *emitter) writeTrees(trees []*tree, mask *place) {
 		groups[index[k]] = append(groups[index[k]], t)
 	}
 	slices.SortStableFunc(groups, func(a, b []*tree) int { return cmp.Compare(a[0].level, b[0].level) })
+	var units [][]*tree // a loop, or a single tree
 	for _, group := range groups {
 		if len(group) >= minLoop {
-			e.writeLoop(group, mask)
-			continue
-		}
-		for _, t := range group {
-			if result := t.places[len(t.places)-1]; t.isCall() {
-				e.expand(t.root.Func, t.places, result)
-			} else {
-				e.store(result, mask, func() { e.pushTree(t, func(i int) { e.load(t.places[i]) }) })
-			}
+			units = append(units, group)
+		} else {
+			units = slices.AppendSeq(units, slices.Chunk(group, 1))
 		}
 	}
+	e.inParts(len(units), func(i int) {
+		if t := units[i][0]; len(units[i]) == 1 {
+			e.store(t.places[len(t.places)-1], mask, e.evaluate(t, func(slot int) bundle { return e.load(t.places[slot]) }))
+		} else {
+			e.writeLoop(units[i], mask)
+		}
+	})
 }
 
-// pushTree pushes a tree's value, asking for its leaves by position.
-func (e *emitter) pushTree(t *tree, leaf func(int)) {
+// evaluate returns a tree's value, asking for its leaves by position.
+func (e *emitter) evaluate(t *tree, leaf func(slot int) bundle) bundle {
 	if t.root == nil {
-		leaf(0)
-		return
+		return leaf(0)
 	}
 	next := 0
-	var push func(*expr.Node)
-	push = func(n *expr.Node) {
-		if n == t.leaves[next] {
-			next++
-			leaf(next - 1)
-		} else {
-			e.operate(n, push)
+	var get func(*expr.Node) bundle
+	get = func(n *expr.Node) bundle {
+		if n != t.leaves[next] {
+			return e.operate(n, get)
 		}
+		next++
+		return leaf(next - 1)
 	}
-	e.operate(t.root, push)
+	return e.operate(t.root, get)
 }
 
 // cursor is an address that changes from one tree of a loop to the next. Places that
 // keep the same distance from each other share one.
 type cursor struct {
-	region region
-	moves  []int // each tree's place, less the lowest
-	size   int   // the highest offset used from it
-	local  w.Local
+	region  region
+	moves   []int // each tree's place, less the lowest
+	column  int   // in the loop's list
+	address ir.Value
 }
 
 func (e *emitter) writeLoop(group []*tree, mask *place) {
 	f := e.f
 	var cursors []*cursor
 	slots := len(group[0].places)
-	cursorOf, offsets := make([]*cursor, slots), make([]int, slots)
+	cursorOf, lowest := make([]*cursor, slots), make([]place, slots)
 	for slot := range slots {
-		c := &cursor{region: group[0].places[slot].region}
+		c := &cursor{region: group[0].places[slot].region, column: len(cursors)}
 		for _, t := range group {
 			c.moves = append(c.moves, t.places[slot].at)
 		}
-		offsets[slot] = slices.Min(c.moves)
-		if offsets[slot] == slices.Max(c.moves) {
+		lowest[slot] = place{c.region, slices.Min(c.moves)}
+		if lowest[slot].at == slices.Max(c.moves) && slot < slots-1 {
 			continue
 		}
 		for i := range c.moves {
-			c.moves[i] -= offsets[slot]
+			c.moves[i] -= lowest[slot].at
 		}
 		same := slices.IndexFunc(cursors, func(o *cursor) bool { return o.region == c.region && slices.Equal(o.moves, c.moves) })
 		if same < 0 {
-			c.local, same = f.Local(w.I32), len(cursors)
-			cursors = append(cursors, c)
+			same, cursors = len(cursors), append(cursors, c)
 		}
 		cursorOf[slot] = cursors[same]
-		cursors[same].size = max(cursors[same].size, offsets[slot]+(e.width-1)*e.strides[c.region]+vectorSize)
 	}
-	e.statics.align()
-	row := f.I32(len(e.statics)).Let(w.I32)
+	list := e.statics.align(4)
 	for i := range group {
 		for _, c := range cursors {
 			e.statics.word(c.moves[i])
 		}
 	}
-	end := f.I32(len(e.statics)).Let(w.I32)
-	leaf := func(slot int) {
-		if c := cursorOf[slot]; c != nil {
-			f.Prove(c.local, c.size).Get(c.local)
-			e.fetch(c.region, e.offset(place{c.region, offsets[slot]}))
-		} else {
-			e.load(group[0].places[slot])
-		}
-	}
-	var operandLocals []place
-	for i := 0; group[0].isCall() && i < slots; i++ {
-		operandLocals = append(operandLocals, e.local())
-	}
-	f.Each(row, end, 4*len(cursors), func() {
-		for i, c := range slices.Backward(cursors) {
-			f.Get(e.bases[c.region], row).Mem(w.I32Load, 4*i).Op(w.I32Add).Set(c.local)
-		}
-		value := func() { e.pushTree(group[0], leaf) }
-		if group[0].isCall() {
-			for slot, p := range operandLocals[:slots-1] {
-				e.store(p, nil, func() { leaf(slot) })
+	f.Each(f.Int(list), f.Int(len(e.statics)), 4*len(cursors), func(row ir.Value) {
+		base := func(slot int) ir.Value {
+			c := cursorOf[slot]
+			if c == nil {
+				return e.bases[lowest[slot].region]
 			}
-			e.expand(group[0].root.Func, operandLocals, operandLocals[slots-1])
-			value = func() { e.load(operandLocals[slots-1]) }
-		}
-		result := cursorOf[slots-1]
-		e.each(func() {
-			f.Prove(result.local, result.size).Get(result.local)
-			if value(); mask != nil {
-				leaf(slots - 1)
-				e.load(*mask).Op(w.BitSelect)
+			if c.address == ir.None {
+				if c.address = f.Load(ir.Int, row, 4*c.column); e.bases[c.region] != ir.None {
+					c.address = f.Op(ir.Add, c.address, e.bases[c.region])
+				}
 			}
-			f.Mem(w.Store, e.offset(place{result.region, offsets[slots-1]}))
-		})
+			return c.address
+		}
+		leaf := func(slot int) bundle { return e.read(base(slot), lowest[slot]) }
+		value := e.evaluate(group[0], leaf)
+		if mask != nil {
+			value = e.choose(e.load(*mask), value, leaf(slots-1))
+		}
+		e.write(base(slots-1), lowest[slots-1], value)
 	})
 }

@@ -2,74 +2,76 @@ package kernel
 
 import (
 	"ergolab/engine/internal/expr"
-	w "ergolab/engine/internal/wasmgen"
+	"ergolab/engine/internal/ir"
 )
 
-func (c *compiler) columnSize() int { return vectorSize * (c.chunk + 4*tableWidth) }
+// The table has a column for each value that depends on the step number alone, and a row for
+// each step of a chunk.
+const (
+	rowSize    = 8
+	tableWidth = 2 // of the function that fills it
+)
 
-// tableWidth is the width of the function that fills the table.
-const tableWidth = 2
+func (c *compiler) columnSize() int { return rowSize*c.chunk + 2*tableWidth*c.vectorSize }
 
 // emitTable writes table(n, count), which fills the rows for the count steps after n, one
 // anchor's steps at a time.
-func (c *compiler) emitTable(rows, anchored *w.Func) *w.Func {
-	const n, count = 0, 1
-	f := c.module.Func(w.I64, w.I32)
-	row := field(f, atTable).Let(w.I32)
-	f.Do(func() {
-		next := f.Get(n).I64(1).Op(w.I64Add).Let(w.I64)
+func (c *compiler) emitTable(rows, anchored *ir.Func) *ir.Func {
+	const n, count = 1, 2
+	f := c.module.Func(ir.Long, ir.Int)
+	row := f.Var(field(f, atTable))
+	f.Do(func() ir.Condition {
+		next := f.With(ir.Add, n, 1)
 		// The low bits that expr.AnchorOf clears.
-		f.I64(1<<64-1).Get(next).I64(1<<expr.AnchorBits).Op(w.I64Or, w.I64Clz, w.I64ShrU).I64(expr.AnchorBits + 1).Op(w.I64ShrU)
-		low := f.I64(1<<expr.AnchorBits - 1).Op(w.I64And).Let(w.I64)
-		past := f.Get(next, low).Op(w.I64And).Let(w.I64)
-		f.Get(next, past).Op(w.I64Sub, w.F64ConvertI64, w.F64x2Splat).Call(anchored)
-		span := least(f.Get(low, past).Op(w.I64Sub, w.I32WrapI64).I32(1).Op(w.I32Add).Get(count)).Let(w.I32)
-		f.Get(n).Op(w.F64ConvertI64).Get(row)
-		f.Get(row, span).I32(vectorSize).Op(w.I32Mul, w.I32Add).Tee(row).Call(rows)
-		f.Get(n, span).Op(w.I64ExtendI32, w.I64Add).Set(n)
-		f.Get(count, span).Op(w.I32Sub).Tee(count)
+		low := f.With(ir.Min, f.Shift(ir.ShiftRight, next, expr.AnchorBits+1), 1<<expr.AnchorBits-1)
+		for by := 1; by < expr.AnchorBits; by *= 2 {
+			low = f.Op(ir.Or, low, f.Shift(ir.ShiftRight, low, by))
+		}
+		past := f.Op(ir.And, next, low)
+		f.Call(anchored, f.Op(ir.Sub, next, past))
+		span := f.Op(ir.Min, f.With(ir.Add, f.Resize(f.Op(ir.Sub, low, past)), 1), count)
+		end := f.Op(ir.Add, row, f.With(ir.Mul, span, rowSize))
+		f.Call(rows, n, row, end)
+		f.Set(row, end)
+		f.Update(n, ir.Add, f.Resize(span))
+		f.Update(count, ir.Sub, span)
+		return f.NotZero(count)
 	})
 	return f
 }
 
-// emitRows writes rows(n, row, end), which may also write a few rows past the end. Here the
-// lanes hold neighbouring steps. The table has each value in both lanes.
-func (c *compiler) emitRows(limit int) *w.Func {
-	const n, row, end = 0, 1, 2
-	f := c.module.Func(w.F64, w.I32, w.I32)
-	e := c.newEmitter(f, perStep, tableWidth, values(c.lifted[perStep]), limit)
-	e.bases[inTable], e.strides[inTable], e.count = row, 2*vectorSize, e.cell()
-	e.store(e.count, nil, func() {
-		f.F64(float64(2*e.vector+1)).Op(w.F64x2Splat).F64(float64(2*e.vector+2)).Lane(w.F64x2Replace, 1)
-		f.Get(n).Op(w.F64x2Splat, w.F64x2Add)
-	})
-	f.Each(row, end, 2*tableWidth*vectorSize, func() {
-		e.compute(values(c.lifted[perStep])...)
-		for _, column := range c.lifted[perStep] {
-			for lane := range 2 {
-				e.store(place{inTable, column.to.at + lane*vectorSize}, nil, func() {
-					e.load(e.placeOf(column.value)).Lane(w.F64x2Extract, lane).Op(w.F64x2Splat)
-				})
-			}
-		}
-		e.store(e.count, nil, func() {
-			e.load(e.count)
-			e.number(2 * tableWidth).Op(w.F64x2Add)
-		})
+// emitRows writes rows(n, first, end), which may also write a few rows past the end. Here the
+// lanes hold neighbouring steps.
+func (c *compiler) emitRows() *ir.Func {
+	const n, first, end = 1, 2, 3
+	f := c.module.Func(ir.Long, ir.Int, ir.Int)
+	e := c.newEmitter(f, perStep, tableWidth, values(c.lifted[perStep]))
+	e.strides[inTable], e.count = c.vectorSize, e.mutable()
+	ramp := make([]float64, tableWidth*c.lanes)
+	for i := range ramp {
+		ramp[i] = float64(i + 1)
+	}
+	e.store(e.count, nil, e.op(ir.AddF64, e.float(n), e.load(place{inCells, c.statics.numbers(ramp)})))
+	f.Each(first, end, tableWidth*c.vectorSize, func(row ir.Value) {
+		e.bases[inTable] = row
+		e.assign(c.lifted[perStep], nil)
+		e.store(e.count, nil, e.op(ir.AddF64, e.load(e.count), e.number(float64(len(ramp)))))
 	})
 	return f
 }
 
 // emitHoisted writes the function that computes the statics of a frequency. That for anchors
 // takes the anchor.
-func (c *compiler) emitHoisted(freq frequency, limit int) *w.Func {
-	var params []w.Type
+func (c *compiler) emitHoisted(freq frequency) *ir.Func {
+	const anchor = 1
+	var params []ir.Kind
 	if freq == perAnchor {
-		params = []w.Type{w.V128}
+		params = []ir.Kind{ir.Long}
 	}
-	f := c.module.Func(params...)
-	e := c.newEmitter(f, freq, 1, values(c.lifted[freq]), limit)
-	e.count = place{inLocal, 0}
+	e := c.newEmitter(c.module.Func(params...), freq, 1, values(c.lifted[freq]))
+	if freq == perAnchor {
+		e.count = e.hold(e.float(anchor))
+	}
 	e.assign(c.lifted[freq], nil)
-	return f
+	return e.f
 }

@@ -3,127 +3,145 @@ package kernel
 import (
 	"math"
 
+	"ergolab/engine/internal/ir"
 	"ergolab/engine/internal/noise"
-	w "ergolab/engine/internal/wasmgen"
 )
 
-// generator writes the SIMD form of package noise. Its four lanes are the two chains'
-// first generators and then their second ones, so that each half of a result is one
-// variate for the pair, ready to be widened.
+// generator writes the vector form of package noise. Its 32-bit lanes are the chains' first
+// generators and then their second ones, so that each half of a result is one variate for
+// the group, ready to be widened.
 type generator struct {
 	*emitter
-	state [4]w.Local
+	state [4]ir.Value
 }
 
-// emitNoise writes noise(keys, block, to, from, end). The blocks of one pair would start at
-// to, but only the variates from address from up to end are worked out.
-func (c *compiler) emitNoise() *w.Func {
-	const keys, block, to, from, end = 0, 1, 2, 3, 4
-	f := c.module.Func(w.I32, w.I64, w.I32, w.I32, w.I32)
-	g := generator{emitter: c.newEmitter(f, perCall, 1, nil, 0)}
-	for i := range g.state {
-		g.state[i] = f.Local(w.V128)
+// turnVariates is how many variates of a chain the two generators make from two words each.
+const turnVariates = 4
+
+// transformWidth is how many turns are transformed at once. One alone waits on its divisions and roots.
+const transformWidth = 4
+
+// emitNoise writes noise(keys, block, to, from, end). The blocks of one group would start at
+// to, but only the variates from address from, which starts a turn, up to end are worked out.
+// It first writes the generators' words, and then transforms them in place.
+func (c *compiler) emitNoise() *ir.Func {
+	const keys, block, to, from, end = 1, 2, 3, 4, 5
+	f := c.module.Func(ir.Int, ir.Long, ir.Int, ir.Int, ir.Int)
+	if c.program.Noises == 0 {
+		return f
 	}
-	f.Do(func() {
+	g, turn := &generator{emitter: c.newEmitter(f, perCall, transformWidth, nil)}, turnVariates*c.variateSize()
+	f.Each(to, end, noise.BlockSize*c.variateSize(), func(start ir.Value) {
 		g.seed(keys, block)
-		blockEnd := least(f.Get(to).I32(8 * noise.BlockSize).Op(w.I32Add).Get(end)).Let(w.I32)
-		f.While(func() { f.Get(to).I32(2*vectorSize - 1).Op(w.I32Add).Get(from).Op(w.I32LtU) }, func() {
-			g.next()
-			g.next()
-			f.Advance(to, 2*vectorSize)
+		f.Range(start, from, turn, func(ir.Value) {
+			g.advance()
+			g.advance()
 		})
-		f.Each(to, blockEnd, 2*vectorSize, func() {
-			first := g.next()
-			second := g.next()
-			if c.program.Law == noise.Gaussian {
-				first, second = g.boxMuller(first, second)
-			} else if c.program.Law != noise.Uniform { // which stays a word until it is read
-				first, second = g.discrete(first), g.discrete(second)
+		first := f.Var(start)
+		f.If(ir.Is(start, ir.Less, from), func() { f.Set(first, from) })
+		f.Each(first, f.Op(ir.Min, f.With(ir.Add, start, noise.BlockSize*c.variateSize()), end), turn, func(at ir.Value) {
+			for i := range 2 {
+				f.Store(at, i*c.vectorSize, f.Op(ir.Add32, g.state[0], g.state[3]))
+				g.advance()
 			}
-			f.Get(to, second).Mem(w.Store, vectorSize).Get(to, first).Mem(w.Store, 0)
 		})
-		f.Get(block).I64(1).Op(w.I64Add).Set(block).Get(to, end).Op(w.I32LtU)
+		f.Update(block, ir.Add, f.Long(1))
+	})
+	if c.program.Law == noise.Uniform { // which stays a word until it is read
+		return f
+	}
+	g.strides[inScratch] = turn
+	first, second := place{inScratch, 0}, place{inScratch, c.vectorSize}
+	f.Each(from, end, transformWidth*turn, func(at ir.Value) {
+		if g.bases[inScratch] = at; c.program.Law == noise.Gaussian {
+			g.boxMuller(first, second)
+		} else {
+			g.discrete(first)
+			g.discrete(second)
+		}
 	})
 	return f
 }
 
-func (g generator) seed(keys, block w.Local) {
-	f := g.f
-	z := f.Local(w.I64)
-	scramble := func(shift uint64) *w.Func { return f.Tee(z).Get(z).I64(shift).Op(w.I64ShrU, w.I64Xor) }
-	for lane := range 4 {
-		for half := range 2 {
-			f.Get(block, block).Op(w.I64Add).I64(uint64(lane/2 + 1)).Op(w.I64Add).I64(noise.Golden).Op(w.I64Mul)
-			f.Get(keys).Mem(w.I64Load, 16*(lane%2)+8*half).Op(w.I64Add)
-			scramble(30).I64(noise.Mix1).Op(w.I64Mul)
-			scramble(27).I64(noise.Mix2).Op(w.I64Mul)
-			scramble(31).Set(z)
-			low, high := g.state[2*half], g.state[2*half+1]
-			f.Get(low, z).Op(w.I32WrapI64).Lane(w.I32x4Replace, lane).Set(low)
-			f.Get(high, z).I64(32).Op(w.I64ShrU, w.I32WrapI64).Lane(w.I32x4Replace, lane).Set(high)
+func (g *generator) seed(keys, block ir.Value) {
+	f, words := g.f, g.cells(len(g.state)).at
+	scramble := func(z ir.Value, by int) ir.Value { return f.Op(ir.Xor, z, f.Shift(ir.ShiftRight, z, by)) }
+	golden := f.Long(noise.Golden)
+	first := f.Op(ir.Mul, f.With(ir.Add, f.Op(ir.Add, block, block), 1), golden)
+	offsets, key := []ir.Value{first, f.Op(ir.Add, first, golden)}, f.Var(keys)
+	f.Each(f.Int(words), f.Int(words+4*g.lanes), 4, func(word ir.Value) {
+		for which, offset := range offsets {
+			for half := range 2 {
+				z := f.Op(ir.Add, f.Load(ir.Long, key, 8*half), offset)
+				z = f.Op(ir.Mul, scramble(z, 30), f.Long(noise.Mix1))
+				z = scramble(f.Op(ir.Mul, scramble(z, 27), f.Long(noise.Mix2)), 31)
+				at := 2*half*g.vectorSize + which*g.variateSize()
+				f.Store(word, at, f.Resize(z))
+				f.Store(word, at+g.vectorSize, f.Resize(f.Shift(ir.ShiftRight, z, 32)))
+			}
 		}
+		f.Advance(key, keySize)
+	})
+	for i := range g.state {
+		g.state[i] = f.Var(f.Load(ir.Vector, ir.None, words+i*g.vectorSize))
 	}
 }
 
-func (g generator) next() w.Local {
+func (g *generator) advance() {
 	f, s := g.f, g.state
-	word := f.Get(s[0], s[3]).Op(w.I32x4Add).Let(w.V128)
-	shifted := f.Get(s[1]).I32(9).Op(w.I32x4Shl).Let(w.V128)
-	for _, pair := range [][2]w.Local{{s[2], s[0]}, {s[3], s[1]}, {s[1], s[2]}, {s[0], s[3]}, {s[2], shifted}} {
-		f.Get(pair[0], pair[1]).Op(w.Xor).Set(pair[0])
-	}
-	f.Get(s[3]).I32(11).Op(w.I32x4Shl).Get(s[3]).I32(21).Op(w.I32x4ShrU, w.Or).Set(s[3])
-	return word
+	shifted := f.Shift(ir.ShiftLeft32, s[1], 9)
+	f.Update(s[2], ir.XorBits, s[0])
+	mixed := f.Op(ir.XorBits, s[3], s[1])
+	f.Update(s[1], ir.XorBits, s[2])
+	f.Update(s[0], ir.XorBits, mixed)
+	f.Update(s[2], ir.XorBits, shifted)
+	f.Set(s[3], f.Shift(ir.ShiftLeft32, mixed, 11))
+	f.Update(s[3], ir.OrBits, f.Shift(ir.ShiftRight32, mixed, 21))
 }
 
-func (g generator) word(v uint32) *w.Func { return g.bits(uint64(v)<<32 | uint64(v)) }
+func (g *generator) word(v uint32) bundle { return g.bits(uint64(v)<<32 | uint64(v)) }
 
-func (g generator) single(v float32) *w.Func { return g.word(math.Float32bits(v)) }
+func (g *generator) single(v float32) bundle { return g.word(math.Float32bits(v)) }
 
-// odd replaces x on the stack by x·P(x²).
-func (g generator) odd(terms []float32) {
-	x := g.f.Let(w.V128)
-	square := g.f.Get(x, x).Op(w.F32x4Mul).Let(w.V128)
-	g.single(terms[0])
+func (g *generator) mul(a, b bundle) bundle { return g.op(ir.MulF32, a, b) }
+
+// odd returns x·P(x²).
+func (g *generator) odd(terms []float32, x bundle) bundle {
+	square, p := g.mul(x, x), g.single(terms[0])
 	for _, term := range terms[1:] {
-		g.f.Get(square).Op(w.F32x4Mul)
-		g.single(term).Op(w.F32x4Add)
+		p = g.op(ir.AddF32, g.mul(p, square), g.single(term))
 	}
-	g.f.Get(x).Op(w.F32x4Mul)
+	return g.mul(p, x)
 }
 
-func (g generator) boxMuller(radial, angular w.Local) (x, y w.Local) {
-	f := g.f
-	f.Get(radial).I32(1).Op(w.I32x4ShrU)
-	g.word(1).Op(w.Or, w.F32x4ConvertI32)
-	shifted := g.word(noise.UnitBits).Op(w.I32x4Sub).Let(w.V128)
-	g.word(noise.FractionBits).Get(shifted).Op(w.And)
-	m := g.word(noise.RootHalfBits).Op(w.I32x4Add).Let(w.V128)
-	one := g.single(1).Let(w.V128)
-	f.Get(m, one).Op(w.F32x4Sub).Get(m, one).Op(w.F32x4Add, w.F32x4Div)
-	g.odd(noise.LogTerms)
-	f.Get(shifted).I32(23).Op(w.I32x4ShrS, w.F32x4ConvertI32)
-	g.single(noise.TwoLog2).Op(w.F32x4Mul, w.F32x4Sub, w.F32x4Sqrt)
-	radius := g.word(noise.SignBit).Get(angular).Op(w.And, w.Xor).Let(w.V128)
-
-	f.Get(angular, angular).Op(w.I32x4Add, w.F32x4ConvertI32)
-	g.single(1.0 / noise.SignBit).Op(w.F32x4Mul)
-	g.odd(noise.SineTerms)
-	s := f.Let(w.V128)
-	square := f.Get(s, s).Op(w.F32x4Mul).Let(w.V128)
-	x = f.Get(radius, one, square).Op(w.F32x4Sub, w.F32x4Mul).Let(w.V128)
-	f.Get(radius, s).Op(w.F32x4Mul)
-	y = g.single(2).Get(square).Op(w.F32x4Sub, w.F32x4Sqrt, w.F32x4Mul).Let(w.V128)
-	return x, y
+func (g *generator) sign(word place) bundle {
+	return g.op(ir.AndBits, g.load(word), g.word(noise.SignBit))
 }
 
-func (g generator) discrete(word w.Local) w.Local {
+func (g *generator) boxMuller(radial, angular place) {
+	whole := g.op(ir.OrBits, g.shift(ir.ShiftRight32, g.load(radial), 1), g.word(1))
+	shifted := g.op(ir.Sub32, g.unary(ir.IntToF32, whole), g.word(noise.UnitBits))
+	m := g.op(ir.Add32, g.op(ir.AndBits, shifted, g.word(noise.FractionBits)), g.word(noise.RootHalfBits))
+	ratio := g.op(ir.DivF32, g.op(ir.SubF32, m, g.single(1)), g.op(ir.AddF32, m, g.single(1)))
+	octaves := g.mul(g.unary(ir.IntToF32, g.shift(ir.ShiftSigned32, shifted, 23)), g.single(noise.TwoLog2))
+	radius := g.unary(ir.SqrtF32, g.op(ir.SubF32, g.odd(noise.LogTerms, ratio), octaves))
+
+	angle := g.load(angular)
+	s := g.odd(noise.SineTerms, g.mul(g.unary(ir.IntToF32, g.op(ir.Add32, angle, angle)), g.single(1.0/noise.SignBit)))
+	square := g.mul(s, s)
+	radius = g.op(ir.XorBits, radius, g.sign(angular))
+	g.store(radial, nil, g.mul(radius, g.op(ir.SubF32, g.single(1), square)))
+	root := g.unary(ir.SqrtF32, g.op(ir.SubF32, g.single(2), square))
+	g.store(angular, nil, g.mul(g.mul(radius, s), root))
+}
+
+func (g *generator) discrete(word place) {
+	var size bundle
 	if g.program.Law == noise.Sign {
-		g.single(1)
+		size = g.single(1)
 	} else {
-		g.word(noise.SignBit - 1).Get(word).Op(w.And)
-		g.word(noise.Third).Op(w.I32x4Lt)
-		g.single(noise.Root3).Op(w.And)
+		excess := g.op(ir.Sub32, g.op(ir.AndBits, g.load(word), g.word(noise.SignBit-1)), g.word(noise.Third))
+		size = g.op(ir.AndBits, g.shift(ir.ShiftSigned32, excess, 31), g.single(noise.Root3))
 	}
-	return g.word(noise.SignBit).Get(word).Op(w.And, w.Or).Let(w.V128)
+	g.store(word, nil, g.op(ir.OrBits, g.sign(word), size))
 }

@@ -1,89 +1,46 @@
 package wasmgen
 
-// Op is an opcode.
-type Op int
+import "ergolab/engine/internal/ir"
 
-// Scalar instructions.
+// The opcodes that do not stand for one operation of the intermediate form.
 const (
-	Drop          Op = 0x1a
-	Choose        Op = 0x1b
-	I32Load       Op = 0x28
-	I64Load       Op = 0x29
-	F64Load       Op = 0x2b
-	I32Store      Op = 0x36
-	I64Store      Op = 0x37
-	F64Store      Op = 0x39
-	I32Eqz        Op = 0x45
-	I32Eq         Op = 0x46
-	I32LtU        Op = 0x49
-	I64LtU        Op = 0x54
-	I32Add        Op = 0x6a
-	I32Sub        Op = 0x6b
-	I32Mul        Op = 0x6c
-	I32RemU       Op = 0x70
-	I32And        Op = 0x71
-	I64Clz        Op = 0x79
-	I64Add        Op = 0x7c
-	I64Sub        Op = 0x7d
-	I64Mul        Op = 0x7e
-	I64And        Op = 0x83
-	I64Or         Op = 0x84
-	I64Xor        Op = 0x85
-	I64ShrU       Op = 0x88
-	I32WrapI64    Op = 0xa7
-	I64ExtendI32  Op = 0xad
-	I64TruncF64   Op = 0xb0
-	F64ConvertI64 Op = 0xb9
+	opLoop     = 0x03
+	opIf       = 0x04
+	opEnd      = 0x0b
+	opBrIf     = 0x0d
+	opCall     = 0x10
+	opDrop     = 0x1a
+	opSelect   = 0x1b
+	opGet      = 0x20
+	opSet      = 0x21
+	opTee      = 0x22
+	opLoad     = 0x28 // of an Int; that of a Long is the next, as for opStore and opConst
+	opStore    = 0x36
+	opConst    = 0x41
+	opWrap     = 0xa7
+	opExtend   = 0xad
+	opVector   = 0xfd // the prefix of the SIMD instructions
+	noResult   = 0x40
+	load64Zero = 93 // after opVector
 )
 
-// vector stands for the prefix byte of the SIMD instructions.
-const vector Op = 0x100
+var valueTypes = [...]byte{ir.Int: 0x7f, ir.Long: 0x7e, ir.Vector: 0x7b}
 
-// SIMD instructions. None is relaxed or fused, so each has one possible result.
-const (
-	Load            = vector + 0
-	Load64Splat     = vector + 10
-	Store           = vector + 11
-	I32x4Splat      = vector + 17
-	F64x2Splat      = vector + 20
-	I32x4Extract    = vector + 27
-	I32x4Replace    = vector + 28
-	I64x2Extract    = vector + 29
-	F64x2Extract    = vector + 33
-	F64x2Replace    = vector + 34
-	I32x4Lt         = vector + 57
-	F64x2Eq         = vector + 71
-	F64x2Lt         = vector + 73
-	F64x2Le         = vector + 75
-	Not             = vector + 77
-	And             = vector + 78
-	Or              = vector + 80
-	Xor             = vector + 81
-	BitSelect       = vector + 82
-	AnyTrue         = vector + 83
-	Load64Zero      = vector + 93
-	PromoteLow      = vector + 95
-	F64x2Floor      = vector + 117
-	F64x2Nearest    = vector + 148
-	I32x4Shl        = vector + 171
-	I32x4ShrS       = vector + 172
-	I32x4ShrU       = vector + 173
-	I32x4Add        = vector + 174
-	I32x4Sub        = vector + 177
-	I64x2Shl        = vector + 203
-	I64x2ShrU       = vector + 205
-	F32x4Sqrt       = vector + 227
-	F32x4Add        = vector + 228
-	F32x4Sub        = vector + 229
-	F32x4Mul        = vector + 230
-	F32x4Div        = vector + 231
-	F64x2Sqrt       = vector + 239
-	F64x2Add        = vector + 240
-	F64x2Sub        = vector + 241
-	F64x2Mul        = vector + 242
-	F64x2Div        = vector + 243
-	F64x2PMin       = vector + 246
-	F64x2PMax       = vector + 247
-	F32x4ConvertI32 = vector + 250
-	ConvertLowI32   = vector + 254
+// tests and arithmetic have an opcode for Ints, and one for Longs.
+var (
+	tests      = [...][2]byte{ir.Less: {0x49, 0x54}, ir.Equal: {0x46, 0x51}, ir.Differ: {0x47, 0x52}}
+	arithmetic = [...][2]byte{
+		ir.Add: {0x6a, 0x7c}, ir.Sub: {0x6b, 0x7d}, ir.Mul: {0x6c, 0x7e},
+		ir.And: {0x71, 0x83}, ir.Or: {0x72, 0x84}, ir.Xor: {0x73, 0x85}, ir.ShiftRight: {0x76, 0x88},
+	}
 )
+
+// simd has what follows opVector. For a load that widens, it is the widening.
+var simd = [ir.Ops]byte{
+	ir.Load: 0, ir.LoadFixed: 0, ir.LoadSplat: 10, ir.LoadSingles: 95, ir.LoadInts: 254, ir.Store: 11, ir.StorePair: 11,
+	ir.AddF64: 240, ir.SubF64: 241, ir.MulF64: 242, ir.DivF64: 243, ir.SqrtF64: 239, ir.FloorF64: 117, ir.RoundF64: 148,
+	ir.MinF64: 246, ir.MaxF64: 247, ir.LessF64: 73, ir.AtMostF64: 75, ir.EqualF64: 71, ir.Select: 82, ir.Signs: 196,
+	ir.AndBits: 78, ir.OrBits: 80, ir.XorBits: 81, ir.ShiftLeft64: 203, ir.ShiftRight64: 205,
+	ir.Add32: 174, ir.Sub32: 177, ir.ShiftLeft32: 171, ir.ShiftRight32: 173, ir.ShiftSigned32: 172, ir.IntToF32: 250,
+	ir.AddF32: 228, ir.SubF32: 229, ir.MulF32: 230, ir.DivF32: 231, ir.SqrtF32: 227,
+}

@@ -4,7 +4,7 @@ import type { Assignment, Outcome } from "../protocol.js";
 
 interface Kernel {
   memory: WebAssembly.Memory;
-  run(from: number, count: number, stride: number, flags: number): void;
+  run(): void;
 }
 
 const PAGE = 65536;
@@ -31,15 +31,13 @@ function kernelFor({ key, bytes, forget }: Assignment): Kernel {
 }
 
 function run(kernel: Kernel, { parcel, layout }: Assignment): void {
-  const [pages, imageLength, callsLength, recordsAt, recordsLength, outputAt, outputLength] = layout;
+  const [pages, imageLength, , recordsAt, recordsLength, outputAt, outputLength] = layout;
   const missing = pages - kernel.memory.buffer.byteLength / PAGE;
   if (missing > 0) kernel.memory.grow(missing);
   const memory = new Uint8Array(kernel.memory.buffer);
   memory.set(parcel.subarray(0, imageLength));
   memory.fill(0, outputAt, outputAt + outputLength);
-
-  const calls = new Float64Array(parcel.buffer, imageLength, callsLength);
-  for (let i = 0; i < calls.length; i += 4) kernel.run(calls[i], calls[i + 1], calls[i + 2], calls[i + 3]);
+  kernel.run();
   parcel.set(memory.subarray(recordsAt, recordsAt + recordsLength));
   parcel.set(memory.subarray(outputAt, outputAt + outputLength), recordsLength);
 }

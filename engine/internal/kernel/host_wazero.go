@@ -6,18 +6,45 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/tetratelabs/wazero"
 	"github.com/tetratelabs/wazero/api"
+	"golang.org/x/sys/cpu"
+
+	"ergolab/engine/internal/ir"
+	"ergolab/engine/internal/wasmgen"
 )
 
-// hostAvailable reports whether wazero compiles to machine code here. Its interpreter
-// is slower than the evaluator.
-func hostAvailable() bool { return runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64" }
+const hostAssignsOnce = true
+
+// wazeroRefusal returns why wazero would not compile to machine code here, or nil. It would use
+// its interpreter, which is slower than the evaluator.
+func wazeroRefusal() (err error) {
+	switch {
+	case runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64":
+		return errors.New("there is no compiler for " + runtime.GOARCH)
+	case runtime.GOARCH == "amd64" && !cpu.X86.HasSSE41:
+		return errors.New("this processor has no SSE4.1")
+	}
+	// When the compiler is demanded, it fails or panics on a system that will not run its code.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("wazero cannot compile here: %v", cause)
+		}
+	}()
+	ctx := context.Background()
+	trial := wazero.NewRuntimeWithConfig(ctx, wazero.NewRuntimeConfigCompiler())
+	defer func() { _ = trial.Close(ctx) }()
+	var empty ir.Module
+	empty.Entry = empty.Func()
+	if _, err := trial.CompileModule(ctx, wasmgen.Encode(&empty)); err != nil {
+		return fmt.Errorf("wazero cannot compile here: %w", err)
+	}
+	return nil
+}
 
 // loaded is a module compiled to machine code, with its idle instances.
 type loaded struct {
@@ -81,7 +108,7 @@ func (l *loaded) unload(ctx context.Context) {
 	}
 }
 
-func (k *Kernel) execute(j *job, result []byte) error {
+func (k *Kernel) execute(j *job, task *Task, result []byte) error {
 	ctx := context.Background() // tasks are short, so callers cancel between them
 	l, instance := k.borrow(ctx)
 	defer func() { l.giveBack(instance) }()
@@ -97,22 +124,19 @@ func (k *Kernel) execute(j *job, result []byte) error {
 		instance = fresh
 	}
 	memory := instance.Memory()
-	if missing := j.pages - int(memory.Size()/pageSize); missing > 0 {
+	if missing := j.pages() - int(memory.Size()/pageSize); missing > 0 {
 		if _, ok := memory.Grow(uint32(missing)); !ok {
-			return errors.New("the kernel is out of memory: use fewer chains")
+			return errMemory
 		}
 	}
 	bytes, _ := memory.Read(0, memory.Size())
-	output := bytes[j.outputAt:][:j.outputLength]
+	records, output := bytes[len(j.image):][:j.recordsLength], bytes[j.outputAt:][:j.outputLength]
 	copy(bytes, j.image)
+	copy(records, view[byte](task.Records.Values))
 	clear(output)
-	run := instance.ExportedFunction("run")
-	for _, call := range j.calls {
-		arguments := []uint64{math.Float64bits(float64(call[0])), uint64(call[1]), uint64(call[2]), uint64(call[3])}
-		if err := run.CallWithStack(ctx, arguments); err != nil {
-			return fmt.Errorf("running the kernel: %w", err)
-		}
+	if _, err := instance.ExportedFunction("run").Call(ctx); err != nil {
+		return fmt.Errorf("running the kernel: %w", err)
 	}
-	copy(result[copy(result, bytes[j.recordsAt:][:j.recordsLength]):], output)
+	copy(result[copy(result, records):], output)
 	return nil
 }

@@ -1,0 +1,137 @@
+//go:build !js
+
+package kernel
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"unsafe"
+
+	"ergolab/engine/internal/x86"
+)
+
+// native is a program compiled to machine code.
+type native struct {
+	*layout
+	code   *x86.Executable
+	frames int
+}
+
+func nativeTarget(extension x86.Extension) target {
+	return target{
+		lanes: int(extension), partSize: partSize,
+		rollAbove: 8000,
+		widthFor:  func(*Program, bool) int { return 2 },
+	}
+}
+
+func compileNative(p *Program, t target) (*native, error) {
+	module, l := lower(p, t)
+	code := x86.Compile(module, x86.Extension(t.lanes))
+	executable, err := x86.Load(code.Text)
+	return &native{l, executable, code.Frames}, err
+}
+
+// workspaces serve the tasks that have no Buffer. Fresh memory costs a short task more than its steps do.
+var workspaces = sync.Pool{New: func() any { return new(Buffer) }}
+
+// Run implements Runner.
+func (k *native) Run(task *Task) (Result, error) {
+	if !k.fits(task) {
+		return Result{}, errors.New("the task does not fit its kernel: check its records, keys, legs, marks and variables")
+	}
+	buffer := task.Buffer
+	if buffer == nil {
+		buffer = workspaces.Get().(*Buffer)
+		defer workspaces.Put(buffer)
+	}
+	j, err := k.layOut(task, buffer.image)
+	if err != nil {
+		return Result{}, err
+	}
+	records := task.Records.Values
+	if within(records, buffer.memory) { // what an earlier task kept
+		records = slices.Clone(records)
+	}
+	buffer.image, buffer.memory = j.image, grown(buffer.memory, cacheLine+k.frames+j.size())
+	memory := buffer.memory[-address(buffer.memory)%cacheLine:][k.frames:]
+	groups, output := view[pair](memory[copy(memory, j.image):][:j.recordsLength]), memory[j.outputAt:][:j.outputLength]
+	k.gather(groups, view[pair](records))
+	clear(output[len(task.Marks)*j.keptLength:])
+
+	k.code.Run(&memory[0])
+
+	var final []float64
+	if task.Buffer == nil {
+		final, output = make([]float64, len(records)), slices.Clone(output)
+	} else {
+		buffer.words = grown(buffer.words, len(records))
+		final = buffer.words
+	}
+	k.scatter(view[pair](final), groups)
+	return j.result(task, final, view[float64](output)), nil
+}
+
+// fits reports whether a task stays within the kernel's memory. Machine code checks nothing itself.
+func (k *native) fits(task *Task) bool {
+	unsaved := func(v int) bool { return v < 0 || v >= k.saved }
+	unsound := func(g Grid) bool { return unsaved(g.Var) || g.Bins < 0 }
+	return task.Records.Saved == k.saved && len(task.Records.Values) == k.saved*len(task.Keys) &&
+		len(task.Keys) > 0 && len(task.Keys)%2 == 0 && task.KeepFrom >= 0 && task.KeepFrom <= k.saved &&
+		!slices.ContainsFunc(task.Watch, unsaved) &&
+		!slices.ContainsFunc(task.Bins, func(b Binning) bool { return unsound(b.X) || unsound(b.Y) }) && task.inOrder()
+}
+
+// inOrder reports whether there are legs, one after another, and marks that increase within them.
+func (t *Task) inOrder() bool {
+	if len(t.Legs) == 0 {
+		return false
+	}
+	start, end := t.Legs[0].From, t.Legs[0].From
+	for _, leg := range t.Legs {
+		if leg.From != end || leg.Count < 0 || leg.Stride < 0 {
+			return false
+		}
+		end += int64(leg.Count)
+	}
+	last := start
+	for _, mark := range t.Marks {
+		if mark <= last || mark > end {
+			return false
+		}
+		last = mark
+	}
+	return end-start < 1<<30
+}
+
+func address[T any](s []T) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(s))) }
+
+func within(values []float64, memory []byte) bool {
+	return address(values)-address(memory) < uintptr(cap(memory))
+}
+
+// pair is one variable of two chains.
+type pair [2]float64
+
+// gather interleaves records into groups. The last pair also fills what is left of its group.
+func (l *layout) gather(groups, records []pair) {
+	each := l.vectorSize / pairSize
+	for i := range len(groups) / l.saved {
+		to := groups[i/each*each*l.saved+i%each:]
+		for v, value := range records[min(i*l.saved, len(records)-l.saved):][:l.saved] {
+			to[v*each] = value
+		}
+	}
+}
+
+// scatter undoes gather.
+func (l *layout) scatter(records, groups []pair) {
+	each := l.vectorSize / pairSize
+	for i := range len(records) / l.saved {
+		from, to := groups[i/each*each*l.saved+i%each:], records[i*l.saved:][:l.saved]
+		for v := range to {
+			to[v] = from[v*each]
+		}
+	}
+}
