@@ -142,3 +142,34 @@ func TestRollingKeepsCodeSmall(t *testing.T) {
 		t.Errorf("ten times the dimension takes %d bytes of code against %d", large, small)
 	}
 }
+
+func TestABufferServesOneTaskAfterAnother(t *testing.T) {
+	p, task := invent(2)
+	p.Observe = nil
+	task.Legs, task.Marks, task.KeepFrom, task.Reset = []Leg{{Count: 600, Stride: 4}}, nil, 0, false
+	for n := range int64(600) {
+		task.Marks = append(task.Marks, n+1)
+	}
+	want, _ := Evaluator{p}.Run(task)
+	for _, c := range contenders() {
+		runner, _ := c.compile(p, c.target)
+		again := *task
+		again.Buffer = new(Buffer)
+		first, _ := runner.Run(&again)
+		for _, steps := range []int{590, 20} { // as when a run finds that it should have stopped at a mark
+			again.Legs, again.Marks = []Leg{{Count: steps}}, task.Marks[:steps]
+			last, _ := runner.Run(&again)
+			for i := range steps {
+				if !sameBits(first.Kept[i].Values, want.Kept[i].Values) {
+					t.Fatalf("%s: taking %d steps again spoils mark %d", c.name, steps, i)
+				}
+			}
+			first = last
+		}
+		// A task may start from what the last one left in its buffer.
+		again.Records, again.Legs, again.Marks = first.Kept[0], []Leg{{From: 1, Count: 5}}, task.Marks[1:6]
+		if got, err := runner.Run(&again); err != nil || !sameBits(got.Final.Values, want.Kept[5].Values) {
+			t.Errorf("%s: going on from a mark: %v", c.name, err)
+		}
+	}
+}

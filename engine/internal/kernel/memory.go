@@ -60,6 +60,8 @@ const (
 	keySize    = 16
 	cacheLine  = 64 // and the size of the widest vector
 	firstCache = 32 << 10
+	// imageUnit is coarse, so that a few more legs or marks seldom move what follows the image.
+	imageUnit = 2048
 	// maxMemory keeps every address within a signed offset of 32 bits.
 	maxMemory = 1<<31 - 1<<20
 )
@@ -183,6 +185,7 @@ func (l *layout) layOut(task *Task, space image) (job, error) {
 		m = append(m, m[len(m)-2*keySize:]...)
 	}
 
+	m.align(imageUnit)
 	j := job{recordsLength: groups * l.recordSize(), keptLength: groups * lanes / 2 * keptSize}
 	end := m.here(atRecords) + j.recordsLength
 	m.put(atRecordsEnd, end)

@@ -54,6 +54,9 @@ func (k *native) Run(task *Task) (Result, error) {
 	if within(records, buffer.memory) { // what an earlier task kept
 		records = slices.Clone(records)
 	}
+	if task.Buffer != nil && len(j.image) != len(buffer.image) {
+		buffer.memory = nil // the marks of the last task would be overwritten by others than themselves
+	}
 	buffer.image, buffer.memory = j.image, grown(buffer.memory, cacheLine+k.frames+j.size())
 	memory := buffer.memory[-address(buffer.memory)%cacheLine:][k.frames:]
 	groups, output := view[pair](memory[copy(memory, j.image):][:j.recordsLength]), memory[j.outputAt:][:j.outputLength]

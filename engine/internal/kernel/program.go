@@ -168,7 +168,8 @@ type Task struct {
 	WeightScale float64
 	// Quick says that the task is not worth sending to another thread.
 	Quick bool
-	// Buffer, if not nil, is where the result goes. It is good until the next task with the same one.
+	// Buffer, if not nil, is where the result goes. It is good until the next task with the same one,
+	// but a task that only takes some of the same steps again spoils none of the marks that it passes.
 	Buffer *Buffer
 }
 
