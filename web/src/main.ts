@@ -4,6 +4,7 @@ import { mountLab } from "./app/mount";
 import { storedTheme, THEME_KEY } from "./embed/stored-theme";
 import type { Theme } from "./lab/api";
 import { el } from "./lab/dom";
+import { STORY } from "./lab/story";
 import { connectPage } from "./share/index";
 
 function themeChosen(theme: Theme): void {
@@ -24,4 +25,4 @@ lab.on("state", (state) => {
 lab.on("document", () => {
   document.title = [lab.description()?.title, "Ergolab"].filter(Boolean).join(" · ");
 });
-connectPage(lab, actions, { experiment: { model: "lorenz" } });
+connectPage(lab, actions, STORY);

@@ -8,7 +8,9 @@ import { ROOT } from "./server.mjs";
 
 const modules = [
   "lab/edits",
+  "lab/history",
   "lab/pace",
+  "lab/written",
   "plots/contours",
   "plots/csv",
   "plots/format",
@@ -152,4 +154,49 @@ test("an edit drops the overrides that it contradicts, and keeps the rest", () =
     set: { a: 5 },
     start: { x: 1 },
   });
+});
+
+test("a slider's value is written over its declaration and nowhere else", () => {
+  const cases = [
+    ["s = 1 in [0, 2]  # s = 3", "s = 0.43 in [0, 2]  # s = 3"],
+    ["title s = 1\nas = 2, s=8/3, b = 1\r\n", "title s = 1\nas = 2, s=0.43, b = 1\r\n"],
+    ["# s = 1\nexact m = 2 if s == 1\n  s = max(1, 2) # note", "# s = 1\nexact m = 2 if s == 1\n  s = 0.43 # note"],
+    ["observe a = x, s = x^2\ns = 1e-3", "observe a = x, s = x^2\ns = 0.43"],
+  ];
+  for (const [before, text] of cases) assert.deepEqual(page.withValues(before, { s: 0.43 }), { text, written: ["s"] });
+  assert.deepEqual(page.withValues("a = 1", { s: 2, "(": 1 }), { text: "a = 1", written: [] });
+});
+
+test("a drag is one step of the history, and a change that came to nothing is none", () => {
+  const history = new page.History();
+  const at = (a) => ({ document: { experiment: { model: "m", set: { a } } } });
+  for (let a = 0; a < 5; a++) history.record(at(a), "a", 100 * a);
+  history.record(at(5), "a", 5000);
+  history.record(at(6));
+  assert.deepEqual(history.travel("undo", at(6)), at(5));
+  assert.deepEqual(history.travel("undo", at(5)), at(0));
+  assert.equal(history.travel("undo", at(0)), undefined);
+  assert.deepEqual(history.travel("redo", at(0)), at(5));
+  history.record(at(5));
+  assert.ok(!history.can("redo"));
+});
+
+test("a remedy changes only its own run, and a new scheme leaves the old one's steps behind", () => {
+  const experiment = { model: "m", scheme: "euler", h: 0.1, steps: 10, seed: 2, set: { a: 1 } };
+  const remedied = (document, settings) => page.withRemedy(document, 1, { model: "", ...settings });
+  assert.deepEqual(remedied({ experiment }, { h: 0.01, set: { b: 2 } }).experiment, {
+    ...experiment,
+    h: 0.01,
+    set: { a: 1, b: 2 },
+  });
+  assert.deepEqual(remedied({ experiment }, { scheme: "auto" }).experiment, {
+    model: "m",
+    scheme: "auto",
+    seed: 2,
+    set: { a: 1 },
+  });
+  assert.deepEqual(remedied({ experiment, compare: [{ h: 1 }, { h: 2 }] }, { steps: 99 }).compare, [
+    { h: 1 },
+    { h: 2, steps: 99 },
+  ]);
 });

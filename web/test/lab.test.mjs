@@ -18,7 +18,7 @@ import {
 
 const QUICK = "steps=2e4&view.speed=max";
 
-test("the page opens on the paper's Lorenz experiment, running, and can be paused, stepped and reset", async (t) => {
+test("a link opens on the paper's Lorenz experiment, running, and can be paused, stepped and reset", async (t) => {
   // Pause is pressed from inside the page, so that a slow test cannot miss the run.
   const pauseOnceRunning = () => {
     const watch = new MutationObserver(() => {
@@ -28,7 +28,10 @@ test("the page opens on the paper's Lorenz experiment, running, and can be pause
     });
     watch.observe(document, { subtree: true, attributeFilter: ["data-state"] });
   };
-  const page = await openLab(t, "", { state: "paused", before: (page) => page.addInitScript(pauseOnceRunning) });
+  const page = await openLab(t, "model=lorenz", {
+    state: "paused",
+    before: (page) => page.addInitScript(pauseOnceRunning),
+  });
   assert.equal(await page.getByLabel("Model", { exact: true }).inputValue(), "lorenz");
   assert.equal(await page.getByLabel("Scheme").inputValue(), "adaptive");
   await page.locator(".equations math").nth(2).waitFor();
@@ -72,7 +75,7 @@ test("a typed model runs with auto, follows its slider, and survives a bad edit"
   await assertEstimate(page, "m2", 1 / 2.5);
   await page.waitForURL(/set\.k=2\.5/);
 
-  const broken = model.replace("sqrt(2)", "sigma");
+  const broken = model.replace("k = 1", "k = 2.5").replace("sqrt(2)", "sigma");
   await rerun(page, () => editor(page).fill(broken));
   assert.equal(await page.locator(".cm-lintRange-error").textContent(), "sigma");
   await assertEstimate(page, "m2", 1 / 2.5);

@@ -3,6 +3,8 @@
 import type { LabOptions } from "../lab/api";
 import { uniqueId } from "../lab/dom";
 import type { Store } from "../lab/store";
+import { tellsStory } from "../lab/story";
+import { about } from "../panels/about";
 import { banner } from "../panels/banner";
 import { board } from "../panels/board";
 import type { CardHost } from "../panels/card/card";
@@ -10,7 +12,7 @@ import { plotNamed, plotsOnTab } from "../panels/charts/table";
 import { compare } from "../panels/compare";
 import { understood } from "../panels/equations";
 import { fold, group, when } from "../panels/fields";
-import { about, modelPanel } from "../panels/model";
+import { modelPanel } from "../panels/model";
 import type { PARTS } from "../panels/names";
 import { caption } from "../panels/paper";
 import type { Part } from "../panels/part";
@@ -18,6 +20,7 @@ import { results } from "../panels/results";
 import { settings } from "../panels/settings";
 import { header, morePlots, sitePlots, tabOf, tabs } from "../panels/site";
 import { sliders } from "../panels/sliders";
+import { storyCast, storyLine } from "../panels/story";
 import { theorems } from "../panels/theorems";
 import { stopButton, transport } from "../panels/transport";
 
@@ -39,6 +42,7 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
     results: has("results"),
   };
   const asked = panels?.flatMap((name) => plotNamed(name) ?? []);
+  const inStory = () => Boolean(site) && tellsStory(store.document) && tabOf(store) === "overview";
   const onTab = (tab: string) => () => tabOf(store) === tab;
 
   const plots = board(store, () => (site ? sitePlots(store) : (asked ?? plotsOnTab(store, "overview"))), {
@@ -48,6 +52,7 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
   const sheet = group(
     "sheet",
     site && caption(store),
+    site && when(onTab("overview"), storyLine(store)),
     site && when(onTab("compare"), compare(store)),
     site && when(onTab("theorems"), theorems(store)),
     asked?.length !== 0 && plots,
@@ -57,7 +62,7 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
 
   const model = shown.equations || shown.editor ? modelPanel(store, { ...shown, picker: Boolean(site) }) : undefined;
   const knobs = [sliders(store, options.sliders), about(store, Boolean(site))];
-  // Sliders alone do not deserve a column: they go under the plots.
+  // Sliders alone do not deserve a column: they go above the plots, where no message can move them from under a finger.
   const side =
     (model || shown.settings) &&
     group(
@@ -65,9 +70,16 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
       group("side-top", model, knobs[0]),
       group(
         "side-rest",
-        knobs[1],
-        shown.settings && settings(store),
-        shown.settings && fold("The model as understood", understood(store)),
+        site && when(inStory, storyCast(store)),
+        when(
+          () => !inStory(),
+          group(
+            "contents",
+            knobs[1],
+            shown.settings && settings(store),
+            shown.settings && fold("The model as understood", understood(store)),
+          ),
+        ),
       ),
     );
   const main = group(
@@ -78,9 +90,9 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
       site && morePlots(store),
       site && tabs(store, sheet.element),
     ),
+    !side && knobs[0],
     banner(store, shown),
     sheet,
-    !side && knobs[0],
     !side && options.sliders?.length !== 0 && knobs[1],
   );
   const body = group(side ? "body beside" : "body", side, main);

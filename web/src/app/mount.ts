@@ -11,8 +11,11 @@ import base from "../style/base.css";
 import layoutCss from "../style/layout.css";
 import panels from "../style/panels.css";
 import plots from "../style/plots.css";
+import printCss from "../style/print.css";
 import results from "../style/results.css";
 import { layOut } from "./layout";
+import { tooltip } from "./tooltip";
+import { watchUndoKeys } from "./undo-keys";
 
 const SPOKEN = { loading: "", running: "Running.", paused: "Paused.", done: "The run has ended.", error: "" };
 
@@ -28,6 +31,7 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
 
   // Read only as the theme is set: reading `matches` in a frame can swallow Chromium's change event.
   let dark = false;
+  let printing = false;
 
   const render = () => {
     if (frame !== undefined) cancelAnimationFrame(frame);
@@ -39,7 +43,7 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
   };
   const setTheme = (chosen: Theme) => {
     theme = chosen;
-    dark = theme === "auto" ? darkness.matches : theme === "dark";
+    dark = !printing && (theme === "auto" ? darkness.matches : theme === "dark");
     element.dataset.theme = dark ? "dark" : "light";
     for (const [i, colour] of (dark ? DARK : LIGHT).series.entries())
       element.style.setProperty(`--series-${i}`, colour);
@@ -47,6 +51,7 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
   };
   const layout = layOut(store, options, {
     redraw,
+    printing: () => printing,
     palette: () => (dark ? DARK : LIGHT),
     announce: (text) => setText(speaker, text),
     switchTheme() {
@@ -66,11 +71,20 @@ export function mountLab(root: HTMLElement, options: LabOptions = {}): LabHandle
   // The pixel density changes with the browser's zoom, which is also a resize.
   addEventListener("resize", redraw, { signal });
   closeMenusOnLeaving(element, signal);
+  watchUndoKeys(options.site ? document : element, store, signal);
+  // Paper is white, and a lab that is out of sight has not been drawing.
+  const print = (started: boolean) => {
+    printing = started;
+    setTheme(theme);
+    render();
+  };
+  addEventListener("beforeprint", () => print(true), { signal });
+  addEventListener("afterprint", () => print(false), { signal });
 
-  element.append(layout.element, speaker);
+  element.append(layout.element, speaker, tooltip(element, signal));
   root.append(element);
   root.dataset.state = store.state;
-  for (const css of [base, layoutCss, panels, plots, results]) adopt(root, css);
+  for (const css of [base, layoutCss, panels, plots, results, printCss]) adopt(root, css);
   setTheme(theme);
   render();
   if (options.document) store.open(options.document, "load");

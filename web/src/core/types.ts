@@ -93,6 +93,15 @@ export interface Snapshot {
   interval: "sampling" | "sampling+bias";
   /** The experiment with the defaults and the choices of "auto" filled in. Its `model` is empty. */
   settings: Experiment;
+  /** What "auto" chose, and why. Other schemes have none. */
+  method?: Method;
+}
+
+/** A way of estimating, in words that are ready to show. */
+export interface Method {
+  name: string;
+  title: string;
+  reason: string;
 }
 
 /** The estimate of one mean. `low` and `high` bound a 95% interval. */
@@ -127,6 +136,19 @@ export interface Warning {
   message: string;
   observable?: string;
   line?: number;
+  /** A change to the experiment that answers the warning, where one is known. */
+  remedy?: Remedy;
+  /** Edits of the model's text, any one of which answers it. */
+  fixes?: Fix[];
+}
+
+/** A change that a program can make for the user. */
+export interface Remedy {
+  label: string;
+  /** These override the experiment's own. */
+  settings?: Partial<Experiment>;
+  /** A line to add to the model's text. */
+  append?: string;
 }
 
 /** What a run has to draw. Its size does not depend on the number of steps. */
@@ -135,6 +157,8 @@ export interface Plots {
   steps: StepSeries;
   curves: Curves;
   histograms: Histogram[];
+  /** Histograms of positive states and observables, on bins of equal ratio. */
+  log_histograms?: Histogram[];
   planes: Plane[];
   /** The whole current state of the first chain. */
   state: Series;
@@ -184,6 +208,8 @@ export interface Axis {
   low: number;
   high: number;
   bins: number;
+  /** The bins are equal in the logarithm. A density is still per unit of the value itself. */
+  log?: boolean;
 }
 
 export interface Histogram {

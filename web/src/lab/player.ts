@@ -1,6 +1,7 @@
 /** Steps a set of runs at the chosen speed, and keeps their plots fresh. */
 import type { Autocorrelation, Reference } from "../core/types";
 import { prefersReducedMotion } from "./dom";
+import { distinctLaws } from "./laws";
 import { RAMP, rate, type Speed } from "./pace";
 import type { Run } from "./runs";
 
@@ -36,8 +37,7 @@ function nextFrame(): Promise<void> {
 const painted = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
 export class Player {
-  /** The exact law and the autocorrelation are those of the main run. */
-  reference?: Reference;
+  /** That of the main run. */
   autocorrelation?: Autocorrelation;
   /** True once every run has ended and its last plots are in. */
   finished = false;
@@ -51,7 +51,6 @@ export class Player {
   private age: number;
   private owed = 1;
   private nextRefresh = 0;
-  private referenceFor = "";
   private correlatedAt = 0;
   private readonly opened = performance.now();
 
@@ -63,6 +62,11 @@ export class Player {
   ) {
     this.age = ramp && !prefersReducedMotion() ? 0 : RAMP;
     setTimeout(() => this.moving || this.complete(), SETTLING);
+  }
+
+  /** The exact law of the main run. */
+  get reference(): Reference | undefined {
+    return this.runs[0].reference;
   }
 
   /** Gets the first plots. If the run is to go flat out, they already hold a first block. */
@@ -164,21 +168,20 @@ export class Player {
 
     const ended = this.runs.every((run) => run.finished);
     const settled = ended || now - this.opened >= SETTLING - 10;
-    const gained = [settled && (await this.fetchReference()), settled && (await this.fetchAutocorrelation(ended))];
-    if (ended !== this.finished || gained.includes(true)) {
+    if (settled) await this.fetchReferences(ended || !this.moving);
+    const gained = settled && (await this.fetchAutocorrelation(ended));
+    if (ended !== this.finished || gained) {
       this.finished = ended;
       this.audience.progressed();
     }
   }
 
-  /** The exact law is tabulated on the histograms' own bins, so it follows them. */
-  private async fetchReference(): Promise<boolean> {
-    const { plots, session } = this.runs[0];
-    const bins = JSON.stringify([plots?.histograms.map(({ x }) => x), plots?.planes.map(({ x, y }) => [x, y])]);
-    if (bins === this.referenceFor || this.reference?.basis === "") return false;
-    this.reference = await session.reference();
-    this.referenceFor = bins;
-    return true;
+  /** The main run's comes at once. Those of a comparison's other equations wait until the runs halt. */
+  private async fetchReferences(halted: boolean): Promise<void> {
+    for (const run of distinctLaws(this.runs).slice(0, halted ? undefined : 1)) {
+      this.waitingSince = performance.now();
+      if (await run.fetchReference()) this.audience.progressed();
+    }
   }
 
   /** It costs a side run, so it is taken once the chains have had time to settle, and again at each halt. */

@@ -1,9 +1,10 @@
 /** The runs of a document: one, or one for each variant of a comparison. */
 import { openSession, type Session } from "../core/client";
-import type { Description, Experiment, LabDocument, Plots, Series, Snapshot, Variant } from "../core/types";
+import type { Description, Experiment, LabDocument, Plots, Reference, Series, Snapshot, Variant } from "../core/types";
 import { stepSize, symbol } from "../plots/format";
+import { overlaid } from "./edits";
 import { firstBlock, nextBlock } from "./pace";
-import { choice, compact } from "./view";
+import { choice } from "./view";
 
 /** Earlier states that the profile view keeps. */
 const PROFILES = 8;
@@ -11,9 +12,12 @@ const PROFILES = 8;
 export class Run {
   /** Undefined until the first `refresh`. */
   plots?: Plots;
+  /** The exact law of its equations, on the bins of its histograms. */
+  reference?: Reference;
   /** The first chain's whole state at the latest refreshes, oldest first. */
   profiles: Series[] = [];
   private plotted = -1;
+  private referenceFor = "";
   private block: number;
   private quickest = Infinity;
 
@@ -57,14 +61,19 @@ export class Run {
     this.plotted = steps;
     this.profiles = [...this.profiles.slice(-PROFILES), this.plots.state];
   }
+
+  /** The exact law is tabulated on the histograms' own bins, so it follows them. Returns whether it is new. */
+  async fetchReference(): Promise<boolean> {
+    const { plots } = this;
+    const bins = JSON.stringify([plots?.histograms.map(({ x }) => x), plots?.planes.map(({ x, y }) => [x, y])]);
+    if (bins === this.referenceFor || this.reference?.basis === "") return false;
+    this.reference = await this.session.reference();
+    this.referenceFor = bins;
+    return true;
+  }
 }
 
-/** A variant's settings replace the base's, and its maps do so name by name, as on the command line. */
-function override(base: Experiment, { label: _, ...variant }: Variant): Experiment {
-  const merged = { ...base, ...compact(variant), model: variant.model || base.model };
-  for (const key of ["set", "start", "scale"] as const) merged[key] = { ...base[key], ...variant[key] };
-  return compact({ ...merged, range: { ...base.range, ...variant.range } });
-}
+const override = (base: Experiment, { label: _, ...variant }: Variant): Experiment => overlaid(base, variant);
 
 export function labelOf({ label, model: _, set, ...settings }: Variant, index: number): string {
   const words = Object.entries({ ...settings, ...set }).map(([key, value]) => {

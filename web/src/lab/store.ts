@@ -3,13 +3,15 @@ import { catalogue, describe, InputError, restart, schemes } from "../core/clien
 import { reason } from "../core/errors";
 import type { CatalogueEntry, Description, LabDocument, Problem, Scheme } from "../core/types";
 import type { LabEvents, LabState } from "./api";
-import { withoutStale, withText } from "./edits";
+import { withEntries, withoutStale, withText } from "./edits";
 import { Emitter } from "./emitter";
+import { History, type Moment } from "./history";
 import { SPEED_NAMES, type Speed } from "./pace";
 import { type Audience, Player } from "./player";
 import { axesOf, mainExperiment, openRuns, type Run } from "./runs";
 import { keepsStaleExact } from "./stated";
 import { choice, type View, withView } from "./view";
+import { withValues } from "./written";
 
 interface Events extends LabEvents {
   /** Anything that a panel might show has changed. */
@@ -59,6 +61,7 @@ export class Store extends Emitter<Events> implements Audience {
   /** Counts the experiments opened, as opposed to edited. */
   generation = 0;
   wantsAutocorrelation = () => false;
+  history = new History();
 
   private next?: Request;
   private opening?: { request: Request; abort: AbortController; since: number };
@@ -87,8 +90,22 @@ export class Store extends Emitter<Events> implements Audience {
   }
 
   get text(): string {
-    const { model } = this.document.experiment;
-    return this.draft ?? this.catalogue.find(({ name }) => name === model)?.text ?? model;
+    return this.draft ?? this.shown.text;
+  }
+
+  /** The model's text as the engine has it, to which the offsets of a warning's fixes refer. */
+  get source(): string {
+    const { model } = this.wanted.experiment;
+    return this.catalogue.find(({ name }) => name === model)?.text ?? model;
+  }
+
+  /** The model's text with the sliders' values in it. A faulty text is left alone, since its problems hold offsets. */
+  get shown(): ReturnType<typeof withValues> {
+    return withValues(this.source, this.description ? this.wanted.experiment.set : {});
+  }
+
+  private get moment(): Moment {
+    return { document: this.draft === undefined ? this.wanted : this.document, draft: this.draft };
   }
 
   get states(): string[] {
@@ -110,22 +127,41 @@ export class Store extends Emitter<Events> implements Audience {
 
   /** Opens another experiment. */
   open(document: LabDocument, cause: "load" | "open" = "open"): Promise<void> {
+    if (cause === "load") this.history = new History();
+    else if (this.document.experiment.model) this.history.record(this.moment);
     this.playing = this.autoplay || cause === "open";
     this.textProblems = undefined;
     this.draft = undefined; // unannounced: it belongs to the experiment that is being left
     return this.request({ document, cause, ramp: true });
   }
 
-  /** Changes the experiment, and starts again. With `ramp` the start is slow enough to watch. */
-  change(edit: (document: LabDocument) => LabDocument, ramp = false): Promise<void> {
+  /**
+   * Changes the experiment, and starts again. With `ramp` the start is slow enough to watch. Changes to one `subject`
+   * in quick succession are undone together.
+   */
+  change(edit: (document: LabDocument) => LabDocument, ramp = false, subject?: string): Promise<void> {
+    const document = edit(this.wanted);
+    this.history.record(this.moment, subject);
     const pending = this.next ?? this.opening?.request;
     const cause = pending?.cause === "load" || pending?.cause === "open" ? pending.cause : "edit";
-    return this.request({ document: edit(this.wanted), cause, ramp, text: pending?.text });
+    return this.request({ document, cause, ramp, text: pending?.text });
   }
 
-  type(text: string): Promise<void> {
+  type(text: string, subject = ""): Promise<void> {
+    if (text !== this.draft) this.history.record(this.moment, subject);
+    // The text that was edited held these values, so from now on it speaks for them.
+    const cleared = Object.fromEntries(this.shown.written.map((name) => [name, undefined]));
+    const document = withText(withEntries(this.wanted, "set", cleared), text, this.catalogue);
     this.setDraft(text);
-    return this.request({ document: withText(this.wanted, text, this.catalogue), cause: "edit", ramp: false, text });
+    return this.request({ document, cause: "edit", ramp: false, text });
+  }
+
+  travel(way: "undo" | "redo"): void {
+    const moment = this.history.travel(way, this.moment);
+    if (!moment) return;
+    this.textProblems = undefined;
+    this.setDraft(moment.draft); // `accept` tries it again, and so finds its problems
+    this.request({ document: moment.document, cause: "edit", ramp: false });
   }
 
   reset(ramp = true): Promise<void> {
@@ -278,7 +314,8 @@ export class Store extends Emitter<Events> implements Audience {
 
   private async dropStaleOverrides(request: Request): Promise<void> {
     const { model, set, start, scale, range, axes, cap } = request.document.experiment;
-    if (request.text !== undefined && (set || start || scale || range || axes || cap)) {
+    const { compare, sweep } = request.document;
+    if (request.text !== undefined && (set || start || scale || range || axes || cap || compare || sweep)) {
       const after = await describe({ model });
       const before = await describe({ model: this.document.experiment.model }).catch(() => undefined);
       request.document = withoutStale(request.document, before, after);

@@ -46,8 +46,8 @@ export function board(store: Store, offered: () => readonly PlotRow[], host: Car
       arrange();
       for (const card of shown) card.update();
       const started = performance.now();
-      // A run's last frame is drawn whole, so that "done" means that every plot is final.
-      const patient = store.state === "running" || store.state === "loading";
+      // A run's last frame is drawn whole, so that "done" means that every plot is final. So is a page to print.
+      const patient = (store.state === "running" || store.state === "loading") && !host.printing();
       for (let i = 0; i < shown.length && (!patient || performance.now() - started < BUDGET); i++) {
         const card = shown[turn++ % shown.length];
         if (card.stale) card.draw();

@@ -1,5 +1,5 @@
 /** The model's text in CodeMirror. This module is fetched when the user first edits. */
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap } from "@codemirror/commands";
 import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { Annotation, EditorState } from "@codemirror/state";
 import {
@@ -80,6 +80,15 @@ const overtyping = EditorView.domEventHandlers({
 /** Marks a change that came from the lab, not from the user. */
 const echo = Annotation.define<boolean>();
 
+/** The one replacement that turns a text into another, so that undoing leaves the cursor at the change. */
+function difference(before: string, after: string): { from: number; to: number; insert: string } {
+  const shorter = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  return { from: head, to: before.length - tail, insert: after.slice(head, after.length - tail) };
+}
+
 export function createEditor(host: HTMLElement, onEdit: (text: string) => void): Editor {
   // Only in a shadow root does CodeMirror adopt its styles instead of writing a <style>, which a strict CSP refuses.
   const root = host.appendChild(el("div")).attachShadow({ mode: "open" });
@@ -88,12 +97,11 @@ export function createEditor(host: HTMLElement, onEdit: (text: string) => void):
     parent: root,
     state: EditorState.create({
       extensions: [
-        history(),
         lineNumbers(),
         highlighting,
         overtyping,
         EditorView.lineWrapping,
-        keymap.of([...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+        keymap.of([...defaultKeymap, ...lintKeymap]),
         EditorView.contentAttributes.of({ "aria-label": "Model text", tabindex: "0" }),
         EditorView.updateListener.of(({ docChanged, transactions, state }) => {
           if (docChanged && !transactions.some((change) => change.annotation(echo))) onEdit(state.doc.toString());
@@ -124,8 +132,9 @@ export function createEditor(host: HTMLElement, onEdit: (text: string) => void):
   return {
     show(text, problems) {
       if (text !== shownText && text !== view.state.doc.toString()) {
-        const changes = { from: 0, to: view.state.doc.length, insert: text };
-        view.dispatch({ changes, annotations: echo.of(true) });
+        const changes = difference(view.state.doc.toString(), view.state.toText(text).toString());
+        const selection = view.hasFocus ? { anchor: changes.from + changes.insert.length } : undefined;
+        view.dispatch({ changes, selection, scrollIntoView: view.hasFocus, annotations: echo.of(true) });
       }
       shownText = text;
       if (problems !== shownProblems) view.dispatch(setDiagnostics(view.state, problems?.map(diagnose) ?? []));

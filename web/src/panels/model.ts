@@ -2,7 +2,7 @@
 import type { Problem } from "../core/types";
 import { el, prose, setText, uniqueId } from "../lab/dom";
 import { choseScheme, withSettings } from "../lab/edits";
-import { icon } from "../lab/icons";
+import { icon, iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
 import type { Editor } from "./editor";
 import { equations } from "./equations";
@@ -73,6 +73,36 @@ function picker(store: Store, startEditing: () => void): Part {
 function heading(store: Store): Part {
   const element = el("p", { class: "model-title" });
   return { element, update: () => setText(element, store.description?.title || "Model") };
+}
+
+function travelButton(store: Store, way: "undo" | "redo", label: string): Part {
+  const element = iconButton(way, label, () => store.travel(way));
+  return {
+    element,
+    update() {
+      // Both appear with the first change and then stay, so that the one in use keeps its place and the focus.
+      element.hidden = !store.history.can("undo") && !store.history.can("redo");
+      element.setAttribute("aria-disabled", String(!store.history.can(way)));
+    },
+  };
+}
+
+/** The values in force that the text does not show, such as a start that was clicked. */
+function overrides(store: Store): Part {
+  const list = () => {
+    const { set = {}, start = {} } = store.wanted.experiment;
+    const { written } = store.shown;
+    const unwritten = Object.entries(set).filter(([name]) => !written.includes(name));
+    const starts = Object.entries(start).map(([name, value]) => [`${name}(0)`, value]);
+    return [...unwritten, ...starts]
+      .slice(0, 12)
+      .map(([name, value]) => `\`${name} = ${value}\``)
+      .join(", ");
+  };
+  return rebuilt(
+    list,
+    () => list() && el("p", { class: "hint" }, ...prose(`In place of the text's values: ${list()}.`)),
+  );
 }
 
 function problemList(store: Store, editor: () => Editor | undefined): Part {
@@ -158,7 +188,7 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
   const load = () => {
     loading ??= import("./editor").then(
       ({ createEditor }) => {
-        editor = createEditor(host, (text) => store.type(text));
+        editor = createEditor(host, (text) => store.type(text, "typing"));
         update();
       },
       (error) => {
@@ -182,11 +212,14 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
     group(
       "model-head",
       options.picker ? picker(store, () => setEditing(true, true)) : heading(store),
+      options.editor && travelButton(store, "undo", "Undo"),
+      options.editor && travelButton(store, "redo", "Redo"),
       options.editor && options.equations && toggle,
     ),
     // The editor comes first, so that it does not move as the equations change.
     options.editor && host,
     options.editor && problemList(store, () => editor),
+    options.editor && when(() => editing, overrides(store)),
     options.editor && when(() => editing, crib()),
     shown,
     schemeNotice(store),
@@ -210,19 +243,4 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
   }
 
   return { element: panel.element, update, destroy: () => editor?.destroy() };
-}
-
-/** What to look for in a built-in model, and its caveat. */
-export function about(store: Store, blurb: boolean): Part {
-  return rebuilt(
-    () => [store.description?.blurb, store.description?.note],
-    () => {
-      const { note } = store.description ?? {};
-      const text = blurb && store.description?.blurb;
-      return (
-        (text || note) &&
-        el("div", { class: "about" }, text && el("p", {}, text), note && el("p", { class: "note" }, note))
-      );
-    },
-  );
 }

@@ -1,6 +1,6 @@
 /** The paper's figures, each a document that the lab computes at full size. */
 import figures from "../../../models/figures.json";
-import type { LabDocument } from "../core/types";
+import type { Experiment, LabDocument } from "../core/types";
 import { openDialog } from "../lab/dialog";
 import { el, setText } from "../lab/dom";
 import { NO_FIGURE } from "../lab/edits";
@@ -61,7 +61,17 @@ export function openPaper(store: Store, host: Element): void {
 
 /** The caption of the figure on show, with a way to cancel it. */
 export function caption(store: Store): Part {
-  const figure = () => figures.find(({ name }) => name === store.view.figure);
+  // A link may name a figure beside another model or other parameters, of which the caption would be untrue.
+  const figure = () =>
+    figures.find(
+      ({ name, experiment }) =>
+        name === store.view.figure &&
+        experiment.model === store.document.experiment.model &&
+        store.description?.parameters.every(
+          (one) =>
+            one.value === (new Map(Object.entries((experiment as Experiment).set ?? {})).get(one.name) ?? one.default),
+        ),
+    );
   const busy = () => store.state === "running";
   const button = el("button", { type: "button", class: "button small" });
   button.addEventListener("click", () => {

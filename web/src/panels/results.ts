@@ -1,14 +1,17 @@
 /** The estimates, what their intervals cover, and why they may be wrong. */
 import type { Observable } from "../core/types";
-import { el, prose, setText } from "../lab/dom";
+import { el, setText } from "../lab/dom";
 import type { Run } from "../lab/runs";
 import type { Store } from "../lab/store";
+import { tellsStory } from "../lab/story";
 import { count, estimate, number, percent, plural } from "../plots/format";
 import { LIGHT } from "../plots/palette";
 import { lostChains, observableOf, targetOf } from "./charts/spec";
-import { fold, group, rebuilt, typed, when } from "./fields";
+import { fold, group, typed, when } from "./fields";
+import { method } from "./method";
 import type { Part } from "./part";
 import { type Cell, table } from "./table";
+import { warnings } from "./warnings";
 
 const MOST_ROWS = 40;
 const COVERS = { sampling: "sampling error only", "sampling+bias": "sampling error and bias" };
@@ -37,34 +40,36 @@ function rowsOf(store: Store): Row[] {
 
 const firstColumn = (store: Store) => (store.main?.label ? `Mean of ${observableOf(store)}` : "Mean of");
 
-function verdictOf({ run, observable }: Row, target: number | undefined): Cell {
+/** How each verdict looks, and what it means. */
+const VERDICTS = {
+  lost: ["bad", "These paths blew up or failed. A mean without them would be wrong."],
+  failed: ["bad", "The model gave a value that is not a number. The message says where."],
+  running: ["", "The run has not ended, so this may still move."],
+  moment: ["", "This is the mean across paths at one moment, which need not be the long-run mean."],
+  off: ["warn", "The exact value lies too far outside the interval for chance: usually the steps are biased."],
+  unreliable: ["warn", "A check on the run has failed, so the interval cannot be trusted. The warning says which."],
+  settled: ["", "The chains agree and have stopped drifting, but the bias of the step has not been measured."],
+  reliable: ["good", "Every check has passed, and the interval allows for the bias of the step."],
+};
+
+function verdictOf({ run, observable }: Row, target: number | undefined): [keyof typeof VERDICTS, text: string] {
   const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
-  if (lost > 0) return { text: `${count(lost)} of ${plural(chains.length, "chain")} lost`, look: "badge bad" };
-  if (status === "failed") return { text: "failed", look: "badge bad" };
-  if (!run.finished) return { text: "so far", look: "badge" };
+  if (lost > 0) return ["lost", `${count(lost)} of ${plural(chains.length, "chain")} lost`];
+  if (status === "failed") return ["failed", "failed"];
+  if (!run.finished) return ["running", "so far"];
 
   // An ensemble's mean belongs to one moment, and need not be the stationary one.
   if (run.snapshot.settings.estimator === "ensemble" && observable.reliable) {
-    return { text: `at t = ${number(run.snapshot.time, 3)} only`, look: "badge" };
+    return ["moment", `at t = ${number(run.snapshot.time, 3)} only`];
   }
-  const { mean, low, high } = observable;
+  const [mean, width] = [observable.mean ?? NaN, (observable.high ?? NaN) - (observable.low ?? NaN)];
   // Twice the half-width is four standard errors: too far to be chance.
-  if (
-    target !== undefined &&
-    mean !== null &&
-    low !== null &&
-    high !== null &&
-    high > low &&
-    Math.abs(mean - target) > high - low
-  ) {
-    return {
-      text: target === 0 ? "misses the exact value" : `off by ${percent(Math.abs(mean / target - 1))}`,
-      look: "badge warn",
-    };
+  if (target !== undefined && width > 0 && Math.abs(mean - target) > width) {
+    return ["off", target === 0 ? "misses the exact value" : `off by ${percent(Math.abs(mean / target - 1))}`];
   }
-  if (!observable.reliable) return { text: "unreliable", look: "badge warn" };
+  if (!observable.reliable) return ["unreliable", "unreliable"];
   // Without an account of the bias, a settled run can be settled on the wrong value.
-  return interval === "sampling" ? { text: "settled", look: "badge" } : { text: "reliable", look: "badge good" };
+  return interval === "sampling" ? ["settled", "settled"] : ["reliable", "reliable"];
 }
 
 /** The function behind an observable's name, if that says more than the name and is short enough for a cell. */
@@ -83,6 +88,7 @@ function estimates(store: Store): Part {
     const exact = targets.some((target) => target !== undefined);
     // An ensemble's mean at one moment is not meant to equal the stationary mean.
     const ensemble = rows.some(({ run }) => run.snapshot.settings.estimator === "ensemble");
+    const story = tellsStory(store.document);
     const compared = store.runs.length > 1;
     const functions = rows.map(({ observable }) => (compared ? undefined : definitionOf(store, observable.name)));
     const defined = functions.some(Boolean);
@@ -99,43 +105,24 @@ function estimates(store: Store): Part {
     const cells = rows.map((row, i): Cell[] => {
       const { snapshot } = row.run;
       const [mean, interval] = estimate(row.observable.mean, row.observable.low, row.observable.high);
+      const [verdict, text] = verdictOf(row, targets[i]);
+      const [tone, meaning] = VERDICTS[verdict];
+      // A number in bold is taken for the answer, so one that is in doubt, or a mere rival in the story, is plain.
+      const plain = tone === "warn" || tone === "bad" || (story && i > 0);
       return [
         row.name,
         ...(defined ? [{ tex: functions[i] ?? "" }] : []),
-        { text: mean, look: "estimate" },
+        { text: mean, look: plain ? "" : story ? "estimate headline" : "estimate" },
         interval,
         { text: interval === "–" ? "" : COVERS[snapshot.interval], look: "hint" },
         ...(exact ? [number(targets[i], 6)] : []),
         ...(compared ? [count(snapshot.steps), `${number(snapshot.seconds, 2)} s`] : []),
-        verdictOf(row, targets[i]),
+        { text, look: `badge ${tone}`, meaning },
       ];
     });
     show(head, cells);
   };
   return { element, update };
-}
-
-/** Early in a run everything is unsettled, so warnings wait until it halts, loses a chain, or has had some time. */
-function warnings(store: Store): Part {
-  const messages = () =>
-    store.runs
-      .filter((run) => run.finished || !store.playing || run.snapshot.seconds > 3 || lostChains(run).length > 0)
-      .flatMap(({ label, snapshot }) =>
-        snapshot.warnings
-          .filter(({ code }) => code !== "warming-up" || !store.playing)
-          .map(({ message }) => `${label && `${label}: `}${message}`),
-      )
-      .slice(0, MOST_ROWS);
-  return rebuilt(
-    messages,
-    () =>
-      messages().length > 0 &&
-      el(
-        "ul",
-        { class: "warnings", "aria-label": "Warnings" },
-        ...messages().map((message) => el("li", {}, ...prose(message))),
-      ),
-  );
 }
 
 /** What the main run used, in a sentence. */
@@ -211,5 +198,12 @@ export function results(store: Store, tabbed: boolean): Part {
   const details = tabbed
     ? when(() => store.view.tab === "accuracy", diagnostics(store))
     : fold("Diagnostics and quantiles", diagnostics(store));
-  return group("card results", el("h2", { class: "unseen" }, "Results"), estimates(store), warnings(store), details);
+  return group(
+    "card results",
+    el("h2", { class: "unseen" }, "Results"),
+    estimates(store),
+    warnings(store),
+    method(store),
+    details,
+  );
 }

@@ -4,8 +4,9 @@ import { changes, el } from "../lab/dom";
 import { NO_FIGURE } from "../lab/edits";
 import { icon, iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
+import { tellsStory } from "../lab/story";
 import { choice, TABS, type Tab } from "../lab/view";
-import { type PlotRow, plotsOnTab, suitable } from "./charts/table";
+import { type PlotRow, plotNamed, plotsOnTab, suitable } from "./charts/table";
 import { dropDown } from "./fields";
 import { openGallery } from "./gallery";
 import { openPaper } from "./paper";
@@ -18,7 +19,9 @@ export const tabOf = (store: Store): Tab => choice(store.view.tab, tabsOf(store)
 
 /** The plots of the tab on show, and the enlarged plot, which may be any that suits the model. */
 export function sitePlots(store: Store): PlotRow[] {
-  const usual = plotsOnTab(store, tabOf(store));
+  const tab = tabOf(store);
+  const story = tab === "overview" && tellsStory(store.document);
+  const usual = story ? ["convergence", "trajectory"].flatMap((name) => plotNamed(name) ?? []) : plotsOnTab(store, tab);
   return [...usual, ...suitable(store).filter((row) => row.name === store.view.focus && !usual.includes(row))];
 }
 

@@ -1,8 +1,8 @@
 import type { ParameterInfo } from "../core/types";
-import { el } from "../lab/dom";
+import { el, setText } from "../lab/dom";
 import { withEntries } from "../lab/edits";
 import type { Store } from "../lab/store";
-import { symbol } from "../plots/format";
+import { number, symbol } from "../plots/format";
 import { group, numberField, rebuilt } from "./fields";
 import type { Part } from "./part";
 
@@ -11,7 +11,11 @@ const MOST = 60;
 
 function slider(store: Store, { name, min, max, integer, default: declared }: ParameterInfo): Part {
   const set = (value: number | undefined) =>
-    store.change((document) => withEntries(document, "set", { [name]: value === declared ? undefined : value }));
+    store.change(
+      (document) => withEntries(document, "set", { [name]: value === declared ? undefined : value }),
+      false,
+      `set.${name}`,
+    );
   const value = () => new Map(Object.entries(store.wanted.experiment.set ?? {})).get(name) ?? declared;
   // A round step, with a hundred to a thousand of them in the range.
   const step = integer ? 1 : Number(`1e${Math.floor(Math.log10((max - min) / 100 || 1) + 1e-9)}`);
@@ -31,9 +35,17 @@ function slider(store: Store, { name, min, max, integer, default: declared }: Pa
   });
   field.element.classList.add("slider");
   field.element.firstElementChild?.after(range);
+  const compared = el("p", { class: "compared hint" });
+  field.element.append(compared);
   return {
     element: field.element,
     update() {
+      // Where every run of a comparison has a value of its own, there is nothing for a slider to move.
+      const own = store.wanted.compare?.map((variant) => new Map(Object.entries(variant.set ?? {})).get(name)) ?? [];
+      const fixed = own.length > 0 && !own.includes(undefined);
+      for (const input of field.element.querySelectorAll("input")) input.hidden = fixed;
+      compared.hidden = !fixed;
+      setText(compared, fixed ? `compared at ${own.map((one) => number(one)).join("; ")}` : "");
       field.update();
       range.value = String(value());
       range.style.setProperty("--filled", `${(100 * (range.valueAsNumber - min)) / (max - min)}%`);

@@ -5,15 +5,17 @@ import type { LabState } from "../../lab/api";
 import { changes, el, setText, uniqueId } from "../../lab/dom";
 import { NO_FIGURE } from "../../lab/edits";
 import { icon, iconButton, setIcon } from "../../lab/icons";
+import { lawOf } from "../../lab/laws";
 import type { Store } from "../../lab/store";
 import { pair } from "../../lab/view";
 import type { Chart } from "../../plots/chart";
 import type { Palette } from "../../plots/palette";
 import { DEFAULT_TURN } from "../../plots/space";
-import { type Blank, type Choice, lawOf, type Plot, type PlotSpec, type Plotted } from "../charts/spec";
+import type { Blank, Choice, Plot, PlotSpec, Plotted } from "../charts/spec";
 import type { PlotRow } from "../charts/table";
 import { dropDown, group, rebuilt } from "../fields";
 import type { Part } from "../part";
+import { term } from "../terms";
 import { watchGestures } from "./gestures";
 import { menuItems } from "./menu";
 import { PlotView } from "./view";
@@ -23,6 +25,7 @@ export interface CardHost {
   /** Asks for a frame. */
   redraw(): void;
   announce(text: string): void;
+  printing(): boolean;
   /** Whether there are other plots for this one to replace. */
   enlargeable: boolean;
 }
@@ -99,7 +102,7 @@ export class Card {
       el(
         "div",
         { class: "card-head" },
-        el("h2", { id }, row.title),
+        el("h2", { id }, term(row.title, row.about)),
         el("div", { class: "choices" }, this.head.element),
         host.enlargeable && this.enlarge,
         this.menu,
@@ -154,11 +157,10 @@ export class Card {
       store.document,
       store.description,
       this.state,
-      player?.reference,
       player?.autocorrelation,
       this.host.palette(),
       devicePixelRatio,
-      ...store.runs.map(({ plots }) => plots),
+      ...store.runs.flatMap(({ plots, reference }) => [plots, reference]),
     ];
     this.stale ||= sources.length !== this.sources.length || sources.some((source, i) => source !== this.sources[i]);
     this.sources = sources;

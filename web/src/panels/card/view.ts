@@ -70,7 +70,7 @@ export class PlotView {
     this.element.classList.toggle("turnable", Boolean(chart.z));
     if (this.width === 0 || this.height === 0) return;
     const surface = canvasSurface(this.canvas, this.width, this.height, devicePixelRatio);
-    this.canvas.style.width = `${this.width}px`;
+    this.canvas.style.setProperty("--drawn-width", `${this.width}px`);
     const layout = this.paint(surface, this.width, this.height, { ...chart, remark: chart.remark ?? chart.hint });
     [this.frame, this.projection] = layout && "box" in layout ? [layout, undefined] : [undefined, layout];
     this.point(this.cursor);

@@ -1,6 +1,15 @@
+import { distinctLaws } from "../../lab/laws";
 import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
-import { type Chart, type CurveMark, extent, latest, type Mark, type Numbers, type Range } from "../../plots/chart";
+import {
+  type Chart,
+  type CurveMark,
+  extent,
+  type LevelMark,
+  latest,
+  type Numbers,
+  type Range,
+} from "../../plots/chart";
 import { estimate, number } from "../../plots/format";
 import { nothingYet } from "./measure";
 import {
@@ -69,7 +78,7 @@ function interest(
 export function estimateChart(
   store: Store,
   runs: Plotted[],
-  plot: { name: string; observable: string; estimator: Estimator; target: number | undefined },
+  plot: { name: string; observable: string; estimator: Estimator; target(run: Plotted): number | undefined },
 ): Chart | Blank {
   const { observable, estimator, target } = plot;
   const against = againstOf(store, usualClock(estimator));
@@ -100,24 +109,27 @@ export function estimateChart(
 
   const ranges = drawn.map(({ wants }) => wants.y);
   const sound = ranges.filter((range, i) => range && !drawn[i].lost);
-  const range = extent([...(sound.length > 0 && estimator === "average" ? sound : ranges), [target ?? NaN]]);
-  const level: Mark[] =
-    target === undefined
-      ? []
-      : [
-          {
-            kind: "level",
-            label: `${estimator === "ensemble" ? "stationary" : "exact"} ${number(target, 6)}`,
-            colour: "ink",
-            y: target,
-          },
-        ];
+  // Each set of equations has its own exact value, which takes the colour of its run if there are several.
+  const laws = distinctLaws(runs);
+  const levels = laws.flatMap((run): LevelMark[] => {
+    const y = target(run);
+    if (y === undefined) return [];
+    const word = estimator === "ensemble" ? "stationary" : "exact";
+    const label = laws.length > 1 ? `${word}, ${run.label}` : `${word} ${number(y, 6)}`;
+    return [{ kind: "level", label, colour: laws.length > 1 ? run.colour : "ink", y, unlisted: laws.length > 1 }];
+  });
+  const exact = levels.map(({ y }) => y);
+  const range = extent([...(sound.length > 0 && estimator === "average" ? sound : ranges), exact]);
   const clocks = drawn.map(({ wants }) => wants.x);
   const moments = events.flatMap(({ x = NaN }) => [x, 1.1 * x]);
   const ends = drawn.map(({ curve }) => {
     const [mean, interval] = estimate(latest(curve.y), latest(curve.low ?? []), latest(curve.high ?? []));
     return `${runs.length > 1 ? `${curve.label}: ` : ""}${mean}${interval === "–" ? "" : ` (${interval})`}`;
   });
+  const told =
+    exact.length > 0
+      ? ` The exact ${exact.length > 1 ? "values are" : "value is"} ${exact.map((y) => number(y, 6)).join("; ")}.`
+      : "";
   const what = estimator === "average" ? "The running average" : "The mean across chains";
   return {
     x: {
@@ -128,13 +140,18 @@ export function estimateChart(
       whole: against === "steps",
     },
     y: {
-      label: estimator === "average" ? `νₙ(${observable})` : `mean of ${observable} across chains`,
+      label: estimator === "average" ? `running mean νₙ(${observable})` : `mean of ${observable} across chains`,
       range: !logY || events.length > 0 ? range : undefined,
       log: logY,
     },
-    marks: [...drawn.map(({ curve }) => curve), ...level, ...events],
-    remark: estimator === "ensemble" && events.length > 0 ? "over the chains that remain" : undefined,
-    summary: `${what} of ${observable} ends at ${ends.join("; ")}.${level.length > 0 ? ` The exact value is ${number(target, 6)}.` : ""}${sentences(events)}`,
+    marks: [...drawn.map(({ curve }) => curve), ...levels, ...events],
+    remark:
+      estimator === "ensemble" && events.length > 0
+        ? "over the chains that remain"
+        : laws.length > 1 && levels.length > 0
+          ? "dashed: exact"
+          : undefined,
+    summary: `${what} of ${observable} ends at ${ends.join("; ")}.${told}${sentences(events)}`,
   };
 }
 
@@ -151,7 +168,7 @@ export const convergence: PlotSpec = {
 
   chart(store, runs) {
     const observable = observableOf(store);
-    const target = targetOf(store, observable);
+    const target = (run: Plotted) => targetOf(store, observable, run);
     return estimateChart(store, runs, { name: "convergence", observable, estimator: estimatorOf(store), target });
   },
 };

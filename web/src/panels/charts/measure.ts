@@ -1,7 +1,17 @@
 import type { Axis, Histogram, Plane } from "../../core/types";
+import { distinctLaws } from "../../lab/laws";
 import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
-import { type Chart, centres, extent, type GridMark, type Mark, type Numbers, type Range } from "../../plots/chart";
+import {
+  type Chart,
+  centres,
+  extent,
+  type GridMark,
+  type Mark,
+  type Numbers,
+  partWay,
+  type Range,
+} from "../../plots/chart";
 import { count, number, percent, symbol } from "../../plots/format";
 import { type Blank, logsOf, lossEvents, lostChains, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
 
@@ -15,7 +25,7 @@ export function occupied({ x, density }: { x: Axis; density: Numbers }, share = 
   const floor = share * (extent([density])?.[1] ?? 0);
   const bins = Array.from(density, (value) => value > floor);
   if (!bins.includes(true)) return undefined;
-  const edge = (bin: number) => x.low + (bin * (x.high - x.low)) / x.bins;
+  const edge = (bin: number) => partWay(span(x), bin / x.bins, x.log);
   return [edge(Math.max(0, bins.indexOf(true) - 2)), edge(Math.min(x.bins, bins.lastIndexOf(true) + 3))];
 }
 
@@ -49,8 +59,9 @@ const peakOf = (density: Numbers) => Array.prototype.indexOf.call(density, exten
 
 function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefined {
   const find = (histograms: Histogram[] = []) => histograms.find(({ x }) => x.name === name);
+  const [logX, logY] = logsOf(store, "measure", false, false);
   const counted = runs.flatMap((run) => {
-    const histogram = find(run.plots.histograms);
+    const histogram = (logX && find(run.plots.log_histograms)) || find(run.plots.histograms);
     const wrecked = histogram && lostChains(run).length > 0 && !isResolved(histogram);
     return histogram && !wrecked && occupied(histogram) ? [{ run, histogram }] : [];
   });
@@ -60,32 +71,42 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
   if (found.length === 0) return undefined;
   const marks = found.map(({ run, histogram }): Mark => {
     const [over, outline] = [span(histogram.x), runs.length > 1];
-    return { kind: "bars", label: run.label || "empirical", colour: run.colour, over, y: histogram.density, outline };
+    return {
+      kind: "bars",
+      label: run.label || "empirical",
+      colour: run.colour,
+      over,
+      y: histogram.density,
+      outline,
+      log: histogram.x.log,
+    };
   });
-  const exact = find(store.player?.reference?.histograms);
-  if (exact) {
-    marks.push({
-      kind: "curve",
-      label: "exact",
-      colour: "ink",
-      x: centres(span(exact.x), exact.x.bins),
-      y: exact.density,
-      width: 1.5,
-    });
-  }
-  const all = [...found.map(({ histogram }) => histogram), ...(exact ? [exact] : [])];
-  const [logX, logY] = logsOf(store, "measure", false, false);
+  const laws = distinctLaws(runs);
+  const exact = laws.flatMap((run) => {
+    const law = find(run.reference?.histograms);
+    if (!law) return [];
+    const look =
+      laws.length > 1 ? { label: `exact, ${run.label}`, colour: run.colour, dashed: true, unlisted: true } : {};
+    const x = centres(span(law.x), law.x.bins);
+    marks.push({ kind: "curve", label: "exact", colour: "ink", x, y: law.density, width: 1.5, ...look });
+    return [law];
+  });
+  const all = [...found.map(({ histogram }) => histogram), ...exact];
   const { run, histogram } = found[0];
-  const [low, high] = extent(all.map((one) => occupied(one))) ?? span(histogram.x);
+  const [low, high] =
+    extent(
+      all.map((one) => occupied(one, one.x.log ? 0 : undefined)),
+      logX,
+    ) ?? span(histogram.x);
   const top = extent(all.map(({ density }) => density))?.[1] ?? 1;
   const least = extent([histogram.density], true)?.[0] ?? top;
-  const mode = centres(span(histogram.x), histogram.x.bins)[peakOf(histogram.density)];
+  const mode = centres(span(histogram.x), histogram.x.bins, histogram.x.log)[peakOf(histogram.density)];
   return {
     x: { label: histogram.observable ? name : symbol(name), range: [low, high], tight: true, log: logX },
     y: { label: "density", range: [logY ? least : 0, top], log: logY, grounded: !logY },
     marks,
-    remark: remarkOn(histogram, run),
-    summary: `The empirical density of ${name} lies between ${number(low, 3)} and ${number(high, 3)}, and is highest near ${number(mode, 3)}.${exact ? " The exact density is drawn over it." : ""}`,
+    remark: remarkOn(histogram, run) || (laws.length > 1 && exact.length > 0 ? "dashed: exact" : ""),
+    summary: `The empirical density of ${name} lies between ${number(low, 3)} and ${number(high, 3)}, and is highest near ${number(mode, 3)}.${exact.length > 0 ? " The exact density is drawn over it." : ""}`,
   };
 }
 
@@ -132,7 +153,16 @@ export function nothingYet([main]: Plotted[]): Blank {
 }
 
 export const measure: PlotSpec = {
-  choices: (store) => [viewChoice(store, "measure", "Density of", subjectOf(store), [...subjectsOf(store)])],
+  choices(store) {
+    const subject = subjectOf(store);
+    const density = viewChoice(store, "measure", "Density of", subject, [...subjectsOf(store)]);
+    if (!store.main?.plots?.log_histograms?.some(({ x }) => x.name === subject)) return [density];
+    const bins = viewChoice(store, "measure-log", "Bins", logsOf(store, "measure", false, false)[0] ? "xy" : "none", [
+      ["none", "equal bins"],
+      ["xy", "log bins"],
+    ]);
+    return [density, bins];
+  },
 
   chart(store, runs) {
     const subject = subjectOf(store);

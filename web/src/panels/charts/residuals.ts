@@ -22,7 +22,7 @@ function residualPlot(name: "lyapunov" | "residual", purpose: string): PlotSpec 
         return { reason: purpose, action: { label: "Run again and follow it", run } };
       }
       if (!chosen(store)) return { reason: "The model has no Lyapunov function. Give it one with a lyapunov line." };
-      const target = name === "residual" ? 0 : undefined;
+      const target = () => (name === "residual" ? 0 : undefined);
       return estimateChart(store, runs, { name, observable: chosen(store), estimator: "average", target });
     },
   };

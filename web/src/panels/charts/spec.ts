@@ -1,5 +1,6 @@
 /** What a plot panel is, and what several of them share. */
 import type { Curves, Plots, Series } from "../../core/types";
+import { lawOf } from "../../lab/laws";
 import type { Run } from "../../lab/runs";
 import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
@@ -68,8 +69,36 @@ function observableNames(store: Store): string[] {
   return store.main?.snapshot.observables.filter(({ residual }) => !residual).map(({ name }) => name) ?? [];
 }
 
+const vanishing = new WeakMap<Store, { model: string; names: Set<string> }>();
+
+/** The observables whose mean has been seen to be 0 in every run. They are remembered, so that a slider brings none back. */
+function vanishingNames(store: Store): Set<string> {
+  const { model } = store.document.experiment;
+  const kept = vanishing.get(store);
+  const names = kept?.model === model ? kept.names : new Set<string>();
+  vanishing.set(store, { model, names });
+  const vanishes = (run: Run, name: string) => {
+    const { mean, low, high, sd } = run.snapshot.observables.find((one) => one.name === name) ?? {};
+    const target = targetOf(store, name, run);
+    if (target !== undefined) return Math.abs(target) <= 1e-6 * (sd ?? 0);
+    // The whole width of the interval is four standard errors.
+    return run.finished && Math.abs(mean ?? NaN) < (high ?? NaN) - (low ?? NaN);
+  };
+  const sound = store.runs.filter((run) => lostChains(run).length === 0);
+  for (const name of observableNames(store))
+    if (sound.length > 0 && sound.every((run) => vanishes(run, name))) names.add(name);
+  return names;
+}
+
+/** A mean that is 0 by symmetry is the same in every run, so a comparison opens on another. */
 export function observableOf(store: Store): string {
-  return choice(store.view.observable, observableNames(store));
+  const names = observableNames(store);
+  const dull = store.runs.length > 1 && !store.view.observable ? vanishingNames(store) : undefined;
+  return choice(
+    store.view.observable,
+    names,
+    names.find((name) => !dull?.has(name)),
+  );
 }
 
 export function observableChoice(store: Store): Choice {
@@ -77,14 +106,11 @@ export function observableChoice(store: Store): Choice {
   return viewChoice(store, "observable", "Observable", observableOf(store), options);
 }
 
-/** Runs with the same value of this solve the same equations. */
-export const lawOf = (run: Run | undefined) => JSON.stringify([run?.experiment.model, run?.experiment.set]);
-
 /** The exact mean: from the model's own line, or else derived from its equations. */
 export function targetOf(store: Store, name: string, run = store.main): number | undefined {
   const stale = store.staleExact && run?.experiment.model === store.main?.experiment.model;
   const stated = stale ? undefined : run?.snapshot.observables.find((observable) => observable.name === name)?.exact;
-  const derived = lawOf(run) === lawOf(store.main) ? store.player?.reference?.means[name] : undefined;
+  const derived = store.runs.find((other) => lawOf(other) === lawOf(run))?.reference?.means[name];
   return [stated, derived].find((value): value is number => Number.isFinite(value));
 }
 

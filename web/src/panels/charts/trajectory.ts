@@ -1,12 +1,13 @@
 import type { Histogram, Series } from "../../core/types";
 import { withEntries } from "../../lab/edits";
+import { lawOf } from "../../lab/laws";
 import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
 import { type AxisSpec, type Chart, extent, latest, type Mark, type Range } from "../../plots/chart";
 import { count, number, symbol } from "../../plots/format";
 import { pad } from "../../plots/scale";
 import { isResolved, occupied, YOUNG } from "./measure";
-import { type Choice, lawOf, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
+import { type Choice, logsOf, lossEvents, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
 
 const FORMS = { time: "time series", plane: "phase plane", space: "3-D", profile: "profile" };
 type Form = keyof typeof FORMS;
@@ -74,9 +75,14 @@ function frameOf(store: Store, runs: Plotted[], name: string): Range | undefined
 function timeSeries(store: Store, runs: Plotted[]): Chart {
   const alone = runs.length === 1;
   const names = alone && store.states.length <= 3 ? store.states : store.axes.slice(0, alone ? 3 : 1);
+  // Each run keeps only its latest stretch, and runs drift apart in time. Once any has left its start behind, they are
+  // lined up by their ends.
+  const byEnds = !alone && runs.some((run) => run.plots.path.time[0] > 0);
+  const clock = ({ plots: { path } }: Plotted) =>
+    byEnds ? path.time.map((time) => time - path.time[path.time.length - 1]) : path.time;
   const marks = runs.flatMap((run) =>
     names.map((name, i): Mark => {
-      const [x, y] = [run.plots.path.time, column(store, run, name)];
+      const [x, y] = [clock(run), column(store, run, name)];
       const [label, colour] = alone ? [symbol(name), i] : [run.label, run.colour];
       return {
         kind: "curve",
@@ -90,27 +96,25 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
       };
     }),
   );
-  // Runs drift apart in time. They share the axis while all still show their start.
-  const times = runs.map((run) => run.plots.path.time);
-  const shown = times.every((time) => time[0] === 0)
-    ? times
-    : [
-        times[
-          Math.max(
-            0,
-            runs.findIndex((run) => !isLost(run)),
-          )
-        ],
-      ];
   const [logX, logY] = logsOf(store, "trajectory", false, false);
   return {
-    x: { label: "simulated time t", range: extent(shown, logX), tight: !runs.every(isLost), log: logX },
+    x: {
+      label: byEnds ? "simulated time, back from each run's latest step" : "simulated time t",
+      range: extent(runs.map(clock), logX && !byEnds),
+      tight: !runs.every(isLost),
+      log: logX && !byEnds,
+    },
     y: {
       label: names.map(symbol).join(", "),
       range: extent(names.map((name) => rangeOf(store, runs, name))),
       log: logY,
     },
-    marks,
+    marks: [
+      ...marks,
+      ...runs.flatMap((run) =>
+        lossEvents(run, "time", true).map((event) => (byEnds ? { ...event, x: undefined } : event)),
+      ),
+    ],
     summary: "",
   };
 }
@@ -201,12 +205,12 @@ export const trajectory: PlotSpec = {
     const names = store.axes.slice(0, form === "plane" ? 2 : 3);
     const draw = { time: timeSeries, profile, plane: portrait, space: portrait }[form];
     const chart = draw(store, runs, names);
-    const events = runs.flatMap((run) => lossEvents(run, form === "time" ? "time" : undefined, true));
+    const events = runs.flatMap((run) => lossEvents(run, undefined, true));
     const [main] = runs;
     const place = names.map((name) => `${name} = ${number(latest(column(store, main, name)))}`).join(", ");
     const moment = `step ${count(main.snapshot.steps)}, t = ${number(main.snapshot.time)}`;
     const summary = `The first chain as a ${FORMS[form]} plot. At ${moment}, it is at ${place}.${sentences(events)}`;
-    return { ...chart, marks: [...chart.marks, ...events], summary };
+    return { ...chart, marks: form === "time" ? chart.marks : [...chart.marks, ...events], summary };
   },
 
   picker(store) {

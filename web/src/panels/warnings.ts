@@ -1,0 +1,66 @@
+/** Why a result may be wrong, with a button wherever there is a remedy. */
+import type { Warning } from "../core/types";
+import { el, prose } from "../lab/dom";
+import { withRemedy } from "../lab/edits";
+import type { Store } from "../lab/store";
+import { tellsStory } from "../lab/story";
+import { withValues } from "../lab/written";
+import { lostChains } from "./charts/spec";
+import { fold, group, rebuilt } from "./fields";
+import type { Part } from "./part";
+import { explained } from "./terms";
+
+const MOST = 40;
+
+/** The buttons that answer a warning of one of the runs. */
+function cures(store: Store, { remedy, fixes = [] }: Warning, run: number): [label: string, act: () => void][] {
+  const edits = fixes.map(({ label, from, to, text }): [string, () => void] => {
+    const apply = () => {
+      const { source, wanted } = store;
+      store.type(withValues(source.slice(0, from) + text + source.slice(to), wanted.experiment.set).text);
+    };
+    return [label, apply];
+  });
+  // Text that is being mended, or that belongs to another run, is not the text that the warning speaks of.
+  const editable = store.draft === undefined && store.runs[run].experiment.model === store.wanted.experiment.model;
+  if (!remedy || (remedy.append && !editable)) return editable ? edits : [];
+  const apply = () => {
+    const { settings, append } = remedy;
+    if (settings) store.change((document) => withRemedy(document, run, settings), false, remedy.label);
+    if (append) store.type(`${store.text.trimEnd()}\n${append}\n`, remedy.label);
+  };
+  return [[remedy.label, apply], ...(editable ? edits : [])];
+}
+
+export function warnings(store: Store): Part {
+  // Early in a run everything is unsettled, so warnings wait until it halts, loses a chain, or has had some time.
+  const due = () =>
+    store.runs
+      .filter((run) => run.finished || !store.playing || run.snapshot.seconds > 3 || lostChains(run).length > 0)
+      .flatMap((run) =>
+        run.snapshot.warnings
+          .filter(({ code }) => code !== "warming-up" || !store.playing)
+          .map((warning) => ({ ...warning, label: run.label, index: store.runs.indexOf(run) })),
+      )
+      .slice(0, MOST);
+  const item = (warning: ReturnType<typeof due>[number]) =>
+    el(
+      "li",
+      {},
+      el("p", {}, warning.label && `${warning.label}: `, ...explained(warning.message)),
+      ...cures(store, warning, warning.index).map(([label, onclick]) =>
+        el("button", { type: "button", class: "button small", onclick }, ...prose(label)),
+      ),
+    );
+  const list = () =>
+    rebuilt(
+      () => [due(), store.draft === undefined],
+      () => due().length > 0 && el("ul", { class: "warnings", "aria-label": "Warnings" }, ...due().map(item)),
+    );
+  // In the story, failure is the point, and the sentence above the plots has told it.
+  const folded = () =>
+    tellsStory(store.document) && store.main?.snapshot.status !== "failed" && due().every(({ index }) => index > 0);
+  return rebuilt(folded, () =>
+    folded() ? fold("What went wrong with the others", group("contents", list())) : list(),
+  );
+}
