@@ -10,6 +10,7 @@ import (
 	"ergolab/engine/internal/lang/syntax"
 	"ergolab/engine/internal/model"
 	"ergolab/engine/internal/typeset"
+	"ergolab/internal/diag"
 	"ergolab/internal/suggest"
 	"ergolab/models"
 )
@@ -43,6 +44,10 @@ type Description struct {
 	// that are not zero. In a large model each list ends with a row that says what is left out.
 	Drift      []Formula `json:"drift"`
 	Covariance []Formula `json:"covariance"`
+	// Events are the thresholds, jumps and reactions as they were understood. Equations has them as written.
+	Events []Formula `json:"events,omitempty"`
+	// Notices are doubts about a text that was accepted, such as a definition that nothing uses.
+	Notices []diag.Problem `json:"notices,omitempty"`
 
 	HasLyapunov    bool `json:"has_lyapunov"`
 	HasCap         bool `json:"has_cap"`
@@ -59,6 +64,8 @@ type StateInfo struct {
 	Start    float64 `json:"start"`
 	Angle    bool    `json:"angle,omitempty"`
 	Positive bool    `json:"positive,omitempty"`
+	// Whole marks a state that only events change, and that is always a whole number.
+	Whole bool `json:"whole,omitempty"`
 	// Low and High are reflecting walls.
 	Low  *float64 `json:"low,omitempty"`
 	High *float64 `json:"high,omitempty"`
@@ -80,8 +87,11 @@ type ParameterInfo struct {
 // ObservableInfo describes an observable.
 type ObservableInfo struct {
 	Name string `json:"name"`
-	// TeX is the function that is averaged, such as x^{2} + y^{2}.
+	// TeX is the function that is averaged, such as x^{2} + y^{2}. For a question it is the
+	// whole quantity that is asked for.
 	TeX string `json:"tex"`
+	// Question is "passage", "rate" and so on, or empty for a stationary mean.
+	Question string `json:"question,omitempty"`
 	// Exact is the value on the model's exact line.
 	Exact *float64 `json:"exact,omitempty"`
 }
@@ -115,6 +125,10 @@ func Describe(e Experiment) (Description, error) {
 	written := typeset.Lines(reading.File, func(s *syntax.Symbol) bool { return parameters[s.Name] })
 	d.Equations, d.Definitions, d.Conditions = written.Equations, written.Definitions, written.Conditions
 	d.Drift, d.Covariance = typeset.Drift(m, reading.Names), typeset.Covariance(m, reading.Names, reading.Covariance)
+	d.Events = typeset.Events(m, reading.Names)
+	for _, notice := range m.Notices {
+		d.Notices = append(d.Notices, notice.Problem)
+	}
 	return d, nil
 }
 
@@ -140,7 +154,7 @@ func describeStates(m *model.Model) []StateInfo {
 	states := make([]StateInfo, len(m.States))
 	for i, s := range m.States {
 		own := values[3*i:]
-		states[i] = StateInfo{Name: s.Name, TeX: typeset.Name(s.Name), Start: *own[0], Angle: s.Angle, Positive: s.Positive, Low: own[1], High: own[2]}
+		states[i] = StateInfo{Name: s.Name, TeX: typeset.Name(s.Name), Start: *own[0], Angle: s.Angle, Positive: s.Positive, Whole: s.Whole, Low: own[1], High: own[2]}
 	}
 	return states
 }
@@ -154,11 +168,14 @@ func describeObservables(reading *lang.Reading) []ObservableInfo {
 	observables := make([]ObservableInfo, len(exact))
 	for i, value := range uniformValues(m, exact) {
 		o, written := m.Observables[i], reading.Observed[i]
-		if written == nil {
+		if written == nil && o.Question == nil {
 			written = typeset.Unfold(m, reading.Names, o.Value)
 		}
 		if observables[i] = (ObservableInfo{Name: o.Name, TeX: typeset.Name(o.Name), Exact: value}); written != nil {
 			observables[i].TeX = typeset.Abridged(written)
+		}
+		if o.Question != nil {
+			observables[i].Question = string(o.Question.Kind)
 		}
 	}
 	return observables

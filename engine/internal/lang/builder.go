@@ -48,6 +48,10 @@ type builder struct {
 	energyLine     *syntax.Statement
 	drift2         *expr.Node
 	observableKeys []string
+	draws          []draw
+	equalities     []place // the tests for equality in thresholds and questions
+	langevin       *syntax.Statement
+	propensities   []propensity
 
 	evaluator
 	current syntax.Range // the statement being built
@@ -55,7 +59,7 @@ type builder struct {
 
 func newBuilder(file *syntax.File, options Options, shared *progress) *builder {
 	g := expr.New()
-	m := &model.Model{Graph: g, Title: file.Title, Language: 1, Sources: map[*expr.Node]diag.Span{}}
+	m := &model.Model{Graph: g, Title: file.Title, Sources: map[*expr.Node]diag.Span{}}
 	return &builder{
 		Reading: Reading{Model: m, File: file, Names: map[*expr.Node]string{}},
 		Source:  file.Source, progress: shared, options: options, g: g,
@@ -79,6 +83,8 @@ func (b *builder) build() {
 	b.sliders()
 	b.lines(syntax.Equation, b.equation)
 	b.hamiltonian()
+	b.langevin = b.single(syntax.Langevin)
+	b.events()
 	b.constrain()
 	b.start()
 	correlations := b.correlations()
@@ -91,6 +97,8 @@ func (b *builder) build() {
 		b.attempt(syntax.Range{}, b.guard)
 		b.attempt(syntax.Range{}, b.checkDefined)
 		b.attempt(syntax.Range{}, b.checkJumps)
+		b.attempt(syntax.Range{}, b.checkEqualities)
+		b.attempt(syntax.Range{}, b.markWhole)
 	}
 }
 
@@ -250,6 +258,8 @@ func (b *builder) define(symbols []*syntax.Symbol) {
 			case !symbol.Used && v.hasTerms():
 				b.Fail(symbol.At, "unused", syntax.Quote(symbol.Name)+" holds dt or a noise, but no equation uses it.",
 					"If this is meant as an equation, write "+syntax.Quote("d"+symbol.Name+" = …")+" with dt, or "+syntax.Quote(symbol.Name+"' = …")+" with xi.")
+			case symbol.Lines[0].Drawn && (n == nil || n.Depends&expr.OnNoise == 0):
+				b.Fail(symbol.Lines[0].Body.Range, "draw", "After ~ stands a law, and this is not one.", "Write normal(mean, sd), uniform(a, b) or exponential(mean).")
 			case v.isScalar() && !v.hasTerms() && !n.IsLeaf() && b.Names[n] == "":
 				b.Names[n] = symbol.Name
 			}

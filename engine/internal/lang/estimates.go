@@ -18,7 +18,7 @@ func (b *builder) estimates() {
 	m := b.Model
 	function := func(role syntax.Role) (n *expr.Node) {
 		if s := b.single(role); s != nil {
-			b.attempt(s.Range, func() { n = b.asScalar(b.force(b.cellOf(s), s.Range), s.Body.Range) })
+			b.attempt(s.Range, func() { n = b.certain(b.asScalar(b.force(b.cellOf(s), s.Range), s.Body.Range), s.Body.Range) })
 		}
 		return n
 	}
@@ -47,14 +47,20 @@ func (b *builder) estimates() {
 
 // observe adds an observable, or one for each entry of a vector.
 func (b *builder) observe(s *syntax.Statement) {
-	v := b.force(b.cellOf(s), s.NameAt)
+	var v value
+	var question *model.Question
+	if s.Body.Kind == syntax.Question {
+		v, question = b.question(s.Body)
+	} else {
+		v = b.force(b.cellOf(s), s.NameAt)
+	}
 	if len(b.Model.Observables)+len(v.entries) > MaxObservables {
 		b.Fail(s.Body.Range, "limit", fmt.Sprintf("The model has more than the limit of %d observables.", MaxObservables), "Observe a mean, or a few entries.")
 	}
 	for i, n := range b.plain(v, s.Body.Range) {
 		name, written := s.Name, s.Body
 		switch {
-		case v.family != nil:
+		case v.family != nil && (question == nil || s.NameAt != s.Body.Range):
 			name, written = memberName(name, v.family.index(i)), nil
 		case !v.isScalar() && s.NameAt == s.Body.Range:
 			name, written = bracketed(name, []int{i + 1}), nil
@@ -64,7 +70,11 @@ func (b *builder) observe(s *syntax.Statement) {
 		if b.observable(name) >= 0 {
 			b.Fail(s.NameAt, "duplicate", "Two observables are called "+syntax.Quote(name)+".", "Give each its own name.")
 		}
-		b.addObservable(name, n, written)
+		if question == nil && s.Body.Kind == syntax.Question {
+			written = nil // it is the mean of a propensity
+		}
+		b.addObservable(name, b.certain(n, s.Body.Range), written)
+		b.Model.Observables[len(b.Model.Observables)-1].Question = question
 	}
 }
 

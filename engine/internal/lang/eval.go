@@ -125,6 +125,11 @@ func (b *builder) compute(e *syntax.Expr, s *scope) value {
 		return b.compare(e, s)
 	case syntax.Logic:
 		return b.logic(e, s)
+	case syntax.Draw:
+		return b.draw(e, s)
+	case syntax.Question:
+		b.Fail(e.Range, "question", b.Quote(e.Range)+" is a question, and nothing can be computed from its answer.",
+			"Let it stand alone, as in "+syntax.Quote("observe a = "+syntax.Questions[e.Name])+".")
 	}
 	syntax.Abandon()
 	return value{}

@@ -119,8 +119,12 @@ func (b *builder) measure(symbol *syntax.Symbol) *family {
 			b.Fail(space.Body.Range, "index", fmt.Sprintf("The size %s is %d.", b.Quote(space.Body.Range), f.grid[0].high), "A vector needs at least one entry.")
 		}
 	}
-	if symbol.Family {
+	switch {
+	case !symbol.Family:
+	case !symbol.JumpOnly:
 		b.enumerate(f)
+	case f.grid == nil:
+		b.span(f)
 	}
 	b.checkSize(f, f.size())
 	f.ready = true
@@ -151,17 +155,9 @@ func (b *builder) enumerate(f *family) {
 	name, declared := f.symbol.Name, f.grid
 	for _, s := range f.symbol.Lines {
 		b.members(s, declared, func(index []int, c *cell) {
-			if f.grid == nil {
-				for _, i := range index {
-					f.grid = append(f.grid, axis{i, i})
-				}
-			}
-			b.checkRank(f, index, s.NameAt)
+			b.include(f, index, s.NameAt)
 			if declared != nil && declared.offset(index, false) < 0 {
 				b.outside(name, declared, index, s.NameAt)
-			}
-			for k, i := range index {
-				f.grid[k] = axis{min(f.grid[k].low, i), max(f.grid[k].high, i)}
 			}
 			indices, cells = append(indices, index), append(cells, c)
 			b.checkSize(f, max(len(cells), f.size()))
@@ -190,6 +186,19 @@ func (b *builder) enumerate(f *family) {
 	if gap := slices.Index(f.cells, nil); gap >= 0 {
 		b.Fail(f.symbol.At, "index", fmt.Sprintf("%s has no %s.", syntax.Quote(bracketed(name, f.index(gap))), what),
 			"Cover every index in "+f.String()+".")
+	}
+}
+
+// include widens a family's ranges to hold a member.
+func (b *builder) include(f *family, index []int, at syntax.Range) {
+	if f.grid == nil {
+		for _, i := range index {
+			f.grid = append(f.grid, axis{i, i})
+		}
+	}
+	b.checkRank(f, index, at)
+	for k, i := range index {
+		f.grid[k] = axis{min(f.grid[k].low, i), max(f.grid[k].high, i)}
 	}
 }
 
@@ -229,7 +238,7 @@ func (b *builder) layOut() {
 	b.rates = make([]entry, len(b.Model.States))
 	b.point.Vars = make([]float64, len(b.Model.States))
 	if len(b.Model.States) == 0 && !b.Failed() {
-		b.Report(syntax.Range{}, "no-equation", "The model has no equation.", "Write one, as in `dx = -x dt + dW`.")
+		b.Report(syntax.Range{}, "no-equation", "The model has no equation.", "Write one, as in `dx = -x dt + dW`, or a reaction, as in `0 -> X at rate 4`.")
 	}
 }
 
@@ -242,7 +251,7 @@ func (b *builder) addStates(f *family) {
 				"Rename it. For a starting value, write "+syntax.Quote(name+"(0) = …")+".")
 		}
 		b.g.Var(f.first + i)
-		b.Model.States = append(b.Model.States, model.State{Name: name})
+		b.Model.States = append(b.Model.States, model.State{Name: name, JumpOnly: f.symbol.JumpOnly})
 	}
 	f.ghosts = map[string]*cell{}
 	for _, s := range f.symbol.Ghosts {

@@ -71,6 +71,9 @@ func (b *builder) call(e *syntax.Expr, s *scope) value {
 // scalarFunction applies a call or a power entry by entry. On paper, exp(A) or sqrt(A) of a square
 // matrix is the matrix function, so there the text must say that it means the entries.
 func (b *builder) scalarFunction(e *syntax.Expr, arguments []value, f func([]*expr.Node) *expr.Node) value {
+	if f := expr.FunctionNamed(e.Name); e.Elementwise && slices.ContainsFunc(arguments, value.isSquare) && (f == nil || !f.Rough) {
+		e.OnEntries = true
+	}
 	if e.Elementwise || !slices.ContainsFunc(arguments, value.isSquare) || b.readingsAgree(e, arguments) {
 		return b.elementwise(e.Range, arguments, f)
 	}

@@ -35,8 +35,13 @@ func corpus(t testing.TB) (texts []string) {
 func reprinted(text string, file *syntax.File, write func(*syntax.Expr) string) string {
 	var bodies []*syntax.Expr
 	for _, s := range file.Statements {
-		if s.Body != nil && s.Role != syntax.Space {
+		if s.Body != nil && s.Role != syntax.Space && s.Role != syntax.Counter {
 			bodies = append(bodies, s.Body)
+		}
+		for _, a := range s.Assignments {
+			if a.Value.From > a.Target.From { // not x += 1
+				bodies = append(bodies, a.Value)
+			}
 		}
 	}
 	slices.SortFunc(bodies, func(a, b *syntax.Expr) int { return cmp.Compare(b.From, a.From) })
@@ -175,7 +180,11 @@ func checkAnyText(t *testing.T, text, stepCap string) {
 	for _, o := range m.Observables {
 		roots = append(roots, o.Value)
 	}
-	if variables := expr.Vars(roots...); len(variables) > 0 && slices.Max(variables) >= len(m.States) {
+	certain, drawn := eventNodes(m)
+	if roots = append(roots, certain...); slices.ContainsFunc(roots, func(n *expr.Node) bool { return n.Depends&expr.OnNoise != 0 }) {
+		t.Fatal("a draw stands outside an event's changes")
+	}
+	if variables := expr.Vars(append(roots, drawn...)...); len(variables) > 0 && slices.Max(variables) >= len(m.States) {
 		t.Fatal("a variable is not a state")
 	}
 	m.Columns()
@@ -184,6 +193,7 @@ func checkAnyText(t *testing.T, text, stepCap string) {
 	}
 	typeset.Lines(reading.File, func(*syntax.Symbol) bool { return false })
 	typeset.Drift(m, reading.Names)
+	typeset.Events(m, reading.Names)
 	typeset.Covariance(m, reading.Names, reading.Covariance)
 	for _, written := range reading.Observed {
 		if written != nil {

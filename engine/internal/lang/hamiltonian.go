@@ -67,7 +67,7 @@ func (b *builder) energy(line *syntax.Statement) *model.Hamiltonian {
 	if line.Symbol.Class == syntax.Callable {
 		energy.Kind, energy.Args = syntax.Apply, line.Targets
 	}
-	h.Energy = b.scalar(energy, nil)
+	h.Energy = b.certain(b.scalar(energy, nil), line.NameAt)
 	return h
 }
 

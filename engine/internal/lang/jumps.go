@@ -48,7 +48,7 @@ func (b *builder) switchesIn(f *expr.Node) []*expr.Node {
 // differentiated records a derivative for checkJumps, which must wait for the walls and the start.
 func (b *builder) differentiated(f value, leaves []*expr.Node, subject string, at syntax.Range) {
 	for _, n := range b.plain(f, at) {
-		if b.switchesIn(n) != nil {
+		if n.Depends&expr.OnNoise == 0 && b.switchesIn(n) != nil {
 			b.suspects = append(b.suspects, suspect{n, leaves, b.standsFor, at, subject})
 		}
 	}

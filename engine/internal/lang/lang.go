@@ -21,6 +21,9 @@ const (
 	MaxStates      = 10_000
 	MaxNoises      = 20_000
 	MaxObservables = 100
+	MaxEvents      = 20_000
+	MaxDraws       = 1000      // of one event
+	MaxOrder       = 12        // molecules of one species under mass action
 	MaxRange       = 100_000   // values of one index, and members of one family
 	MaxEntries     = 250_000   // of one matrix
 	MaxDepth       = 130       // expressions and calls inside one another, once expanded
@@ -82,6 +85,7 @@ func Read(text string, options Options) (*Reading, error) {
 			return nil, file.Err()
 		}
 		if !b.resized {
+			b.Model.Language = file.Language
 			return &b.Reading, nil
 		}
 	}

@@ -127,6 +127,16 @@ func answer(m *model.Model, query []string) string {
 		return names(m.Params, func(p model.Param) string {
 			return fmt.Sprint(p.Name, map[bool]string{true: "#"}[p.Structural], " ", p.Value, " in ", p.Min, " ", p.Max)
 		})
+	case "events":
+		return eventsOf(m)
+	case "question":
+		return questionOf(m, observable().Question)
+	case "generator":
+		return value(m.Generator(observable().Value))
+	case "kinds":
+		return names(m.States, kindOf)
+	case "language":
+		return fmt.Sprint(m.Language)
 	case "noises":
 		return fmt.Sprint(m.Noises)
 	case "stratonovich":
@@ -180,7 +190,7 @@ func fingerprint(m *model.Model) string {
 	for _, o := range m.Observables {
 		nodes = append(nodes, o.Value)
 	}
-	return fmt.Sprint(expr.NewTape(nodes...).Eval(point), sources, m.Stratonovich)
+	return fmt.Sprint(expr.NewTape(nodes...).Eval(point), sources, m.Stratonovich, eventsOf(m))
 }
 
 func TestSpellingsAgree(t *testing.T) {

@@ -59,6 +59,13 @@ var oversized = []struct{ name, text, limit string }{
 	{"large solve", "x in R^300\ndx = (eye(300) + x x')^-1 x dt", "limit of"},
 	{"correlations", "dx[i] = dW[i] for i in 1..400\ncorr(dW[i], dW[j]) = sin(r) for i in 1..400, j in i+1..400\nr = 0.1", "steps"},
 	{"correlations that fill in", "dx[i] = dW[i] for i in 1..5000\ncorr(dW[1], dW[i]) = 0.01 for i in 2..5000", "limit of"},
+	{"events", "at rate i: x = i for i in 1..99999", "20,000 events"},
+	{"reactions", "X[i] -> X[j] with constant 1 for i in 1..999, j in 1..999", "limit of"},
+	{"species", "0 -> X[1e4*i] at rate 1 for i in 1..99", "10,000 states"},
+	{"draws", "at rate 1: x = sum(normal(0, 1) for i in 1..5000)", "1,000 draws"},
+	{"mass action", "1e9 X -> 0 with constant 1", "12 molecules"},
+	{"wide events", "x in R^9999\nat rate 1: x = x + i for i in 1..9999", "limit of"},
+	{"Langevin terms", "langevin\n0 -> X at rate 1 for i in 1..99999", "20,000 noises"},
 	{"operations", "dx[i] = sum(x[i]*x[j]*x[j]*x[i]*x[j]*x[i]*x[j]*x[i] for j in 1..999) dt for i in 1..999", "limit of"},
 	{"wide operations", "x in R^9999\ndx = " + wrapped(35, "sin(", "x", ")") + " dt", "limit of"},
 }
@@ -91,6 +98,8 @@ var large = []struct {
 	{"stratonovich", "stratonovich\ndx[i] = -x[i] dt + sqrt(1 + x[i]^2) dW[i] + x[i] dB for i in 1..1000", 1000},
 	{"banded correlations", "dx[i] = -x[i] dt + dW[i] for i in 1..1000\ncorr(dW[i], dW[i+1]) = 0.3 for i in 1..999", 1000},
 	{"ring of correlations", "r = 0.3\ndx[i] = -x[i] dt + dW[i] for i in 1..1000\ncorr(dW[i], dW[mod(i, 1000) + 1]) = r for i in 1..1000", 1000},
+	{"network of neurons", "dv[i] = (1 - v[i] + mean(v)) dt + dW[i] for i in 1..1000\nwhen v[i] > 1: v[i] = 0, rest 1 for i in 1..1000", 1000},
+	{"reaction and diffusion", "X[i] <-> X[i+1] with constants 1, 1 for i in 1..2000\n2 X[i] -> 0 with constant 1 for i in 1..2000\nperiodic X", 2000},
 	{"long sum", "dx = (" + strings.Repeat("x + ", 20_000) + "1) dt", 1},
 	{"long chain of names", numbered(5000, "a{i-1} = a{i} + x\n") + "a5000 = 1\ndx = a0 dt", 1},
 	{"dense matrix", "x in R^100\nA[i,j] = exp(-|i - j|) for i in 1..100, j in 1..100\ndx = -A x dt + A dW", 100},
@@ -121,7 +130,7 @@ func BenchmarkLarge(b *testing.B) {
 
 // BenchmarkJunk repeats, up to about the limits on text, the scraps that cost the reader most.
 func BenchmarkJunk(b *testing.B) {
-	for _, scrap := range []string{"x ", "x+", " &", "dddddddddddddddddddddddd ", "σσσσσσσσσσσq ", "1/2x ", "[1 1]", `\frac12`, "x²", "a=1;", "\n+x", "{"} {
+	for _, scrap := range []string{"x ", "x+", " &", "dddddddddddddddddddddddd ", "σσσσσσσσσσσq ", "1/2x ", "[1 1]", `\frac12`, "x²", "a=1;", "\n+x", "{", "\nA->B at rate 1,", ";when x>1:x=1", ");", "\nx~"} {
 		text := "σ = 1\ndx = " + strings.Repeat(scrap, min(499_000/len(scrap), 20_000))
 		b.Run(scrap, func(b *testing.B) { benchmark(b, text) })
 	}

@@ -17,6 +17,8 @@ type noise struct {
 	letter string // with its label, if that is not a number: dW, xi, dW_v
 	index  []int
 	number int // its place among the noises of the equations, from 1; 0 if it is in none
+	// counts marks a Poisson process, which becomes an event once a line has given it a rate.
+	counts, hasRate bool
 }
 
 type noiseTable map[string]*noise
@@ -24,7 +26,9 @@ type noiseTable map[string]*noise
 func (n *noise) String() string { return memberName(n.letter, n.index) }
 
 // isPlain reports whether the noise has neither index nor label, and so can stand for a vector.
-func (n *noise) isPlain() bool { return n.index == nil && !strings.Contains(n.letter, "_") }
+func (n *noise) isPlain() bool {
+	return !n.counts && n.index == nil && !strings.Contains(n.letter, "_")
+}
 
 func hasPlainNoise(e entry) bool {
 	return slices.ContainsFunc(e.terms, func(t term) bool { return t.noise != nil && t.noise.isPlain() })
@@ -43,7 +47,9 @@ func (b *builder) noise(letter string, index []int, at syntax.Range) *noise {
 }
 
 func (b *builder) noiseOf(e *syntax.Expr, s *scope) *noise {
-	return b.noise(e.Name, b.integers(e.Args, s), e.Range)
+	n := b.noise(e.Name, b.integers(e.Args, s), e.Range)
+	n.counts = n.counts || e.Counts
+	return n
 }
 
 // correlation is one corr line, for one value of its indices.
@@ -83,7 +89,7 @@ func (b *builder) assemble(correlations []correlation) {
 		var drift []*expr.Node
 		var row []model.Term
 		for _, t := range rate.terms {
-			if t.noise == nil {
+			if b.certain(t.coefficient, syntax.Range{}); t.noise == nil {
 				drift = append(drift, t.coefficient)
 			} else {
 				row = append(row, model.Term{Source: t.noise.number - 1, Coefficient: t.coefficient})
@@ -116,13 +122,15 @@ func (b *builder) numberNoises() []*noise {
 			}
 		}
 	}
-	slices.SortFunc(noises, func(x, y *noise) int {
-		return cmp.Or(cmp.Compare(x.letter, y.letter), slices.Compare(x.index, y.index))
-	})
+	slices.SortFunc(noises, compareNoises)
 	for i, n := range noises {
 		n.number = i + 1
 	}
 	return noises
+}
+
+func compareNoises(x, y *noise) int {
+	return cmp.Or(cmp.Compare(x.letter, y.letter), slices.Compare(x.index, y.index))
 }
 
 // collect sorts a row by source, adds up the terms of each, and drops the zeros.

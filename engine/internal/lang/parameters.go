@@ -43,7 +43,7 @@ func (b *builder) findParameters() {
 
 // literal returns the value of a definition that is a parameter, or nil.
 func (b *builder) literal(s *syntax.Statement) *expr.Node {
-	if s.Index != nil || s.Late || s.Uses != nil {
+	if s.Index != nil || s.Drawn || s.Late || s.Uses != nil {
 		return nil
 	}
 	v := b.force(b.cellOf(s), s.NameAt)

@@ -128,6 +128,9 @@ func (b *builder) checkStarts(origin []*syntax.Statement) {
 		if !finite(start) {
 			code, message, remedy = "not-finite", fmt.Sprintf("%s starts at %v.", syntax.Quote(state.Name), start), "Give a finite number."
 		}
+		if state.Count && finite(start) && (start < 0 || start != math.Floor(start)) {
+			nearest, message, remedy = math.NaN(), fmt.Sprintf("%s counts molecules, and starts at %v.", syntax.Quote(state.Name), start), "Give a whole number that is not negative."
+		}
 		switch {
 		case start == nearest && !math.IsInf(start, 0):
 		case origin[i] == nil:

@@ -239,7 +239,7 @@ func (b *builder) asScalar(v value, at syntax.Range) *expr.Node {
 
 // uniform checks that a node is the same for every state and time.
 func (b *builder) uniform(n *expr.Node, at syntax.Range, what string) *expr.Node {
-	if !n.Uniform() {
+	if !b.certain(n, at).Uniform() {
 		b.Fail(at, "not-constant", what+" cannot depend on a state or on time, but "+b.Quote(at)+" does.", "Use numbers and parameters only.")
 	}
 	return n

@@ -77,6 +77,8 @@ func (g *gatherer) gather(m *model.Model, n *expr.Node, values map[*expr.Node]po
 		return g.base(named(m.States[n.Index].Name), 1, stateRank+1+n.Index).polynomial(), true
 	case expr.Param:
 		return g.base(named(m.Params[n.Index].Name), 1, parameterRank+n.Index).polynomial(), true
+	case expr.Noise:
+		return g.base(named(drawName(n.Index)), 1, stateRank+1+len(m.States)+n.Index).polynomial(), true
 	case expr.Time:
 		return g.base(&syntax.Expr{Kind: syntax.Builtin, Name: "t"}, 1, stateRank).polynomial(), true
 	case expr.Add:
@@ -101,6 +103,8 @@ func (g *gatherer) gather(m *model.Model, n *expr.Node, values map[*expr.Node]po
 		e.Name, e.Args = "sign", []*syntax.Expr{values[n.A.B].written()}
 	case n.Op == expr.Call:
 		e.Name = n.Func.Name
+	case comparisons[n.Op] != "" && n.Op != expr.Eq && n.A.Uniform() && !n.B.Uniform(): // x > 1 is held as 1 < x
+		e.Kind, e.Ops, e.Args = syntax.Compare, []syntax.Op{"", ">" + comparisons[n.Op][1:]}, []*syntax.Expr{e.Args[1], e.Args[0]}
 	case comparisons[n.Op] != "":
 		e.Kind, e.Ops = syntax.Compare, []syntax.Op{"", comparisons[n.Op]}
 	case connectives[n.Op] != "":

@@ -24,7 +24,7 @@ func Lines(file *syntax.File, isParameter func(*syntax.Symbol) bool) Written {
 	var equations, definitions, conditions []*syntax.Statement
 	for _, s := range file.Statements {
 		switch s.Role {
-		case syntax.Equation, syntax.Hamiltonian:
+		case syntax.Equation, syntax.Hamiltonian, syntax.Event, syntax.Reaction, syntax.Counter:
 			equations = append(equations, s)
 		case syntax.Definition, syntax.Function:
 			if s.Symbol.Class == syntax.State {
@@ -32,7 +32,7 @@ func Lines(file *syntax.File, isParameter func(*syntax.Symbol) bool) Written {
 			} else if !isParameter(s.Symbol) {
 				definitions = append(definitions, s)
 			}
-		case syntax.Space, syntax.Angle, syntax.Positive, syntax.Periodic, syntax.Reflect, syntax.Corr, syntax.Lyapunov, syntax.Cap:
+		case syntax.Space, syntax.Angle, syntax.Positive, syntax.Periodic, syntax.Reflect, syntax.Corr, syntax.Lyapunov, syntax.Cap, syntax.Langevin:
 			conditions = append(conditions, s)
 		}
 	}
@@ -71,6 +71,10 @@ func statement(s *syntax.Statement, stratonovich bool) string {
 	switch s.Role {
 	case syntax.Space:
 		return targets + ` \in \mathbb{R}^{` + Abridged(s.Body) + "}"
+	case syntax.Event, syntax.Reaction, syntax.Counter:
+		return eventTeX(s)
+	case syntax.Langevin:
+		return Words("reactions as their chemical Langevin equation")
 	case syntax.Angle:
 		return targets + ` \in [-\pi, \pi)`
 	case syntax.Positive:
@@ -103,6 +107,9 @@ func statement(s *syntax.Statement, stratonovich bool) string {
 			left = `\` + strings.Repeat("d", s.Order) + "ot" + strings.TrimPrefix(subscripted(s.Symbol.Name+"'", joined(s.Index, ",", Abridged)), `\dot`)
 		}
 	}
+	if body.Kind == syntax.Draw {
+		return left + ` \sim ` + Abridged(body)
+	}
 	return left + " = " + Abridged(body)
 }
 
@@ -114,7 +121,7 @@ func circled(e *syntax.Expr) *syntax.Expr {
 	marked := *e
 	marked.Args = make([]*syntax.Expr, len(e.Args))
 	for i, arg := range e.Args {
-		if marked.Args[i] = circled(arg); arg.Kind == syntax.Noise && e.Kind == syntax.Product && i > 0 {
+		if marked.Args[i] = circled(arg); arg.Kind == syntax.Noise && !arg.Counts && e.Kind == syntax.Product && i > 0 {
 			noise := *arg
 			noise.Circle, marked.Args[i] = true, &noise
 		}

@@ -88,9 +88,14 @@ func TeX(e *syntax.Expr) string {
 		}
 		return joined(e.Args, `\text{ `+e.Name+` }`, texAt(comparison))
 	case syntax.Power:
+		if e.OnEntries {
+			return raised(e.Args[0], `\circ `+texAt(power)(e.Args[1]))
+		}
 		return raised(e.Args[0], TeX(e.Args[1]))
-	case syntax.Call:
+	case syntax.Call, syntax.Draw:
 		return callTeX(e)
+	case syntax.Question:
+		return questionTeX(e)
 	case syntax.Apply:
 		return Name(e.Symbol.Name) + strings.Repeat("'", e.Primes) + bracket(joined(e.Args, ", ", TeX))
 	case syntax.Index:
@@ -197,6 +202,8 @@ func callTeX(e *syntax.Expr) string {
 	switch f := expr.FunctionNamed(e.Name); {
 	case isBigOperator(e):
 		return bigOperator(e.Name, a[0])
+	case e.OnEntries:
+		return `\operatorname{` + e.Name + `}^{\circ}` + bracket(joined(a, ", ", TeX))
 	case e.Name == "pow" && len(a) == 2:
 		return raised(a[0], TeX(a[1]))
 	case f != nil && f.Arity == len(a):

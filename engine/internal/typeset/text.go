@@ -110,7 +110,7 @@ func Text(e *syntax.Expr) string {
 			return joined(e.Args, " .^ ", textAt(atom))
 		}
 		return joined(e.Args, "^", textAt(atom))
-	case syntax.Call:
+	case syntax.Call, syntax.Draw, syntax.Question:
 		if e.Elementwise {
 			return e.Name + ".(" + joined(e.Args, ", ", Text) + ")"
 		}

@@ -30,7 +30,7 @@ const (
 	Local                 // Name: an argument or an index. Symbol is its meaning where it is not bound
 	Builtin               // Name: pi, e, inf, t, V or drift2
 	Dt                    // dt
-	Noise                 // Name: dW, dB, xi and so on; Args: its indices; White; Circle
+	Noise                 // Name: dW, dB, xi and so on; Args: its indices; White; Circle; Counts
 	Increment             // the differential of the state in Args[0]
 	Sum                   // Args, each after its sign in Ops
 	Product               // Args, each after its operator in Ops; the first is Times
@@ -44,6 +44,9 @@ const (
 	Each                  // the vector of Args[0] over Loops
 	Compare               // Args, each after the first preceded by its relation in Ops
 	Logic                 // Name: and, or or not, of Args
+	Draw                  // a random number from the law Name, of Args
+	Question              // Name of Args
+	Label                 // Name: that of an event
 )
 
 // Op is an operator, spelt as in model text.
@@ -65,8 +68,10 @@ type Expr struct {
 	Kind        Kind
 	Grouped     bool // it stood in brackets, which Range includes
 	Elementwise bool
+	OnEntries   bool // evaluation found that it acts on the entries of a matrix, where it could have acted on the whole
 	White       bool // a rate, such as xi or dW/dt, and not an increment
 	Circle      bool // written after ∘
+	Counts      bool // the increment of a Poisson process, and not of a Brownian motion
 	Primes      int
 	Columns     int
 	Value       float64
@@ -109,6 +114,10 @@ const (
 	Corr         Role = "corr"         // Targets, Body
 	Stratonovich Role = "stratonovich" // nothing
 	Ito          Role = "ito"          // nothing
+	Event        Role = "event"        // Name; When or, for a rate, Body; Assignments; Rest
+	Reaction     Role = "reaction"     // Name, Sides, MassAction; Body, and Back if it is reversible
+	Counter      Role = "counter"      // Name, Index, Order; Body: the rate of a dN
+	Langevin     Role = "langevin"     // nothing
 )
 
 // Statement is one line of a model, or one of several that share a line.
@@ -122,10 +131,14 @@ type Statement struct {
 	Params  []string // keys
 	Targets []*Expr
 	// Order is 0 for dx = …, 1 for x' = … and 2 for x'' = ….
-	Order           int
-	Body, Low, High *Expr
-	When            *Expr
-	Loops           []Loop
+	Order            int
+	Body, Low, High  *Expr
+	When, Rest, Back *Expr
+	Assignments      []Assignment
+	Sides            [2][]Species // reactants and products
+	MassAction       bool         // Body and Back are constants, and not whole propensities
+	Drawn            bool         // the definition was written with ~
+	Loops            []Loop
 	// Uses lists the declared names that the statement mentions outside a slider's range.
 	Uses []*Symbol
 	// Late marks a statement that mentions V or drift2, which are known only after other lines.
@@ -137,6 +150,23 @@ type Statement struct {
 	index     []token // the parts that wait until every name is declared
 	rest      []token
 	indices   []string // keys of the names that loops bind
+	parts     *eventParts
+	targets   []token // the names that an event changes
+}
+
+// Changed returns the states that an event assigns, or a reaction's reactants, or else its products.
+func (s *Statement) Changed(products bool) (targets []*Expr) {
+	side := s.Sides[1]
+	if !products {
+		side = s.Sides[0]
+		for _, a := range s.Assignments {
+			targets = append(targets, a.Target)
+		}
+	}
+	for _, species := range side {
+		targets = append(targets, species.Target)
+	}
+	return targets
 }
 
 // Class is what a name stands for.
@@ -157,6 +187,8 @@ type Symbol struct {
 	// Lines holds the definitions or the equations: one, unless the symbol is a Family.
 	Lines  []*Statement
 	Family bool
+	// JumpOnly marks a state that has no equation. Its Lines are the events that change it.
+	JumpOnly bool
 	// Ghosts give values to the members just outside a family of states, as in x[0] = 0.
 	Ghosts []*Statement
 	Space  *Statement // the line that makes a state a vector
@@ -178,7 +210,9 @@ type File struct {
 
 	named    map[string]*Symbol
 	observed map[string]*Symbol // observables, which only other estimates may mention
-	unknown  map[string]bool    // reported already
+	events   map[string]*Statement
+	counters map[string]bool // the N of each dN that has a rate
+	unknown  map[string]bool // reported already
 
 	hasLyapunov bool
 }

@@ -52,6 +52,9 @@ func (p *parser) meaning(name string, at Range) *Expr {
 	if name == "dt" {
 		return &Expr{Range: at, Kind: Dt}
 	}
+	if stem, indices := p.counter(name, p.statement.indices); stem != "" && len(indices) <= MaxIndices {
+		return &Expr{Range: at, Kind: Noise, Name: "d" + stem, Args: p.subscripts(indices, at), Counts: true}
+	}
 	if e := p.increment(name, at); e != nil {
 		return e
 	}
@@ -207,8 +210,15 @@ func (p *parser) name(t token) *Expr {
 	if t.qualified {
 		e = libraryMember(t)
 	}
+	if p.asks(t, e) {
+		return p.question(t)
+	}
 	if e == nil {
-		return p.unknownName(t)
+		if e = p.newcomer(t); e == nil {
+			return p.unknownName(t)
+		}
+		p.extend()
+		return e
 	}
 	p.use(e)
 	switch {
@@ -223,6 +233,19 @@ func (p *parser) name(t token) *Expr {
 		p.checkIncrement(e, t)
 	}
 	return e
+}
+
+// newcomer parses what starts with a name that came with version 2 of the language, or returns nil.
+// Such a name is tried only when it has no other meaning.
+func (p *parser) newcomer(t token) *Expr {
+	role := p.statement.Role
+	mayDraw := role == Event || role == Definition || role == Function || role == Equation && len(p.counters) > 0
+	if t.isWord("normal", "uniform", "exponential") && mayDraw && p.peek().is("(") {
+		e := p.call(strings.ToLower(t.text), t.Range, p.list()...)
+		e.Kind = Draw
+		return e
+	}
+	return nil
 }
 
 func libraryMember(t token) *Expr {

@@ -23,10 +23,11 @@ type declarer struct {
 	mentioned map[string]bool // keys of the names on right-hand sides
 	defined   map[string]bool // keys of the names that stand alone before an =
 	families  map[string]bool
+	vectors   map[string]bool // keys of the names that are said to lie in R^n
 }
 
 func (f *File) declare(pieces []piece) {
-	d := &declarer{f, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+	d := &declarer{f, map[string]bool{}, map[string]bool{}, map[string]bool{}, map[string]bool{}}
 	for _, p := range pieces {
 		for i, t := range p.tokens {
 			switch {
@@ -40,11 +41,18 @@ func (f *File) declare(pieces []piece) {
 	}
 	for _, p := range pieces {
 		s := &Statement{Range: p.Range, Role: p.role, lineStart: p.start, rest: p.tokens, indices: loopNames(p.tokens)}
-		s.Broken = f.Full() || !Attempt(func() { d.readHead(s) })
 		f.Statements = append(f.Statements, s)
 	}
+	// The Poisson processes go first, since dx = 2 dN is an equation only if N is one of them.
+	for _, counters := range []bool{true, false} {
+		for _, s := range f.Statements {
+			if (s.Role == Counter) == counters {
+				s.Broken = f.Full() || !Attempt(func() { d.readHead(s) })
+			}
+		}
+	}
 	// Equations go first, so that the other lines can tell a state from any other name.
-	for _, roles := range [][]Role{{Equation, Hamiltonian}, {Definition, Function, Lyapunov, Cap}, {Space}, {Start, Observe, Hamiltonian}} {
+	for _, roles := range [][]Role{{Equation, Hamiltonian}, {Event, Reaction}, {Definition, Function, Lyapunov, Cap}, {Space}, {Start, Observe, Hamiltonian}} {
 		for _, s := range f.Statements {
 			if slices.Contains(roles, s.Role) && !s.Broken {
 				s.Broken = f.Full() || !Attempt(func() { d.enter(s) })
@@ -77,17 +85,32 @@ func (d *declarer) readHead(s *Statement) {
 			return
 		}
 		d.classify(s, tokens[:eq], tokens[eq+1:])
+		if s.Drawn = tokens[eq].is("~"); s.Drawn && s.Role != Definition {
+			d.Fail(tokens[eq].Range, "syntax", "~ gives a name a law, as in `J ~ normal(0, 1)`.", "Write = here.", d.Replace(tokens[eq].Range, "="))
+		}
+	case Event:
+		d.extend()
+		d.readEvent(s)
+	case Reaction:
+		d.extend()
+		d.readReaction(s)
+	case Counter:
+		d.extend()
+		d.readCounter(s)
+	case Langevin:
+		d.extend()
+		s.rest = nil
 	case Hamiltonian:
 		d.readHamiltonian(s)
 	case Lyapunov, Cap, Observe:
-		if eq == 1 && tokens[0].kind == nameToken {
+		if eq == 1 && tokens[0].kind == nameToken && tokens[1].is("=") {
 			s.Name, s.NameAt, s.rest = tokens[0].text, tokens[0].Range, tokens[2:]
 		} else if s.Role == Observe && len(tokens) > 0 {
 			s.NameAt = tokens[0].Through(tokens[len(tokens)-1].Range)
 			s.Name = strings.Trim(d.Quote(s.NameAt), "`")
 		}
 	case Exact:
-		if eq < 1 {
+		if eq < 1 || tokens[eq].is("~") {
 			d.Fail(s.Range, "syntax", "An exact line needs an observable and a value.", "Write it as in `exact m2 = 0.5`.")
 		}
 		s.NameAt, s.rest = tokens[0].Through(tokens[eq-1].Range), tokens[eq+1:]
@@ -109,6 +132,7 @@ func (d *declarer) readBare(s *Statement) {
 	for _, t := range tokens[:in] {
 		if t.kind == nameToken {
 			s.Targets = append(s.Targets, &Expr{Range: t.Range, Kind: Ref, Name: t.text})
+			d.vectors[Key(t.text)] = true
 		}
 	}
 }
@@ -263,6 +287,7 @@ func (d *declarer) anonymous(right []token) (params []string, body []token) {
 // isEquation decides whether `dx = …` is the equation of x, or defines the name dx.
 func (d *declarer) isEquation(h head, state string, right []token) bool {
 	var hasDt, hasNoise, hasName bool
+	bound := loopNames(right)
 	for i, t := range right {
 		if t.kind != nameToken {
 			continue
@@ -274,7 +299,8 @@ func (d *declarer) isEquation(h head, state string, right []token) bool {
 		_, _, noise := noiseName(text[max(strings.LastIndex(text, "d"), 0):])
 		hasDt = hasDt || strings.HasSuffix(text, "dt") && !d.defined[Key(text)]
 		hasNoise = hasNoise || noise && strings.Contains(text, "d") && (!d.defined[Key(text)] || text[0] == 'd')
-		hasName = true
+		counter, _ := d.counter(text, bound)
+		hasNoise, hasName = hasNoise || counter != "", true
 	}
 	used, wanted := d.mentioned[Key(h.name.text)], d.mentioned[Key(state)]
 	if h.index != nil || h.called {
@@ -337,7 +363,7 @@ func indexTokens(indices []string, at Range) []token {
 // readHamiltonian reads `hamiltonian H(q, p) = …`, with or without the definition.
 func (d *declarer) readHamiltonian(s *Statement) {
 	left, eq := s.rest, equals(s.rest)
-	if s.rest = nil; eq >= 0 {
+	if s.rest = nil; eq >= 0 && left[eq].is("=") {
 		left, s.rest = left[:eq], left[eq+1:]
 	}
 	h, ok := parseHead(left)
@@ -347,7 +373,7 @@ func (d *declarer) readHamiltonian(s *Statement) {
 		d.failHead(s, left, "A Hamiltonian needs its positions and as many momenta.",
 			"Write `hamiltonian H(q, p) = …`, or `hamiltonian H(x, y; px, py) = …` for several of each.")
 	}
-	if s.Name, s.NameAt = h.name.text, h.name.Range; eq >= 0 {
+	if s.Name, s.NameAt = h.name.text, h.name.Range; s.rest != nil {
 		s.Params = names
 	}
 	for i := 0; i < len(h.brackets); i += 2 {

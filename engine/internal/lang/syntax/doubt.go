@@ -27,8 +27,16 @@ func (p *parser) explain(t token) (message, remedy string, fixes []diag.Fix) {
 	message = Quote(name) + " is not defined."
 	stem, differential := strings.CutPrefix(name, "d")
 	switch {
-	case slices.Contains([]string{"randn", "rand", "random", "normal", "randint", "normrnd"}, name):
-		return "A model does not draw its own random numbers.", "Write the noise as dW, or as xi in an equation for x'.", nil
+	case slices.Contains([]string{"randn", "rand", "random", "normal", "uniform", "exponential", "randint", "normrnd"}, name):
+		return "A model draws random numbers only in events, with normal(mean, sd), uniform(a, b) and exponential(mean).",
+			"Write continuous noise as dW, or as xi in an equation for x'.", nil
+	case Questions[name] != "" && next.is("(") && !next.spaced:
+		return Quote(name) + " is not defined, and is a question only in an observable.", "Write it as in " + Quote("observe a = "+Questions[name]) + ".", nil
+	case p.eventNamed(name) != nil:
+		return Quote(name) + " is an event, and has no value.", "Ask for " + Quote("rate("+name+")") + ", or count it in a state, as with `n = n + 1`.", nil
+	case differential && strings.TrimRight(timeless(stem), "_0123456789ijt") == "N" && p.statement.Role == Equation:
+		line := timeless(name) + " at rate 1"
+		return Quote(name) + " has no rate.", "For a Poisson process, add a line such as " + Quote(line) + ".", p.addLine(t, "Add "+line, line)
 	case p.statement.Role == Cap && name == "natural":
 		return message, "A cap line holds a formula. The natural cap is `1/max(drift2, 1)`.", []diag.Fix{p.Replace(t.Range, "1/max(drift2, 1)")}
 	case t.qualified:
@@ -106,17 +114,23 @@ func (p *parser) runOn(parts []string) string {
 
 // makeParameter offers to define a name on a new line before the statement.
 func (p *parser) makeParameter(name token) []diag.Fix {
+	return p.addLine(name, "Add the parameter "+name.text, name.text+" = 1")
+}
+
+func (p *parser) addLine(name token, label, line string) []diag.Fix {
 	if p.Setting(name.Range) != "" {
 		return nil
 	}
 	at := p.locate(p.statement.lineStart).unit
-	return []diag.Fix{{Label: "Add the parameter " + name.text, From: at, To: at, Text: name.text + " = 1\n"}}
+	return []diag.Fix{{Label: label, From: at, To: at, Text: line + "\n"}}
 }
 
 // checkIncrement refuses a differential or a noise that the model's own names put in doubt.
 func (p *parser) checkIncrement(e *Expr, t token) {
 	letter, _, noise := noiseName(t.text)
 	switch x := p.named["x"]; {
+	case e.Counts && p.named[e.Name[1:]] != nil && p.named[e.Name[1:]].Class == State:
+		p.Fail(t.Range, "ambiguous", Quote(t.text)+" could be a Poisson process, or the increment of the state "+Quote(e.Name[1:])+".", "Rename one of them.")
 	case e.Kind == Increment && noise:
 		other := "dW"
 		if letter == "dW" {
@@ -197,7 +211,15 @@ func (p *parser) checkPowerChain(base, exponent *Expr, elementwise bool) {
 	}
 	at := base.Through(exponent.Range)
 	middle, end := max(inner.Args[0].To, at.From), max(exponent.From, at.From)
-	p.ambiguous(at, "("+p.Text(Range{at.From, middle})+")"+p.Text(Range{middle, at.To}), p.Text(Range{at.From, end})+"("+p.Text(exponent.Range)+")")
+	right := p.Text(Range{at.From, end}) + "(" + p.Text(exponent.Range) + ")"
+	if raised := p.Text(Range{end, max(middle, end)}); raised != lower(raised) && !strings.ContainsAny(p.Text(Range{min(base.To, end), end}), "^*") {
+		// The superscript of x².^3 is both the operator and its operand.
+		if raised = lower(raised); !isNumeral(raised) {
+			raised = "(" + raised + ")"
+		}
+		right = p.Text(Range{at.From, end}) + "^(" + raised + p.Text(Range{middle, at.To}) + ")"
+	}
+	p.ambiguous(at, "("+p.Text(Range{at.From, middle})+")"+p.Text(Range{middle, at.To}), right)
 }
 
 // raisedIncrement reads the number of the noise dW^{(2)}, and refuses any other exponent.

@@ -313,6 +313,8 @@ func (p *parser) postfix() *Expr {
 		case size > 0:
 			p.at += size
 			e = &Expr{Range: p.since(e.Range), Kind: Transpose, Args: []*Expr{e}}
+		case t.is("_", "(") && e.isState() && p.leftLimit():
+			e.Range = p.since(e.Range)
 		case t.is("_") && p.ahead(1).is("{") && p.accept("_"), t.is("[") && !t.spaced && p.indexable(e):
 			e = p.indexed(e, p.indices())
 		case t.is("(") && !t.spaced && p.timeArgument(e):

@@ -28,6 +28,7 @@ var lookalikes = map[rune]string{
 	'≤': "<=", '⩽': "<=", '≥': ">=", '⩾': ">=", '≠': "!=", '≔': "=", '≡': "=",
 	'∞': " inf ", '∈': " in ", '∧': " and ", '∨': " or ", '¬': " not ",
 	'∥': "‖", '∣': "|", '⟨': "\u2063dot(", '⟩': ")", '⋯': "…", 'ᵀ': "⊤",
+	'⟶': "→", '↦': "→", '↔': "⇌", '⟷': "⇌", '⇄': "⇌", '⇋': "⇌", '⟵': "←", '∼': "~", '⌀': "∅",
 	'½': "(1/2)", '⅓': "(1/3)", '⅔': "(2/3)", '¼': "(1/4)", '¾': "(3/4)",
 	'µ': "μ", '\u2126': "Ω", '∆': "Δ", 'ϵ': "ε", 'ϑ': "θ", 'ϰ': "κ", 'ϕ': "φ", 'ϱ': "ρ",
 	'ℎ': "h", 'ⅆ': "d", 'ⅇ': "e", 'ℯ': "e", 'ℝ': "R",
@@ -53,6 +54,14 @@ func level(r rune) (plain, mark rune) {
 		return rune(lowered[utf8.RuneCountInString(subscripts[:i])]), '_'
 	}
 	return r, 0
+}
+
+// lower writes superscripts on the line.
+func lower(text string) string {
+	return strings.Map(func(r rune) rune {
+		plain, _ := level(r)
+		return plain
+	}, text)
 }
 
 // isInvisible reports the characters that take no room: zero-width spaces and joiners,

@@ -45,13 +45,14 @@ var (
 
 	// longMarks gives the meaning of the operators of several characters, longest first.
 	longMarks = [][2]string{
+		{"<-->", "⇌"}, {"<->", "⇌"}, {"<=>", "⇌"}, {"-->", "→"}, {"->", "→"},
 		{"...", "…"}, {".**", ".^"}, {"**", "^"}, {"..", "…"}, {".*", ".*"}, {"./", "./"}, {".^", ".^"},
 		{".+", "+"}, {".-", "-"}, {".(", "("}, {".'", "⊤"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="},
 		{":=", "="}, {"||", "‖"},
 	}
 )
 
-const shortMarks = "+-*/^=<>()[]{},;:'_|‖√∘∑⊤….\n" + string(fraction)
+const shortMarks = "+-*/^=<>()[]{},;:'_|‖√∘∑⊤….→⇌←∅\n" + string(fraction)
 
 // lexer cuts one line into tokens.
 type lexer struct {
@@ -259,7 +260,7 @@ func (l *lexer) mark() {
 	r := l.peek(0)
 	l.at++
 	switch {
-	case strings.ContainsRune(shortMarks, r):
+	case strings.ContainsRune(shortMarks, r), r == '~' && len(l.tokens) > 0 && endsValue(l.tokens[len(l.tokens)-1]):
 		l.emit(markToken, string(r), from)
 	case r == '\\' && strings.Trim(string([]rune{l.peek(0), l.peek(1)}), " \x00") == "":
 		l.emit(markToken, "…", from) // continues the line
@@ -267,6 +268,8 @@ func (l *lexer) mark() {
 		l.stray(r, from)
 	}
 }
+
+func endsValue(t token) bool { return t.kind == nameToken || t.kind == numberToken || t.depth() < 0 }
 
 func (l *lexer) stray(r rune, from int) {
 	message, remedy := fmt.Sprintf("The character %q has no meaning in a model.", r), "Remove it, or put # before a comment."

@@ -14,6 +14,7 @@ func Parse(text string, overrides ...Override) *File {
 	f := &File{
 		Source: newSource(text, overrides),
 		named:  map[string]*Symbol{}, observed: map[string]*Symbol{}, unknown: map[string]bool{},
+		events: map[string]*Statement{}, counters: map[string]bool{},
 	}
 	if len(f.text) > MaxText {
 		f.Report(Range{}, "limit", fmt.Sprintf("The model is %s bytes long, and the limit is %s.", Count(len(f.text)), Count(MaxText)), useFamilies)
@@ -24,7 +25,7 @@ func Parse(text string, overrides ...Override) *File {
 	f.hasLyapunov = f.Lines(Lyapunov) != nil
 	for _, s := range f.Statements {
 		s.Broken = s.Broken || f.Full() || !Attempt(func() { f.parseRest(s) })
-		s.index, s.rest = nil, nil
+		s.index, s.rest, s.parts = nil, nil, nil
 	}
 	if !f.Failed() {
 		f.checkUnused()
@@ -46,7 +47,7 @@ func (f *File) pieces() []piece {
 	}
 	var pieces []piece
 	for _, l := range join(lines) {
-		pieces = append(pieces, split(l)...)
+		pieces = append(pieces, f.split(l)...)
 	}
 	for _, override := range f.parts[1:] {
 		// A line that also names its function stays, as a plain definition.
@@ -76,9 +77,14 @@ func (f *File) parseRest(s *Statement) {
 		p.start(s.index)
 		s.Index = p.indices()
 	}
+	if s.Role == Event {
+		p.event()
+	} else if s.Role == Reaction {
+		p.reaction()
+	}
 	p.start(s.rest)
 	switch s.Role {
-	case Stratonovich, Ito:
+	case Stratonovich, Ito, Langevin, Event, Reaction:
 	case Angle, Positive, Periodic:
 		s.Targets = p.targets()
 	case Reflect:
@@ -211,7 +217,7 @@ func (p *parser) loops() []Loop {
 
 func (f *File) checkLoops(s *Statement) {
 	switch s.Role {
-	case Angle, Positive, Reflect, Corr:
+	case Angle, Positive, Reflect, Corr, Event, Reaction:
 		return
 	}
 	if len(s.Loops) > 0 && s.Index == nil {

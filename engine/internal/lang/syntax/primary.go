@@ -139,8 +139,7 @@ func (p *parser) spacedEntries() bool {
 		before, after := tokenAt(inside, i-1), tokenAt(inside, i+1)
 		sign := t.is("+", "-") && !after.spaced && (t.spaced || i == 0 || before.is(";"))
 		numeric = numeric && (t.kind == numberToken || t.is(";") || sign && after.kind == numberToken)
-		endsValue := before.kind == nameToken || before.kind == numberToken || before.depth() < 0
-		if depth == 0 && t.spaced && endsValue && (sign || t.kind != markToken || t.depth() > 0) {
+		if depth == 0 && t.spaced && endsValue(before) && (sign || t.kind != markToken || t.depth() > 0) {
 			gaps++
 		}
 		depth += t.depth()

@@ -42,6 +42,9 @@ const (
 // Source is the text of a model followed by those of its overrides, and the problems
 // that have been found in them.
 type Source struct {
+	// Language is the first version of the language that has all that has been read so far.
+	Language int
+
 	text     string
 	parts    []part
 	marks    []position // one every markSpacing bytes, so that finding a place is quick
@@ -50,7 +53,7 @@ type Source struct {
 }
 
 func newSource(text string, overrides []Override) *Source {
-	s := &Source{text: text, parts: []part{{Range: Range{0, len(text)}}}}
+	s := &Source{Language: 1, text: text, parts: []part{{Range: Range{0, len(text)}}}}
 	for _, o := range overrides {
 		from := len(s.text) + 1
 		s.text += "\n" + o.Text
@@ -58,6 +61,10 @@ func newSource(text string, overrides []Override) *Source {
 	}
 	return s
 }
+
+// extend records that the text has something which version 1 of the language refused. Every later
+// form is one of those, so a text that version 1 accepted still means what it meant.
+func (s *Source) extend() { s.Language = 2 }
 
 func isLineEnd(r rune) bool {
 	return r == '\n' || r == '\r' || r == '\v' || r == '\u0085' || r == '\u2028' || r == '\u2029'

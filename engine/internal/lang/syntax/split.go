@@ -54,7 +54,7 @@ func tokenAt(tokens []token, i int) token {
 
 // equals returns the index of a statement's own =, as opposed to that of a loop, or −1.
 func equals(tokens []token) int {
-	if i := find(tokens, "=", "for", "if"); tokenAt(tokens, i).is("=") {
+	if i := find(tokens, "=", "~", "for", "if"); tokenAt(tokens, i).is("=", "~") {
 		return i
 	}
 	return -1
@@ -128,22 +128,40 @@ func continues(before, next []token, inBrackets bool) bool {
 }
 
 // split cuts a line into statements, at semicolons and at the commas that start a new one.
-func split(l line) []piece {
+func (s *Source) split(l line) []piece {
 	var pieces []piece
 	var inherited Role
 	for tokens := l.tokens; len(tokens) > 0; {
 		role := keywordOf(tokens)
-		end := statementEnd(tokens, role)
+		var end int
+		if role == "" && inherited == Observe {
+			end = s.observableEnd(tokens)
+		} else {
+			end = statementEnd(tokens, role)
+		}
+		whole := false // the role shows in the form of the statement, and not in a keyword
+		if own := eventRole(tokens[:end]); own != "" && inherited == "" {
+			role, whole = own, true
+			if role == Event {
+				end = eventEnd(tokens)
+			} else if role == Reaction {
+				end = reactionEnd(tokens)
+			}
+		}
 		own := tokens[:end]
 		for len(own) > 0 && own[len(own)-1].is(".", ",") {
 			own = own[:len(own)-1] // the punctuation of a displayed equation
 		}
 		if len(own) > 0 {
 			p := piece{line{l.start, own}, role, own[0].Through(own[len(own)-1].Range)}
-			if role == "" {
+			switch {
+			case role == "":
 				p.role = inherited
-			} else if p.tokens = own[1:]; tokenAt(own, 1).is(":") {
+			case whole:
+			case tokenAt(own, 1).is(":"):
 				p.tokens = own[2:]
+			default:
+				p.tokens = own[1:]
 			}
 			pieces, role = append(pieces, p), p.role
 		}
@@ -153,6 +171,15 @@ func split(l line) []piece {
 		tokens = tokens[min(end+1, len(tokens)):]
 	}
 	return pieces
+}
+
+// observableEnd returns where a later entry of `observe a, b, c` ends.
+func (s *Source) observableEnd(tokens []token) int {
+	end := statementEnd(tokens, Observe)
+	if next := tokenAt(tokens, end+1); next.kind != endToken && !next.is(";", "\n", ".") && statementEnd(tokens[:min(end+3, len(tokens))], "") > end {
+		s.extend()
+	}
+	return end
 }
 
 func statementEnd(tokens []token, role Role) int {
@@ -167,7 +194,7 @@ func statementEnd(tokens []token, role Role) int {
 		switch {
 		case t.is(";", "\n"):
 			return i
-		case t.is("=", "in"):
+		case t.is("=", "~", "in"):
 			complete = true
 		case t.is("for"):
 			looping = true

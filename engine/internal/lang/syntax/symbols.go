@@ -12,6 +12,8 @@ func (d *declarer) enter(s *Statement) {
 		d.enterEquation(s)
 	case Hamiltonian:
 		d.enterHamiltonian(s)
+	case Event, Reaction:
+		d.enterTargets(s)
 	case Function:
 		s.Symbol = d.add(s, s.Name, s.NameAt, Callable)
 	case Definition:
@@ -49,6 +51,9 @@ func (d *declarer) add(s *Statement, name string, at Range, class Class) *Symbol
 	case symbol.Class == State && class == State:
 		d.Fail(at, "duplicate", Quote(name)+" already has an equation, on "+d.lineOf(symbol)+".",
 			"Give each state one equation: add the terms together, or rename one of the states.")
+	case symbol.JumpOnly && class == Value:
+		d.Fail(at, "duplicate", Quote(name)+" is a state, since the event on "+d.lineOf(symbol)+" changes it.",
+			"For its starting value, write "+Quote(name+"(0) = …")+". An event's assignments take the rest of its line.", d.Replace(at, d.Text(at)+"(0)"))
 	case symbol.Class == State && class == Value:
 		d.Fail(at, "duplicate", Quote(name)+" is a state, with its equation on "+d.lineOf(symbol)+".",
 			"For its starting value, write "+Quote(name+"(0) = …")+". Otherwise choose another name.", d.Replace(at, d.Text(at)+"(0)"))
