@@ -75,7 +75,7 @@ func TestMergeRefuses(t *testing.T) {
 		"other-experiment":  {low, saved(t, other, 2, 4, toTheEnd)},
 		"unfinished-part":   {low, saved(t, e, 2, 4, 50)},
 		"damaged-result":    {low, flipped},
-		"newer-result":      {low, bytes.Replace(high, []byte("result 1"), []byte("result 2"), 1)},
+		"newer-result":      {low, bytes.Replace(high, []byte("result 2"), []byte("result 3"), 1)},
 		"not-a-result":      {low, []byte(ou)},
 	} {
 		var problems InputError

@@ -61,6 +61,9 @@ func Dot(a, b []float64) (sum float64) {
 	return sum
 }
 
+// Norm returns the Euclidean length.
+func Norm(v []float64) float64 { return math.Sqrt(Dot(v, v)) }
+
 // AddScaled adds k · x to y.
 func AddScaled(y []float64, k float64, x []float64) {
 	for i, v := range x {

@@ -11,31 +11,34 @@ import (
 	"ergolab/engine/internal/sim"
 )
 
-// field evaluates the model's coefficients at points, and measures how fast they act.
+// Field evaluates the model's coefficients at points, and measures how fast they act.
 // Every measure is a rate, made with the states in units of their spreads, so none depends
 // on the units that the model is written in.
-type field struct {
+type Field struct {
 	*sim.Machine
 	drifts, noises *expr.Tape
-	at             expr.Point
-	low, high      []float64
-	random         noise.Stream
-	draws          int64
+	// At holds the time at which they are evaluated.
+	At expr.Point
+	// Low and High are the walls of each state.
+	Low, High []float64
+	random    noise.Stream
+	draws     int64
 }
 
-func newField(m *sim.Machine) *field {
-	f := &field{Machine: m, drifts: expr.NewTape(m.Model.Drift()...), noises: expr.NewTape(m.Model.Coefficients()...)}
-	f.at = expr.Point{Params: m.Model.Values(), Vars: make([]float64, m.Layout.States)}
+// NewField prepares to evaluate a machine's model.
+func NewField(m *sim.Machine) *Field {
+	f := &Field{Machine: m, drifts: expr.NewTape(m.Model.Drift()...), noises: expr.NewTape(m.Model.Coefficients()...)}
+	f.At = expr.Point{Params: m.Model.Values(), Vars: make([]float64, m.Layout.States)}
 	f.random = noise.Stream{Key: noise.NewKey(m.Seed, uint8(sim.ForPilot), -1)}
 	for i := range m.Model.States {
-		low, high := m.Model.States[i].Walls(&f.at)
-		f.low, f.high = append(f.low, low), append(f.high, high)
+		low, high := m.Model.States[i].Walls(&f.At)
+		f.Low, f.High = append(f.Low, low), append(f.High, high)
 	}
 	return f
 }
 
-// normals returns fresh Gaussian variates.
-func (f *field) normals(count int) []float64 {
+// Normals returns fresh Gaussian variates.
+func (f *Field) Normals(count int) []float64 {
 	u := make([]float64, count)
 	for i := range u {
 		f.draws++
@@ -44,25 +47,27 @@ func (f *field) normals(count int) []float64 {
 	return u
 }
 
-func (f *field) place(x []float64) *expr.Point {
+// Place returns x as the model's expressions see it. The point is good until the next call.
+func (f *Field) Place(x []float64) *expr.Point {
 	for i, s := range f.Model.States {
 		v := x[i]
 		if !s.Angle {
-			v = min(max(v, f.low[i]), f.high[i])
+			v = min(max(v, f.Low[i]), f.High[i])
 		}
 		if s.Positive {
 			v = max(v, 0)
 		}
-		f.at.Vars[i] = v
+		f.At.Vars[i] = v
 	}
-	return &f.at
+	return &f.At
 }
 
-func (f *field) drift(x []float64) []float64 { return slices.Clone(f.drifts.Eval(f.place(x))) }
+// Drift returns b(x).
+func (f *Field) Drift(x []float64) []float64 { return slices.Clone(f.drifts.Eval(f.Place(x))) }
 
-// kick returns σ(x) u.
-func (f *field) kick(x, u []float64) []float64 {
-	entries := f.noises.Eval(f.place(x))
+// Kick returns σ(x) u.
+func (f *Field) Kick(x, u []float64) []float64 {
+	entries := f.noises.Eval(f.Place(x))
 	kick := make([]float64, len(x))
 	for i, s := range f.Model.States {
 		for j, term := range s.Noise {
@@ -73,9 +78,9 @@ func (f *field) kick(x, u []float64) []float64 {
 	return kick
 }
 
-// variances returns the diagonal of σσᵀ.
-func (f *field) variances(x []float64) []float64 {
-	entries := f.noises.Eval(f.place(x))
+// Variances returns the diagonal of σσᵀ.
+func (f *Field) Variances(x []float64) []float64 {
+	entries := f.noises.Eval(f.Place(x))
 	variances := make([]float64, len(x))
 	for i, s := range f.Model.States {
 		for _, entry := range entries[:len(s.Noise)] {
@@ -84,14 +89,6 @@ func (f *field) variances(x []float64) []float64 {
 		entries = entries[len(s.Noise):]
 	}
 	return variances
-}
-
-func norm(v []float64) float64 {
-	total := 0.0
-	for _, x := range v {
-		total += numeric.Square(x)
-	}
-	return math.Sqrt(total)
 }
 
 // nudge is the distance, in spreads, over which derivatives are taken as differences.
@@ -111,22 +108,22 @@ func slope(of func([]float64) []float64, x, value, direction, spread []float64) 
 }
 
 func normalise(v []float64) float64 {
-	size := norm(v)
+	size := numeric.Norm(v)
 	for i := range v {
 		v[i] /= size
 	}
 	return size
 }
 
-// stiffness estimates the spectral radius of the drift's Jacobian by power iteration. The
+// Stiffness estimates the spectral radius of the drift's Jacobian by power iteration. The
 // mean growth over several iterations also serves for a complex pair. It is 0 where the
 // drift is undefined.
-func (f *field) stiffness(x, spread []float64) float64 {
-	b, v := f.drift(x), f.normals(len(x))
+func (f *Field) Stiffness(x, spread []float64) float64 {
+	b, v := f.Drift(x), f.Normals(len(x))
 	normalise(v)
 	radius := 1.0
 	for k := range 7 {
-		v = slope(f.drift, x, b, v, spread)
+		v = slope(f.Drift, x, b, v, spread)
 		growth := normalise(v)
 		if !(growth > 0) || !numeric.Finite(growth) {
 			return 0
@@ -139,49 +136,49 @@ func (f *field) stiffness(x, spread []float64) float64 {
 }
 
 // roughness is the rate at which the noise changes its own size: σ′² in one dimension.
-func (f *field) roughness(x, spread []float64) float64 {
-	u := f.normals(f.Model.Noises)
+func (f *Field) roughness(x, spread []float64) float64 {
+	u := f.Normals(f.Model.Noises)
 	for j := range u {
 		u[j] = math.Copysign(1, u[j])
 	}
-	kick := func(y []float64) []float64 { return f.kick(y, u) }
+	kick := func(y []float64) []float64 { return f.Kick(y, u) }
 	value := kick(x)
 	direction := make([]float64, len(x))
 	for i := range direction {
 		direction[i] = value[i] / spread[i]
 	}
 	normalise(direction)
-	if rate := numeric.Square(norm(slope(kick, x, value, direction, spread))); numeric.Finite(rate) {
+	if rate := numeric.Square(numeric.Norm(slope(kick, x, value, direction, spread))); numeric.Finite(rate) {
 		return rate
 	}
 	return 0
 }
 
 // contraction is minus the mean diagonal entry of the Jacobian, over a few states.
-func (f *field) contraction(x, spread []float64) float64 {
-	b, count, total := f.drift(x), min(len(x), 6), 0.0
+func (f *Field) contraction(x, spread []float64) float64 {
+	b, count, total := f.Drift(x), min(len(x), 6), 0.0
 	for k := range count {
 		i := (k*len(x)/count + k%2*min(len(x)/12, 1)) % len(x) // of both parities, in case the states alternate
 		direction := make([]float64, len(x))
 		direction[i] = 1
-		total -= slope(f.drift, x, b, direction, spread)[i]
+		total -= slope(f.Drift, x, b, direction, spread)[i]
 	}
 	return total / float64(count)
 }
 
 // forcing is the angular frequency at which the coefficients change with t, seen over a
 // time h: the ratio of a second difference to a first.
-func (f *field) forcing(x, spread []float64, h float64) (first, second float64) {
+func (f *Field) forcing(x, spread []float64, h float64) (first, second float64) {
 	var values [3][]float64
-	now := f.at.Time
+	now := f.At.Time
 	for k := range values {
-		f.at.Time = now + float64(float64(k)*h)
-		values[k] = f.drift(x)
-		for i, variance := range f.variances(x) {
+		f.At.Time = now + float64(float64(k)*h)
+		values[k] = f.Drift(x)
+		for i, variance := range f.Variances(x) {
 			values[k][i] = (values[k][i] + variance/spread[i]) / spread[i]
 		}
 	}
-	f.at.Time = now
+	f.At.Time = now
 	for i := range x {
 		first += numeric.Square((values[1][i] - values[0][i]) / h)
 		second += numeric.Square((values[2][i] - values[1][i] - (values[1][i] - values[0][i])) / (h * h))
@@ -191,7 +188,7 @@ func (f *field) forcing(x, spread []float64, h float64) (first, second float64) 
 
 // firstStep finds a step that the model can take from its start, with no scale to go by,
 // and how far a few such steps move each state. It bisects on the step's exponent.
-func (f *field) firstStep(origin []float64) (h float64, moved []float64) {
+func (f *Field) firstStep(origin []float64) (h float64, moved []float64) {
 	const least, most = -160, 100
 	search := func(noiseCounts bool) int {
 		low := least
@@ -218,14 +215,14 @@ func (f *field) firstStep(origin []float64) (h float64, moved []float64) {
 }
 
 // trial takes a few Euler steps, and reports whether h is small against what they meet.
-func (f *field) trial(origin []float64, h float64, noiseCounts bool) (moved []float64, fine bool) {
+func (f *Field) trial(origin []float64, h float64, noiseCounts bool) (moved []float64, fine bool) {
 	x, d := slices.Clone(origin), len(origin)
 	moved, spread := make([]float64, d), make([]float64, d)
-	b, own := f.drift(x), make([]float64, d) // own is the start's size, where it has one
+	b, own := f.Drift(x), make([]float64, d) // own is the start's size, where it has one
 	const steps = 4
 	for k := range steps {
-		kick, variances := f.kick(x, f.normals(f.Model.Noises)), f.variances(x)
-		if math.IsNaN(norm(b) + norm(kick)) { // outside the model's domain: the run will say so
+		kick, variances := f.Kick(x, f.Normals(f.Model.Noises)), f.Variances(x)
+		if math.IsNaN(numeric.Norm(b) + numeric.Norm(kick)) { // outside the model's domain: the run will say so
 			break
 		}
 		for i := range x {
@@ -234,12 +231,12 @@ func (f *field) trial(origin []float64, h float64, noiseCounts bool) (moved []fl
 			spread[i] = max(moved[i], 1e-4*math.Abs(x[i]), 1e-150)
 			own[i] = cmp.Or(math.Abs(origin[i]), spread[i])
 			// A constant drift into a wall has no slope, but the layer that it makes there has a width.
-			pressed := (x[i] < f.low[i] && b[i] < 0 || x[i] > f.high[i] && b[i] > 0) && variances[i] > 0 && h*numeric.Square(b[i]) > variances[i]
-			if pressed || !numeric.Finite(moved[i]) || moved[i] > 0.5*(f.high[i]-f.low[i]) {
+			pressed := (x[i] < f.Low[i] && b[i] < 0 || x[i] > f.High[i] && b[i] > 0) && variances[i] > 0 && h*numeric.Square(b[i]) > variances[i]
+			if pressed || !numeric.Finite(moved[i]) || moved[i] > 0.5*(f.High[i]-f.Low[i]) {
 				return moved, false
 			}
 		}
-		next, waking := f.drift(x), false
+		next, waking := f.Drift(x), false
 		for i := range x {
 			waking = waking || moved[i] == 0 && x[i] == 0 && next[i] != 0
 			// A jump in the drift has no slope to show it.
@@ -251,7 +248,7 @@ func (f *field) trial(origin []float64, h float64, noiseCounts bool) (moved []fl
 		if b = next; waking && k < steps-1 {
 			continue
 		}
-		if h*max(f.stiffness(x, spread), f.stiffness(origin, own)) > stepRate || h*f.roughness(x, spread) > 4*stepRate && noiseCounts {
+		if h*max(f.Stiffness(x, spread), f.Stiffness(origin, own)) > StepRate || h*f.roughness(x, spread) > 4*StepRate && noiseCounts {
 			return moved, false
 		}
 	}

@@ -32,10 +32,10 @@ func (p *Pilot) pocketStep(o Batch, step float64) float64 {
 	for k := 0; k < points && len(rates) < 16; k++ {
 		r := o.Rows[len(o.Rows)-1-k/chains]
 		x, axis := p.State(r, k%chains), k/chains%len(spread)
-		p.at.Time = *r.At(k%chains, p.Layout.Time)
+		p.At.Time = *r.At(k%chains, p.Layout.Time)
 		direction[axis] = 1
-		if step*norm(slope(p.drift, x, p.drift(x), direction, spread)) > unstable { // a cheap first look
-			if rate := p.stiffness(x, spread); step*rate > unstable {
+		if step*numeric.Norm(slope(p.Drift, x, p.Drift(x), direction, spread)) > unstable { // a cheap first look
+			if rate := p.Stiffness(x, spread); step*rate > unstable {
 				rates = append(rates, rate)
 			}
 		}
@@ -45,7 +45,7 @@ func (p *Pilot) pocketStep(o Batch, step float64) float64 {
 		return math.Inf(1)
 	}
 	// Near a pole the rates have no bound, and neither would the cost.
-	return max(2*stepRate/quantile(rates, 0.5), step/16)
+	return max(2*StepRate/Quantile(rates, 0.5), step/16)
 }
 
 // domainStep returns a step in which noise in proportion to a state cannot carry it across
@@ -53,14 +53,14 @@ func (p *Pilot) pocketStep(o Batch, step float64) float64 {
 func (p *Pilot) domainStep(r kernel.Records) float64 {
 	const reach = 9 // standard deviations: the largest variate, and some room for the drift
 	step, x := math.Inf(1), p.State(r, 0)
-	here := p.variances(x)
+	here := p.Variances(x)
 	for i := range min(len(x), maxConserving) {
 		y := slices.Clone(x)
-		if y[i] = -x[i]; !(here[i] > 0) || !math.IsNaN(norm(p.drift(y))) {
+		if y[i] = -x[i]; !(here[i] > 0) || !math.IsNaN(numeric.Norm(p.Drift(y))) {
 			continue
 		}
 		y[i] = float64(1e-4 * x[i])
-		if longest := numeric.Square(x[i]/reach) / here[i]; p.variances(y)[i] <= 4e-8*here[i] && numeric.Finite(longest) && longest > 0 {
+		if longest := numeric.Square(x[i]/reach) / here[i]; p.Variances(y)[i] <= 4e-8*here[i] && numeric.Finite(longest) && longest > 0 {
 			step = min(step, longest)
 		}
 	}

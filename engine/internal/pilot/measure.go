@@ -36,7 +36,7 @@ func Summarise(rows []kernel.Records, from, to, variable int) Summary {
 // half agrees with it.
 func (p *Pilot) measure(o Batch) (steady bool) {
 	d, chains := p.Layout.States, len(o.Ends)
-	early, late := o.Rows[:roundSamples/2], o.Rows[roundSamples/2:]
+	early, late := o.Rows[:RoundSamples/2], o.Rows[RoundSamples/2:]
 	centre, spread, within := make([]float64, d), make([]float64, d), make([]float64, d)
 	unsteady := 0
 	for i := range d {
@@ -58,7 +58,11 @@ func (p *Pilot) measure(o Batch) (steady bool) {
 			spread[i], within[i] = min(spread[i], 1), min(within[i], 1)
 		}
 	}
-	if step := p.suitableStep(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {
+	tune := p.Tuner
+	if tune == nil {
+		tune = p.heunStep
+	}
+	if step := tune(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {
 		p.Knobs.Gamma0 = min(step, 16*p.Knobs.Gamma0, p.ceiling, p.domainStep(late[len(late)-1]))
 	}
 	for i := range spread {
@@ -68,8 +72,36 @@ func (p *Pilot) measure(o Batch) (steady bool) {
 	return unsteady <= d/50
 }
 
-// suitableStep returns the longest step that resolves every rate at the sampled points.
-func (p *Pilot) suitableStep(rows []kernel.Records, chains int, spread []float64) float64 {
+func (p *Pilot) heunStep(rows []kernel.Records, chains int, within []float64) float64 {
+	return p.Rates(rows, chains, within, nil).HeunStep()
+}
+
+// Rates is how fast a model acts.
+type Rates struct {
+	// Fastest is the greatest of the drift's slope, the noise's own slope, the pace at which drift
+	// and noise carry a state across its spread, and the forcing's frequency.
+	Fastest float64
+	// Turning is the drift's slope alone, and Contraction the mean rate at which it shrinks volumes.
+	Turning, Contraction float64
+}
+
+// HeunStep returns the longest step that resolves the rates. Heun's step feeds an oscillation of
+// frequency ω at the rate h³ω⁴/8. Where the damping is light, that must stay a small part of it.
+func (r Rates) HeunStep() float64 {
+	const (
+		leastDamping = 1e-4 // so that an undamped model gets a step at all
+		fed          = 0.05 // the part of the damping that the step may undo
+	)
+	damping, part := max(r.Contraction/r.Turning, leastDamping), StepRate
+	for r.Turning > 0 && part*part*part/8 > fed*damping {
+		part *= 0.9
+	}
+	return min(StepRate/r.Fastest, part/r.Turning)
+}
+
+// Rates measures them at some of a round's samples. share, unless it is nil, gives the part of
+// the step that is taken at a state: the rates there count for that much.
+func (p *Pilot) Rates(rows []kernel.Records, chains int, spread []float64, share func(x []float64) float64) Rates {
 	points := max(min(48, 1<<15/p.Cost), 6)
 	var stiffness, roughness []float64
 	var contraction, first, second float64
@@ -77,31 +109,27 @@ func (p *Pilot) suitableStep(rows []kernel.Records, chains int, spread []float64
 	for k := range points {
 		r, chain := rows[k*len(rows)/points], k*5%chains
 		x := p.State(r, chain)
-		p.at.Time = *r.At(chain, p.Layout.Time)
-		stiffness, roughness = append(stiffness, p.stiffness(x, spread)), append(roughness, p.roughness(x, spread))
-		contraction += p.contraction(x, spread) / float64(points)
-		b := p.drift(x)
-		for i, variance := range p.variances(x) {
-			speeds[i] += numeric.Square(b[i]/spread[i]) / float64(points)
-			variances[i] += variance / numeric.Square(spread[i]) / float64(points)
+		p.At.Time = *r.At(chain, p.Layout.Time)
+		part := 1.0
+		if share != nil {
+			part = share(x)
+		}
+		stiffness, roughness = append(stiffness, part*p.Stiffness(x, spread)), append(roughness, part*p.roughness(x, spread))
+		contraction += part * p.contraction(x, spread) / float64(points)
+		b := p.Drift(x)
+		for i, variance := range p.Variances(x) {
+			speeds[i] += numeric.Square(part*b[i]/spread[i]) / float64(points)
+			variances[i] += part * variance / numeric.Square(spread[i]) / float64(points)
 		}
 		if p.timed() {
 			a, b := p.forcing(x, spread, p.Knobs.Gamma0/8)
 			first, second = first+a, second+b
 		}
 	}
-	// The drift's slope, the noise's own slope, the pace at which drift and noise carry a
-	// state across its spread, and the forcing's frequency.
-	turning := quantile(stiffness, 0.9)
-	rate := max(turning, quantile(roughness, 0.5), math.Sqrt(slices.Max(speeds)), slices.Max(variances)/2)
+	turning := Quantile(stiffness, 0.9)
+	rate := max(turning, Quantile(roughness, 0.5), math.Sqrt(slices.Max(speeds)), slices.Max(variances)/2)
 	if first > 0 {
 		rate = max(rate, math.Sqrt(second/first))
 	}
-	// Heun's step feeds an oscillation of frequency ω at the rate h³ω⁴/8. Where the damping
-	// is light, that must stay a small part of it.
-	damping, part := max(contraction/turning, 1e-4), stepRate
-	for turning > 0 && part*part*part/8 > 0.05*damping {
-		part *= 0.9
-	}
-	return min(stepRate/rate, part/turning)
+	return Rates{rate, turning, contraction}
 }

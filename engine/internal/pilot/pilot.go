@@ -21,12 +21,12 @@ import (
 )
 
 const (
-	// stepRate is the longest step, a coarse chain's first, times the fastest rate.
-	stepRate = 0.3
-	// pilotWork bounds the operations of one round.
-	pilotWork = 1 << 28
-	// A round takes this many samples of each of its chains.
-	roundSamples = 64
+	// StepRate is the longest step, a coarse chain's first, times the fastest rate.
+	StepRate = 0.3
+	// RoundWork bounds the operations of one round.
+	RoundWork = 1 << 28
+	// RoundSamples is how many samples a round takes of each of its chains.
+	RoundSamples = 64
 	// HomeChains is how many chains settle: enough to tell a spread to a few tens of per cent.
 	HomeChains = 8
 )
@@ -50,9 +50,13 @@ type Findings struct {
 	Poles   *Poles
 }
 
+// Tuner returns the longest step that suits the later samples of a round, whose spreads within
+// chains it is given. It may set other knobs too.
+type Tuner func(rows []kernel.Records, chains int, within []float64) float64
+
 // Pilot is what the rounds so far have found.
 type Pilot struct {
-	*field
+	*Field
 	Knobs  scheme.Knobs // for coarse chains, at a constant step
 	round  sim.Purpose
 	Length int64 // of a round
@@ -62,6 +66,12 @@ type Pilot struct {
 	Poles          *Poles
 	// ceiling is the longest step that is stable in the stiff pockets found so far.
 	ceiling float64
+	// Work bounds the operations of a round.
+	Work int64
+	// Phases, if there are any, are added in turn to the times at which chains start.
+	Phases []float64
+	// Tuner, if set, replaces the rule for the step, which suits Heun's.
+	Tuner Tuner
 	// steps and time are what settling took.
 	steps int64
 	time  float64
@@ -70,7 +80,7 @@ type Pilot struct {
 // Apply writes the knobs, levels, burn-in and ranges into a plan. The ranges fit the last round.
 func (p *Pilot) Apply(plan *sim.Plan, pace Pace, last Batch) {
 	plan.Ratio, plan.Allowance = pace.Ratio, pace.Allowance
-	plan.Knobs, plan.Rate = p.Knobs, stepRate/p.Knobs.Gamma0
+	plan.Knobs, plan.Rate = p.Knobs, StepRate/p.Knobs.Gamma0
 	plan.Knobs.Gamma0, plan.Knobs.Delta = Round(p.Knobs.Gamma0/plan.Ratio), Round(p.Knobs.Delta/plan.Ratio)
 	plan.Knobs.P, plan.Knobs.Q, plan.Knobs.Delay = pace.Exponent, pace.Exponent, pace.Delay
 	// The chain that starts at the origin repeats the settling, with its shorter steps.
@@ -78,13 +88,21 @@ func (p *Pilot) Apply(plan *sim.Plan, pace Pace, last Batch) {
 	setRanges(p.Machine, plan, last.Rows, len(last.Ends), !last.Alive)
 }
 
+// Succeed hands what has been found to a pilot of another program for the same model.
+func (p *Pilot) Succeed(m *sim.Machine) *Pilot {
+	next, field := *p, *p.Field
+	field.Machine, next.Field = m, &field
+	next.Length, next.ceiling, next.steps = 4*RoundSamples, math.Inf(1), 0
+	return &next
+}
+
 // New prepares to measure a model from its start.
 func New(m *sim.Machine, origin []float64) *Pilot {
-	p := &Pilot{field: newField(m), round: sim.ForPilot, Length: 4 * roundSamples, origin: origin, Noisy: reachedByNoise(m)}
-	p.Poles, p.ceiling = findPoles(p.field, origin), math.Inf(1)
+	p := &Pilot{Field: NewField(m), round: sim.ForPilot, Work: RoundWork, Length: 4 * RoundSamples, origin: origin, Noisy: reachedByNoise(m)}
+	p.Poles, p.ceiling = findPoles(p.Field, origin), math.Inf(1)
 	h, moved := p.firstStep(origin)
 	p.widest = make([]float64, len(origin))
-	p.Knobs = scheme.Knobs{Gamma0: h, Delay: 1, Delta: stepRate, Centre: slices.Clone(origin), Spread: moved}
+	p.Knobs = scheme.Knobs{Gamma0: h, Delay: 1, Delta: StepRate, Centre: slices.Clone(origin), Spread: moved}
 	for i, distance := range moved {
 		if !(distance > 0 && numeric.Finite(distance)) {
 			moved[i] = unscaled
@@ -113,6 +131,9 @@ func (p *Pilot) Launch(ctx context.Context, states [][]float64, length int64, sa
 	g := p.NewGroup(p.round, 0, starts)
 	for chain := range g.Keys {
 		*g.Records.At(chain, p.Layout.Time) = p.time
+		if len(p.Phases) > 0 {
+			*g.Records.At(chain, p.Layout.Time) += p.Phases[chain%len(p.Phases)]
+		}
 	}
 	rows, err := p.Sample(ctx, g, p.Knobs, length/int64(samples), samples)
 	o := Batch{Rows: rows, Alive: true}
@@ -125,7 +146,7 @@ func (p *Pilot) Launch(ctx context.Context, states [][]float64, length int64, sa
 
 // Affordable returns the longest round of so many chains that the pilot's work allows.
 func (p *Pilot) Affordable(chains int) int64 {
-	return max(pilotWork/int64(chains*p.Cost), 8*roundSamples)
+	return max(p.Work/int64(chains*p.Cost), 8*RoundSamples)
 }
 
 // Settle runs rounds until one looks the same in both halves, with a step that suits it.
@@ -134,7 +155,7 @@ func (p *Pilot) Settle(ctx context.Context, states [][]float64) (Batch, error) {
 	var safeRows []kernel.Records
 	longestSafe := p.Knobs
 	for rounds, retries := 0, 0; ; rounds++ {
-		o, err := p.Launch(ctx, states, p.Length, roundSamples)
+		o, err := p.Launch(ctx, states, p.Length, RoundSamples)
 		if err != nil {
 			return o, err
 		}
@@ -156,7 +177,7 @@ func (p *Pilot) Settle(ctx context.Context, states [][]float64) (Batch, error) {
 			longestSafe, safeRows = p.Knobs, o.Rows
 		}
 		p.steps += p.Length
-		p.time = *o.Rows[roundSamples-1].At(0, p.Layout.Time)
+		p.time = *o.Rows[RoundSamples-1].At(0, p.Layout.Time)
 		steady := p.measure(o)
 		suits := p.Knobs.Gamma0 < 1.5*step && p.Knobs.Gamma0 > step/1.5
 		longest := 2*p.Length > p.Affordable(len(states))
@@ -175,11 +196,11 @@ func (p *Pilot) Settle(ctx context.Context, states [][]float64) (Batch, error) {
 func (p *Pilot) Survey(ctx context.Context, states [][]float64, fallback Batch) (Batch, error) {
 	for range 4 {
 		step := p.Knobs.Gamma0
-		o, err := p.Launch(ctx, states, min(max(2*p.Length, 1024), p.Affordable(len(states))), roundSamples)
+		o, err := p.Launch(ctx, states, min(max(2*p.Length, 1024), p.Affordable(len(states))), RoundSamples)
 		if err != nil || !o.Alive {
 			return fallback, err
 		}
-		if p.measure(o); !p.polynomial() {
+		if p.measure(o); p.Tuner == nil && !p.polynomial() {
 			p.ceiling = min(p.ceiling, p.pocketStep(o, p.Knobs.Gamma0))
 			p.Knobs.Gamma0 = min(p.Knobs.Gamma0, p.ceiling)
 		}

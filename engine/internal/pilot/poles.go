@@ -14,7 +14,7 @@ const maxDivisors = 2048
 // Poles watches the surfaces on which the drift may be infinite. The solution keeps to its
 // side of one, but a step can jump across.
 type Poles struct {
-	*field
+	*Field
 	origin   []float64
 	divisors []*expr.Node
 	tape     *expr.Tape
@@ -28,8 +28,8 @@ type Crossing struct {
 }
 
 // findPoles lists the factors of whatever the drift divides by.
-func findPoles(f *field, origin []float64) *Poles {
-	p := &Poles{field: f, origin: origin}
+func findPoles(f *Field, origin []float64) *Poles {
+	p := &Poles{Field: f, origin: origin}
 	var suspects []*expr.Node
 	expr.Walk(f.Model.Drift(), (*expr.Node).Uniform, func(n *expr.Node) {
 		switch {
@@ -64,9 +64,12 @@ func findPoles(f *field, origin []float64) *Poles {
 		p.divisors = nil
 	}
 	p.tape = expr.NewTape(p.divisors...)
-	p.sides = slices.Clone(p.tape.Eval(f.place(origin)))
+	p.sides = slices.Clone(p.tape.Eval(f.Place(origin)))
 	return p
 }
+
+// Divisors returns the factors of whatever the drift divides by.
+func (p *Poles) Divisors() []*expr.Node { return p.divisors }
 
 // Crossed returns a pole between the origin and x, or nil.
 func (p *Poles) Crossed(x []float64) *Crossing {
@@ -75,7 +78,7 @@ func (p *Poles) Crossed(x []float64) *Crossing {
 		return nil
 	}
 	var changed []int
-	for k, v := range p.tape.Eval(p.place(x)) {
+	for k, v := range p.tape.Eval(p.Place(x)) {
 		if v*p.sides[k] < 0 && len(changed) < tries {
 			changed = append(changed, k)
 		}
@@ -89,7 +92,7 @@ func (p *Poles) Crossed(x []float64) *Crossing {
 	}
 	for _, k := range changed {
 		divisor, near, far := expr.NewTape(p.divisors[k]), 0.0, 0x1p-80
-		short := func(part float64) bool { return divisor.Eval(p.place(along(part)))[0]*p.sides[k] > 0 }
+		short := func(part float64) bool { return divisor.Eval(p.Place(along(part)))[0]*p.sides[k] > 0 }
 		for far < 1 && short(far) { // outwards, to find the nearest of several
 			near, far = far, 2*far
 		}
@@ -101,7 +104,7 @@ func (p *Poles) Crossed(x []float64) *Crossing {
 			}
 		}
 		// At a pole, coming a thousand times closer makes the drift much larger.
-		closer, farther := p.drift(along(float64(near*(1-1e-9)))), p.drift(along(float64(near*(1-1e-6))))
+		closer, farther := p.Drift(along(float64(near*(1-1e-9)))), p.Drift(along(float64(near*(1-1e-6))))
 		for i, b := range closer {
 			if math.Abs(b) > 30*math.Abs(farther[i]) && numeric.Finite(farther[i]) {
 				return &Crossing{along(far), expr.Vars(p.divisors[k])}

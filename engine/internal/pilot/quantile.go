@@ -2,9 +2,9 @@ package pilot
 
 import "math"
 
-// quantile returns the value that sorting would put at a level, by Hoare's selection. It
+// Quantile returns the value that sorting would put at a level, by Hoare's selection. It
 // reorders the values, none of which may be NaN.
-func quantile(values []float64, level float64) float64 {
+func Quantile(values []float64, level float64) float64 {
 	wanted := int(math.Round(level * float64(len(values)-1)))
 	for low, high := 0, len(values)-1; low < high; {
 		pivot, i, j := values[(low+high)/2], low, high

@@ -17,7 +17,7 @@ func TestQuantileAgreesWithSorting(t *testing.T) {
 		sorted := slices.Sorted(slices.Values(values))
 		for _, level := range []float64{random.Float64(), 0, 1, 0.5} {
 			want := sorted[int(math.Round(level*float64(len(sorted)-1)))]
-			if got := quantile(values, level); got != want {
+			if got := Quantile(values, level); got != want {
 				t.Fatalf("level %v of %v: got %v, want %v", level, sorted, got, want)
 			}
 		}

@@ -24,7 +24,7 @@ func roundTo(v float64, digits int) float64 {
 // short run of it on other noise.
 func Ranges(ctx context.Context, m *sim.Machine, plan *sim.Plan) error {
 	const chains, samples = 8, 128
-	steps := min(plan.Steps, max(min(plan.Steps/32, pilotWork/int64(4*chains*m.Cost)), 4096))
+	steps := min(plan.Steps, max(min(plan.Steps/32, RoundWork/int64(4*chains*m.Cost)), 4096))
 	if m.Options.Method.Constant && plan.Steps <= 4*steps {
 		steps = plan.Steps // an ensemble's transient is the point of it
 	}
@@ -89,9 +89,9 @@ func setRanges(m *sim.Machine, plan *sim.Plan, rows []kernel.Records, chains int
 func IsIndicator(f *expr.Node) bool { return f.Op == expr.Select && f.B.Is(1) && f.C.Is(0) }
 
 func enclose(values []float64, wild bool) sim.Range {
-	low, high := quantile(values, 0.003), quantile(values, 0.997)
+	low, high := Quantile(values, 0.003), Quantile(values, 0.997)
 	if wild {
-		a, b := quantile(values, 0.25), quantile(values, 0.75)
+		a, b := Quantile(values, 0.25), Quantile(values, 0.75)
 		low, high = max(low, a-float64(2*(b-a))), min(high, b+float64(2*(b-a)))
 	}
 	size := max(math.Abs(low), math.Abs(high))
@@ -103,7 +103,7 @@ func enclose(values []float64, wild bool) sim.Range {
 		}
 	}
 	// A skewed law has more tail on its longer side.
-	median := quantile(values, 0.5)
+	median := Quantile(values, 0.5)
 	low, high = low-max(margin, float64(0.5*(median-low))), high+max(margin, float64(0.5*(high-median)))
 	if slices.Min(values) >= 0 && slices.Max(values) > 0 {
 		low = max(low, 0)

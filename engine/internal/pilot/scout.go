@@ -25,10 +25,17 @@ func (p *Pilot) Scatter(home Batch) [][]float64 {
 	for k := range starts {
 		starts[k] = home.Ends[k%len(home.Ends)]
 		if k%8 != 0 { // a few stay, so that home is always among the starts
-			starts[k] = p.scatter(starts[k], 2+float64(k*k*k)/60, signs, moves)
+			starts[k] = p.scatter(starts[k], p.Normals(len(signs)), 2+float64(k*k*k)/60, signs, moves)
 		}
 	}
 	return starts
+}
+
+// Shifted returns a start that has every state moved the same way, by some of its scales. Many
+// coupled states change their phase together, where independent shifts would cancel.
+func (p *Pilot) Shifted(home Batch, reach float64) []float64 {
+	shift := slices.Repeat([]float64{math.Copysign(1, reach)}, p.Layout.States)
+	return p.scatter(home.Ends[0], shift, math.Abs(reach), p.keptSigns(home), p.possibleMoves(home))
 }
 
 // ScoutStride returns the steps between two samples of a scout, which is given four times what settling needed.
@@ -58,7 +65,7 @@ func (p *Pilot) keptSigns(home Batch) []float64 {
 		}
 		x := slices.Clone(home.Ends[0])
 		x[i] = 0
-		if inward := p.drift(x)[i] * sign; !numeric.Finite(inward) || inward >= 0 && !(p.variances(x)[i] > 0) {
+		if inward := p.Drift(x)[i] * sign; !numeric.Finite(inward) || inward >= 0 && !(p.Variances(x)[i] > 0) {
 			signs[i] = sign
 		}
 	}
@@ -79,10 +86,10 @@ func (p *Pilot) possibleMoves(home Batch) [][]float64 {
 	basis := [][]float64{}
 	for k := 0; k < 2*d+4 && len(basis) < d; k++ {
 		x := slices.Clone(home.Ends[k%len(home.Ends)])
-		for i, u := range p.normals(d) {
+		for i, u := range p.Normals(d) {
 			x[i] += float64(0.3 * u * p.Knobs.Spread[i])
 		}
-		for _, v := range [][]float64{p.drift(x), p.kick(x, p.normals(p.Model.Noises))} {
+		for _, v := range [][]float64{p.Drift(x), p.Kick(x, p.Normals(p.Model.Noises))} {
 			for i := range v {
 				v[i] /= p.Knobs.Spread[i]
 			}
@@ -118,20 +125,19 @@ func project(v []float64, basis [][]float64) []float64 {
 }
 
 // scatter returns a point about reach spreads from x, or as far out in proportion if x is
-// itself far from zero.
-func (p *Pilot) scatter(x []float64, reach float64, signs []float64, moves [][]float64) []float64 {
-	shift := p.normals(len(x))
+// itself far from zero. shift holds a normal score for each state, and is overwritten.
+func (p *Pilot) scatter(x, shift []float64, reach float64, signs []float64, moves [][]float64) []float64 {
 	for i, u := range shift {
 		spread, size := p.Knobs.Spread[i], math.Abs(p.Knobs.Centre[i])
 		distance := max(reach*spread, math.Sqrt(reach)*size/2)
 		y := x[i] + float64(u*distance)
-		switch width := p.high[i] - p.low[i]; {
+		switch width := p.High[i] - p.Low[i]; {
 		case numeric.Finite(width):
 			turns := float64(7 * math.Abs(u))
-			y = p.low[i] + float64((turns-math.Floor(turns))*width)
+			y = p.Low[i] + float64((turns-math.Floor(turns))*width)
 		case signs[i] != 0 && u*signs[i] < 0:
 			y = signs[i] * max(math.Abs(x[i]), spread/FarOff) / (1 + float64(math.Abs(u)*math.Sqrt(reach)))
-		case y < p.low[i] || y > p.high[i]:
+		case y < p.Low[i] || y > p.High[i]:
 			y = x[i] - float64(u*distance)
 		}
 		shift[i] = (y - x[i]) / spread
@@ -144,7 +150,7 @@ func (p *Pilot) scatter(x []float64, reach float64, signs []float64, moves [][]f
 		allowed := true
 		for i := range y {
 			y[i] = x[i] + float64(part*shift[i]*p.Knobs.Spread[i])
-			allowed = allowed && y[i] >= p.low[i] && y[i] <= p.high[i] && y[i]*signs[i] >= min(x[i]*signs[i], 0)
+			allowed = allowed && y[i] >= p.Low[i] && y[i] <= p.High[i] && y[i]*signs[i] >= min(x[i]*signs[i], 0)
 		}
 		if allowed && p.Poles.Crossed(y) == nil {
 			return y

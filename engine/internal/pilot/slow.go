@@ -15,13 +15,13 @@ import (
 // its distance from its start, and one that has come to rest far less. A state for which the
 // two are alike, in most chains, is still on its first journey.
 func StillMoving(m *sim.Machine, starts []sim.Start, ends kernel.Records) []bool {
-	f, chains := newField(m), min(len(starts), 32)
+	f, chains := NewField(m), min(len(starts), 32)
 	votes := make([]int, m.Layout.States)
 	for chain := range chains {
 		x, t := m.State(ends, chain), *ends.At(chain, m.Layout.Time)
-		f.at.Time = t
-		b := f.drift(x)
-		for i, variance := range f.variances(x) {
+		f.At.Time = t
+		b := f.Drift(x)
+		for i, variance := range f.Variances(x) {
 			come, carried, shaken := math.Abs(x[i]-starts[chain].State[i]), math.Abs(b[i])*t, math.Sqrt(variance*t)
 			material := max(carried, shaken) > max(come, math.Abs(x[i]-starts[0].State[i]))/50
 			if carried < 10*come && shaken < 5*come && material && !m.Model.States[i].Angle {

@@ -56,7 +56,7 @@ func Rough(m *sim.Machine) bool {
 // scale, and the step would grow with the chains' spread for ever.
 func (p *Pilot) free() bool {
 	return len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0 &&
-		!slices.ContainsFunc(p.low, numeric.Finite) && !slices.ContainsFunc(p.high, numeric.Finite)
+		!slices.ContainsFunc(p.Low, numeric.Finite) && !slices.ContainsFunc(p.High, numeric.Finite)
 }
 
 // timed reports whether the coefficients depend on t.
