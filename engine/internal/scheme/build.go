@@ -51,6 +51,7 @@ type builder struct {
 	// statements come before the move. unsolved, if set, is a condition that loses the chain.
 	statements []kernel.Statement
 	unsolved   *expr.Node
+	course     *course // nil unless events, stops or ticks interrupt the steps
 }
 
 // Build makes the program. It fails only if the graph grows too large.
@@ -66,7 +67,8 @@ func Build(m *model.Model, options Options) (built *Built, err error) {
 
 func newBuilder(m *model.Model, options Options) *builder {
 	d := len(m.States)
-	l := newLayout(d, len(options.Observables))
+	course := newCourse(m, options)
+	l := course.layout(d, len(options.Observables))
 	b := &builder{Graph: m.Graph, model: m, options: options, layout: l, origins: map[*expr.Node]*expr.Node{}}
 	b.program = &kernel.Program{
 		Vars: l.Saved, Saved: l.Saved, SumsFrom: l.Weights, Weight: l.Weight,
@@ -80,7 +82,8 @@ func newBuilder(m *model.Model, options Options) *builder {
 		b.gamma = b.knob(knobGamma0)
 		b.t = b.Mul(b.Sub(b.Count(), b.Const(1)), b.gamma)
 	}
-	b.drift = b.here(m.Drift()...)
+	course.join(b)
+	b.drift = b.here(b.model.Drift()...)
 	return b
 }
 
@@ -155,6 +158,8 @@ func (b *builder) at(nodes []*expr.Node, point func(state int) *expr.Node, t *ex
 		switch {
 		case original.Op == expr.Time:
 			return t
+		case original.Op == expr.Param && original.Index >= b.program.Params:
+			return b.course.gate(original)
 		case original.Op == expr.Var:
 			y := point(original.Index)
 			if y != original {
@@ -237,7 +242,7 @@ func (b *builder) observe() []kernel.Statement {
 		b.chooseStep(false)
 	}
 	last := block(
-		set(b.Var(l.Weight), b.Select(b.alive(), b.weight(), b.Const(0))),
+		set(b.Var(l.Weight), b.Select(b.alive(), b.course.sampleWeight(b), b.Const(0))),
 		set(b.Var(l.Margin), b.margin()),
 		set(b.Var(l.Schedule), b.gamma))
 	for k, f := range b.here(b.options.Observables...) {
@@ -246,19 +251,25 @@ func (b *builder) observe() []kernel.Statement {
 	return append(b.statements, last)
 }
 
-func (b *builder) step() []kernel.Statement {
+// sums adds the current state to the sums.
+func (b *builder) sums(weight *expr.Node) kernel.Statement {
 	l := b.layout
-	b.statements = nil
-	b.chooseStep(true)
-	weight := b.weight()
 	sums := block(b.add(l.Weights, weight))
 	for k, f := range b.here(b.options.Observables...) {
 		weighted := b.Mul(weight, f)
 		sums.Set = append(sums.Set, b.add(l.Sums+k, weighted), b.add(l.Squares+k, b.Mul(weighted, f)))
 	}
-	b.statements = append(b.statements, sums)
+	return sums
+}
 
-	next := b.options.Method.move(b)
+func (b *builder) step() []kernel.Statement {
+	l := b.layout
+	b.statements = nil
+	b.chooseStep(true)
+	weight := b.course.shorten(b)
+	b.statements = append(b.statements, b.sums(weight))
+
+	next := b.course.cut(b.options.Method.move(b))
 	later := b.Max(b.t, b.Add(b.t, b.h)) // a step that is NaN leaves the time of the loss
 	if b.options.Method.Constant {
 		later = b.Mul(b.Count(), b.h)
@@ -280,5 +291,5 @@ func (b *builder) step() []kernel.Statement {
 		loss.Set = append(loss.Set, set(b.Var(l.Unsolved), b.Indicator(b.unsolved)))
 	}
 	lost := kernel.Statement{When: b.Not(sound), Body: []kernel.Statement{{When: b.alive(), Body: []kernel.Statement{loss}}}}
-	return slices.Concat(b.statements, []kernel.Statement{move, lost})
+	return slices.Concat(b.statements, []kernel.Statement{move}, b.course.conclude(), []kernel.Statement{lost})
 }

@@ -59,6 +59,8 @@ type Options struct {
 	// Observables are averaged. Names has the names of those that are reported.
 	Observables []*expr.Node
 	Names       []string
+	// Interruptions says how events are stepped, and what else ends a step or a path.
+	Interruptions
 }
 
 // Knobs are the numbers that steer a program.
@@ -103,11 +105,14 @@ type Layout struct {
 	// observable. Sharpest is the largest 1/h of a capped step.
 	Weights, Sharpest, Sums, Squares int
 
+	CourseLayout
+
 	Saved int
 }
 
-func newLayout(states, observables int) Layout {
-	l := Layout{States: states, Observables: observables, Saved: states}
+// newLayout leaves room for a course's own variables after the states.
+func newLayout(states, own, observables int) Layout {
+	l := Layout{States: states, Observables: observables, Saved: states + own}
 	take := func(n int, fields ...*int) {
 		for _, field := range fields {
 			*field = l.Saved
