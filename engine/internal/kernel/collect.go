@@ -25,14 +25,20 @@ func (c *compiler) emitBin() *ir.Func {
 			return at, e.op(ir.AndBits, e.op(ir.AtMostF64, e.number(0), at), e.op(ir.LessF64, at, vector(binning, grid+gridBins)))
 		}
 		f.Range(field(f, atBins), field(f, atBinsEnd), binningVectors*c.vectorSize, func(binning ir.Value) {
+			locate := func(cell, inside bundle) {
+				cell = e.choose(inside, cell, vector(binning, binningOutside))
+				e.store(cells, nil, e.op(ir.Add32, e.offsets(cell), vector(binning, binningCounts)))
+			}
 			x, xInside := coordinate(binning, 0)
-			y, yInside := coordinate(binning, gridVectors)
-			cell := e.op(ir.AddF64, e.op(ir.MulF64, y, vector(binning, gridBins)), x)
-			cell = e.choose(e.op(ir.AndBits, xInside, yInside), cell, vector(binning, binningOutside))
-			e.store(cells, nil, e.op(ir.Add32, e.offsets(cell), vector(binning, binningCounts)))
+			flat := f.Load(ir.Int, binning, binningFlat*c.vectorSize)
+			f.If(f.NotZero(flat), func() { locate(x, xInside) })
+			f.If(ir.Is(flat, ir.Equal, f.Int(0)), func() {
+				y, yInside := coordinate(binning, gridVectors)
+				locate(e.op(ir.AddF64, e.op(ir.MulF64, y, vector(binning, gridBins)), x), e.op(ir.AndBits, xInside, yInside))
+			})
 			for lane := range c.lanes {
-				count := f.Load(ir.Int, ir.None, cells.at+8*lane)
-				f.Store(count, 0, f.Op(ir.Add, f.Load(ir.Long, count, 0), f.Load(ir.Long, ir.None, weights.at+8*lane)))
+				cell := f.Load(ir.Int, ir.None, cells.at+8*lane)
+				f.Store(cell, 0, f.Op(ir.Add, f.Load(ir.Long, cell, 0), f.Load(ir.Long, ir.None, weights.at+8*lane)))
 			}
 		})
 	})

@@ -24,6 +24,8 @@ const (
 	// partSize is far below any host's limit. V8 optimises a function as a whole, in a time that
 	// grows faster than its size.
 	partSize = 2000
+	// shortStep is the cost of a step of which two or three fit in a processor's window of instructions.
+	shortStep = 125
 	// maxInterleaved is the most instructions in a step that is also written out interleaved.
 	// A longer one has outgrown the caches, and waits on fetching its code.
 	maxInterleaved = 20_000

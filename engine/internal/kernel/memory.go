@@ -49,10 +49,11 @@ const (
 	markStep, markKept, markSize                              = 0, 4, 8 // the step's low 32 bits
 )
 
-// The vectors of a binning: two grids, the cell for what falls outside, and the address of the counts.
+// The vectors of a binning: two grids, the cell for what falls outside, the address of the counts,
+// and whether the second grid can be ignored.
 const (
-	gridLow, gridScale, gridBins, gridVariable, gridVectors = 0, 1, 2, 3, 4
-	binningOutside, binningCounts, binningVectors           = 8, 9, 10
+	gridLow, gridScale, gridBins, gridVariable, gridVectors    = 0, 1, 2, 3, 4
+	binningOutside, binningCounts, binningFlat, binningVectors = 8, 9, 10, 11
 )
 
 const (
@@ -243,6 +244,7 @@ func (m *image) binnings(bins []Binning, vectorSize int) int {
 		}
 		m.repeat(math.Float64bits(float64(b.Cells()-1)), vectorSize)
 		m.repeat(0, vectorSize)
+		m.repeat(uint64(oneIf(b.Y == Grid{Var: b.X.Var, Bins: 1})), vectorSize)
 	}
 	m.put(atBinsEnd, len(*m))
 	return at

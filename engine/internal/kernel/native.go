@@ -21,8 +21,19 @@ type native struct {
 func nativeTarget(extension x86.Extension) target {
 	return target{
 		lanes: int(extension), partSize: partSize,
-		rollAbove: 8000,
-		widthFor:  func(*Program, bool) int { return 2 },
+		// Straight code keeps its values in registers, and is the quicker while it fits the second cache.
+		rollAbove: 40_000,
+		// The processor overlaps short steps by itself. More than two of a longer one only spill,
+		// but the small trees of a rolled one leave room for four.
+		widthFor: func(p *Program, rolled bool) int {
+			switch {
+			case rolled:
+				return 4
+			case p.Cost() < shortStep:
+				return 1
+			}
+			return 2
+		},
 	}
 }
 

@@ -27,7 +27,7 @@ var wasmTarget = target{
 	// outgrow its instruction cache.
 	widthFor: func(p *Program, rolled bool) int {
 		switch cost := p.Cost(); {
-		case cost < 125:
+		case cost < shortStep:
 			return 1
 		case cost > 500 && !rolled:
 			return 2
