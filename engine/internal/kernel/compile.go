@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"cmp"
+
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/ir"
 	"ergolab/engine/internal/noise"
@@ -11,8 +13,8 @@ type target struct {
 	lanes int
 	// rollAbove is the size of a function, in operations, beyond which it is rolled into loops.
 	rollAbove int
-	// widthFor returns how many vectors of chains to interleave in the code of a step.
-	widthFor func(p *Program, rolled bool) int
+	// width, unless it is 0, overrides widthFor.
+	width int
 	// assignsOnce keeps whatever is assigned twice in memory: when registers are short, wazero
 	// 1.12 can miscompile a vector local that has different values on two paths into a block.
 	assignsOnce bool
@@ -37,7 +39,6 @@ type compiler struct {
 	*layout
 	program *Program
 	module  ir.Module
-	width   int
 
 	constants map[constant]int
 	lookup    int // where expr.Table is, once it is needed
@@ -65,10 +66,7 @@ func lower(p *Program, t target) (*ir.Module, *layout) {
 	var parts routines
 	var rolled bool
 	parts.steps, rolled = c.emitSteps(1)
-	if c.width = t.widthFor(p, rolled); c.module.Size() > maxInterleaved {
-		c.width = 1
-	}
-	if c.width > 1 {
+	if c.width = cmp.Or(t.width, c.widthFor(rolled)); c.width > 1 {
 		parts.wide, _ = c.emitSteps(c.width)
 	}
 	for l.tile > c.width && l.tile*l.recordSize() > firstCache/2 {
@@ -82,6 +80,19 @@ func lower(p *Program, t target) (*ir.Module, *layout) {
 	c.module.Entry = c.emitRun(parts)
 	l.statics.align(cacheLine)
 	return &c.module, l
+}
+
+// widthFor returns how many vectors of chains to interleave in a step that has just been written
+// for one. The processor overlaps short steps by itself. More than two of a longer one only spill
+// registers, but the small trees of a rolled one leave room for four.
+func (c *compiler) widthFor(rolled bool) int {
+	switch {
+	case c.module.Size() > maxInterleaved, !rolled && c.program.Cost() < shortStep:
+		return 1
+	case rolled:
+		return maxWidth
+	}
+	return 2
 }
 
 // field loads a field of the header.

@@ -57,7 +57,7 @@ func (k *Kernel) execute(j *job, task *Task, result []byte) error {
 		return nil
 	})
 	defer finish.Release()
-	parts := []any{j.pages(), sent, 0, len(j.image), j.recordsLength, j.outputAt, j.outputLength}
+	parts := []any{j.pages(), len(j.image), j.recordsLength, j.outputAt, j.outputLength, j.countsAt, j.countsLength}
 	host.Call("run", k.moduleInJS(), parcel, parts, task.Quick && len(k.Module) < quickModule && j.pages() < quickPages, finish)
 	return <-done
 }

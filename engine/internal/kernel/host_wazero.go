@@ -133,7 +133,7 @@ func (k *Kernel) execute(j *job, task *Task, result []byte) error {
 	records, output := bytes[len(j.image):][:j.recordsLength], bytes[j.outputAt:][:j.outputLength]
 	copy(bytes, j.image)
 	copy(records, view[byte](task.Records.Values))
-	clear(output)
+	clear(bytes[j.countsAt:][:j.countsLength])
 	if _, err := instance.ExportedFunction("run").Call(ctx); err != nil {
 		return fmt.Errorf("running the kernel: %w", err)
 	}

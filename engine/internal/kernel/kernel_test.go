@@ -52,7 +52,7 @@ func varied(t target, seed uint64, rolled bool) target {
 	if rolled {
 		t.rollAbove = 0
 	}
-	t.widthFor = func(*Program, bool) int { return 1 << (seed % 3) }
+	t.width = 1 << (seed % 3)
 	return t
 }
 

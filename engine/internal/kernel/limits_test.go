@@ -67,7 +67,7 @@ func TestAwkwardProgramsFitABrowser(t *testing.T) {
 			p.Vars, p.SumsFrom, p.Params = p.Saved, p.Saved, 1
 			module, _ := lower(p, wasmTarget)
 			for _, f := range module.Funcs {
-				if len(f.Code) > 4*partSize {
+				if len(f.Code) > 20_000 {
 					t.Errorf("function %d has %d instructions", f.Index, len(f.Code))
 				}
 			}

@@ -141,12 +141,13 @@ func oneIf(set bool) int {
 }
 
 // job is a task as a host sees it. The host writes the image and then the records, clears the
-// output, calls the kernel, and reads the records and the output.
+// counts, calls the kernel, and reads the records and the output.
 type job struct {
 	image                  image
 	recordsLength          int
 	outputAt, outputLength int
 	keptLength             int // of each mark's part of the output
+	countsAt, countsLength int
 }
 
 // size is how much memory the job needs. A kernel may read a little past what it uses.
@@ -203,6 +204,7 @@ func (l *layout) layOut(task *Task, space image) (job, error) {
 		m.put(marks+i*markSize+markKept, end)
 		end += j.keptLength
 	}
+	j.countsAt, j.countsLength = end, 8*task.cells()
 	for i, b := range task.Bins {
 		for lane := range lanes {
 			m.put(bins+(i*binningVectors+binningCounts)*l.vectorSize+8*lane, end)

@@ -19,22 +19,8 @@ type native struct {
 }
 
 func nativeTarget(extension x86.Extension) target {
-	return target{
-		lanes: int(extension), partSize: partSize,
-		// Straight code keeps its values in registers, and is the quicker while it fits the second cache.
-		rollAbove: 40_000,
-		// The processor overlaps short steps by itself. More than two of a longer one only spill,
-		// but the small trees of a rolled one leave room for four.
-		widthFor: func(p *Program, rolled bool) int {
-			switch {
-			case rolled:
-				return 4
-			case p.Cost() < shortStep:
-				return 1
-			}
-			return 2
-		},
-	}
+	// Straight code keeps its values in registers, and is the quicker while it fits the second cache.
+	return target{lanes: int(extension), rollAbove: 40_000, partSize: partSize}
 }
 
 func compileNative(p *Program, t target) (*native, error) {
@@ -72,7 +58,7 @@ func (k *native) Run(task *Task) (Result, error) {
 	memory := buffer.memory[-address(buffer.memory)%cacheLine:][k.frames:]
 	groups, output := view[pair](memory[copy(memory, j.image):][:j.recordsLength]), memory[j.outputAt:][:j.outputLength]
 	k.gather(groups, view[pair](records))
-	clear(output[len(task.Marks)*j.keptLength:])
+	clear(memory[j.countsAt:][:j.countsLength])
 
 	k.code.Run(&memory[0])
 

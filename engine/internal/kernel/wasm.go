@@ -19,22 +19,8 @@ type Kernel struct {
 	*layout
 }
 
-var wasmTarget = target{
-	lanes: wasmgen.Lanes, assignsOnce: hostAssignsOnce, partSize: partSize,
-	// Beyond this, straight code outgrows the processor's instruction cache and the host compiler's patience.
-	rollAbove: 1100,
-	// The processor overlaps short steps by itself, and long ones written out four times would
-	// outgrow its instruction cache.
-	widthFor: func(p *Program, rolled bool) int {
-		switch cost := p.Cost(); {
-		case cost < shortStep:
-			return 1
-		case cost > 500 && !rolled:
-			return 2
-		}
-		return 4
-	},
-}
+// Straight code is the quicker, but beyond rollAbove a host takes too long to optimise it.
+var wasmTarget = target{lanes: wasmgen.Lanes, rollAbove: 2500, partSize: partSize, assignsOnce: hostAssignsOnce}
 
 // Compile turns a program into a WebAssembly module.
 func Compile(p *Program) *Kernel { return compileWasm(p, wasmTarget) }

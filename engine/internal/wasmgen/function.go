@@ -5,10 +5,9 @@ import "ergolab/engine/internal/ir"
 // writer writes one function. Values whose lives do not overlap share a local.
 type writer struct {
 	*ir.Func
-	lives  ir.Lives
-	at     int // the position in the function
-	code   []byte
-	seldom []int // where the unlikely branches are
+	lives ir.Lives
+	at    int // the position in the function
+	code  []byte
 
 	locals []ir.Kind
 	local  []int // by value: its local plus one, or 0
@@ -153,10 +152,7 @@ func (w *writer) statement(in *ir.Instr) {
 		return
 	case ir.If:
 		w.get(in.A, in.B)
-		if w.put(tests[in.Test][w.Kinds[in.A]]); in.Seldom {
-			w.seldom = append(w.seldom, len(w.code))
-		}
-		w.put(opIf, noResult)
+		w.put(tests[in.Test][w.Kinds[in.A]], opIf, noResult)
 	case ir.End:
 		w.put(opEnd)
 	case ir.Do:

@@ -25,7 +25,6 @@ func signed(b []byte, v int64) []byte {
 func Encode(m *ir.Module) []byte {
 	count := len(m.Funcs)
 	types, indices, bodies := unsigned(nil, count), unsigned(nil, count), unsigned(nil, count)
-	hints := unsigned([]byte("\x19metadata.code.branch_hint"), count)
 	for i, f := range m.Funcs {
 		types = unsigned(append(types, 0x60), f.Params)
 		for _, kind := range f.Kinds[1 : 1+f.Params] {
@@ -40,10 +39,6 @@ func Encode(m *ir.Module) []byte {
 			locals = append(locals, 1, valueTypes[kind])
 		}
 		bodies = append(append(unsigned(bodies, len(locals)+len(w.code)), locals...), w.code...)
-		hints = unsigned(unsigned(hints, i), len(w.seldom))
-		for _, at := range w.seldom {
-			hints = append(unsigned(hints, len(locals)+at), 1, 0) // one byte, which says "unlikely"
-		}
 	}
 
 	out := []byte("\x00asm\x01\x00\x00\x00")
@@ -54,7 +49,6 @@ func Encode(m *ir.Module) []byte {
 	section(3, indices)
 	section(5, []byte{1, 0, 1})
 	section(7, unsigned([]byte("\x02\x06memory\x02\x00\x03run\x00"), m.Entry.Index))
-	section(0, hints)
 	section(10, bodies)
 	return out
 }

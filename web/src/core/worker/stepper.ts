@@ -31,12 +31,12 @@ function kernelFor({ key, bytes, forget }: Assignment): Kernel {
 }
 
 function run(kernel: Kernel, { parcel, layout }: Assignment): void {
-  const [pages, imageLength, , recordsAt, recordsLength, outputAt, outputLength] = layout;
+  const [pages, recordsAt, recordsLength, outputAt, outputLength, countsAt, countsLength] = layout;
   const missing = pages - kernel.memory.buffer.byteLength / PAGE;
   if (missing > 0) kernel.memory.grow(missing);
   const memory = new Uint8Array(kernel.memory.buffer);
-  memory.set(parcel.subarray(0, imageLength));
-  memory.fill(0, outputAt, outputAt + outputLength);
+  memory.set(parcel.subarray(0, recordsAt + recordsLength));
+  memory.fill(0, countsAt, countsAt + countsLength);
   kernel.run();
   parcel.set(memory.subarray(recordsAt, recordsAt + recordsLength));
   parcel.set(memory.subarray(outputAt, outputAt + outputLength), recordsLength);
