@@ -1,5 +1,6 @@
 import { badSetting } from "../core/errors";
-import { type LabOptions, PANELS, type Panel, type Theme } from "../lab/api";
+import type { LabOptions, Theme } from "../lab/api";
+import { PANELS } from "../panels/names";
 import type { Look } from "./keys";
 
 const THEMES: Theme[] = ["auto", "light", "dark"];
@@ -7,7 +8,7 @@ const THEMES: Theme[] = ["auto", "light", "dark"];
 /** Turns the text of an embed's look into the lab's options. It throws an InputError for a bad value. */
 export function optionsOf({ panels, sliders, controls, autoplay, theme }: Look): LabOptions {
   const options: LabOptions = {};
-  if (panels !== undefined) options.panels = list(panels).map((name) => oneOf<Panel>("panels", name, PANELS));
+  if (panels !== undefined) options.panels = list(panels).map((name) => oneOf("panels", name, PANELS));
   if (sliders !== undefined) options.sliders = sliders.trim() === "none" ? [] : list(sliders);
   if (controls !== undefined) options.controls = flag("controls", controls);
   if (autoplay !== undefined) options.autoplay = flag("autoplay", autoplay);

@@ -1,9 +1,10 @@
 /** The large half of `<ergo-lab>`: the lab itself, fetched when the first one comes into view. */
+
+import { mountLab } from "../app/mount";
 import { decodeLink, encodeLink } from "../core/client";
 import { badSetting } from "../core/errors";
 import type { LabEvents, LabHandle, LabOptions } from "../lab/api";
 import { changes, el } from "../lab/dom";
-import { mountLab } from "../lab/mount";
 import { optionsOf } from "./look";
 import type { Source } from "./source";
 

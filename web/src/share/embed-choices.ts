@@ -1,40 +1,19 @@
 /** The Embed dialog's form: which parts of the lab an embed shows. */
-import type { LabDocument } from "../core/types";
 import type { Look } from "../embed/keys";
-import { PANELS, type Panel } from "../lab/api";
+import type { LabHandle } from "../lab/api";
 import { el } from "../lab/dom";
+import { PARTS } from "../panels/names";
 
-const LABELS: Record<Panel, string> = {
-  trajectory: "Trajectory",
-  measure: "Measure",
-  convergence: "Convergence",
-  steps: "Step sizes",
-  error: "Error",
-  autocorrelation: "Autocorrelation",
-  results: "Results",
-  equations: "Equations",
-  editor: "Editor",
-  settings: "Settings",
-};
-const PLOTS: Panel[] = ["trajectory", "measure", "convergence", "steps", "error", "autocorrelation"];
-
-/** The plots that are ticked at first: the enlarged one, as in a figure of the paper, or those that suit the tab. */
-function plotsAtFirst({ focus, tab }: NonNullable<LabDocument["view"]>): Panel[] {
-  const enlarged = PLOTS.find((name) => name === focus);
-  if (enlarged) return [enlarged];
-  if (tab === "compare") return ["trajectory", "convergence"];
-  return tab === "accuracy" ? ["error", "autocorrelation"] : ["trajectory", "measure"];
-}
-
-export function choicesForm(parameters: string[], view: LabDocument["view"] = {}): HTMLFormElement {
-  const ticked = plotsAtFirst(view);
-  const panel = (name: Panel) => choice("checkbox", "panels", name, LABELS[name], ticked.includes(name));
+export function choicesForm(parameters: string[], plots: ReturnType<LabHandle["plots"]>): HTMLFormElement {
+  // An embed is smaller than the page, so of four plots on show it starts with two.
+  const shown = plots.filter((plot) => plot.shown);
+  const ticked = shown.slice(0, shown.length > 3 ? 2 : 3);
   const height = el("input", { type: "number", name: "height", value: 480, min: 160, max: 2000, step: 20 });
   return el(
     "form",
     { class: "embed-choices", onsubmit: (event: Event) => event.preventDefault() },
-    group("Plots", ...PLOTS.map(panel)),
-    group("Panels", ...PANELS.filter((name) => !PLOTS.includes(name)).map(panel)),
+    group("Plots", ...plots.map((plot) => choice("checkbox", "panels", plot.name, plot.title, ticked.includes(plot)))),
+    group("Panels", ...Object.entries(PARTS).map(([name, title]) => choice("checkbox", "panels", name, title, false))),
     parameters.length > 0 &&
       group("Sliders", ...parameters.map((name) => choice("checkbox", "sliders", name, name, true))),
     group(

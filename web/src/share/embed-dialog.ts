@@ -40,7 +40,7 @@ export async function openEmbedDialog(lab: LabHandle, host: HTMLElement): Promis
     { class: "embed-forms", role: "radiogroup", "aria-label": "Form of the embed" },
     ...Object.entries(FORMS).map(([name, { label }]) => choice("radio", "form", name, label, name === "iframe")),
   );
-  const choices = choicesForm(description?.parameters.map(({ name }) => name) ?? [], document.view);
+  const choices = choicesForm(description?.parameters.map(({ name }) => name) ?? [], lab.plots());
   const hint = el("p", { class: "hint" });
   const preview = el("div", { class: "embed-preview", role: "group", "aria-label": "Preview" });
   const output = el("div", { class: "embed-output" });
