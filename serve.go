@@ -10,7 +10,7 @@ import (
 	"io/fs"
 	"net/http"
 	"path"
-	"strconv"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -49,6 +49,10 @@ var mediaTypes = map[string]struct {
 	".ico":   {"image/x-icon", false},
 	".woff2": {"font/woff2", false},
 }
+
+// versioned lists the files whose hash is the v in their addresses: see BUILD in web/build.mjs.
+// Other files are asked for with the same v, but can change while it does not.
+var versioned = []string{"build/core.bin", "build/analysis.bin", "build/worker.js"}
 
 // siteHandler serves the files of a site that never changes, and nothing else.
 type siteHandler struct {
@@ -95,20 +99,28 @@ func (h *siteHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	media := mediaTypes[path.Ext(name)]
 	header.Set("Content-Type", cmp.Or(media.name, "application/octet-stream"))
 	header.Set("Cache-Control", "no-cache")
-	if strings.HasPrefix(name, "build/chunk-") || strings.HasPrefix(name, "build/") && r.URL.Query().Has("v") {
+	if strings.HasPrefix(name, "build/chunk-") || slices.Contains(versioned, name) && r.URL.Query().Has("v") {
 		header.Set("Cache-Control", "public, max-age=31536000, immutable") // its address holds its hash
 	}
 	content, tag := file.content, file.hash
 	if media.compress {
 		header.Set("Vary", "Accept-Encoding")
 		if acceptsGzip(r) && r.Header.Get("Range") == "" {
-			content, tag = file.gzipped(), tag+"-gzip"
-			header.Set("Content-Encoding", "gzip")
-			header.Set("Content-Length", strconv.Itoa(len(content)))
+			content, tag, w = file.gzipped(), tag+"-gzip", gzipped{w}
 		}
 	}
 	header.Set("ETag", `"`+tag+`"`)
 	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
+}
+
+// gzipped declares the encoding only if the content is sent, and not for an answer such as 412.
+type gzipped struct{ http.ResponseWriter }
+
+func (w gzipped) WriteHeader(status int) {
+	if status == http.StatusOK {
+		w.Header().Set("Content-Encoding", "gzip")
+	}
+	w.ResponseWriter.WriteHeader(status)
 }
 
 // load fails for a directory, and for any name with ".." in it, as every fs.FS does.

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -38,6 +39,7 @@ func TestTypesAndCaching(t *testing.T) {
 		{"/build/kernel.wasm", "\x00asm", "application/wasm", "no-cache"},
 		{"/build/chunk-AB12CD34.js", "chunk", "text/javascript; charset=utf-8", "immutable"},
 		{"/build/core.bin?v=12ab", "core", "application/octet-stream", "immutable"},
+		{"/build/main.js?v=12ab", script, "text/javascript; charset=utf-8", "no-cache"}, // that is not its own hash
 	} {
 		r := fetch(http.MethodGet, c.target)
 		if h := r.Header(); r.Code != http.StatusOK || r.Body.String() != c.body || h.Get("Content-Type") != c.mediaType ||
@@ -66,6 +68,17 @@ func TestCompression(t *testing.T) {
 		if h := fetch(http.MethodGet, target, "Accept-Encoding", accepted).Header(); h.Get("Content-Encoding") != "" {
 			t.Errorf("%s was compressed for %q", target, accepted)
 		}
+	}
+}
+
+func TestAFailedConditionPromisesNoBody(t *testing.T) {
+	r := fetch(http.MethodGet, "/build/main.js", "Accept-Encoding", "gzip", "If-Match", `"other"`)
+	if h := r.Header(); r.Code != http.StatusPreconditionFailed || h.Get("Content-Length") != "" || h.Get("Content-Encoding") != "" {
+		t.Errorf("%d %v", r.Code, h)
+	}
+	r = fetch(http.MethodGet, "/build/main.js", "Accept-Encoding", "gzip")
+	if r = fetch(http.MethodGet, "/build/main.js", "Accept-Encoding", "gzip", "If-Match", r.Header().Get("ETag")); r.Header().Get("Content-Length") != strconv.Itoa(r.Body.Len()) {
+		t.Errorf("%d bytes, %v", r.Body.Len(), r.Header())
 	}
 }
 
