@@ -8,6 +8,9 @@ import { storedTheme } from "./stored-theme";
 /** Inline \( \) and displayed \[ \] mathematics, and the punctuation that must stay on its line. */
 const MATHS = /(\\\(.+?\\\)[.,;:?]?|\\\[.+?\\\])/s;
 
+/** The lab is where this script came from, which need not be where the lesson did. */
+const SITE = new URL("..", import.meta.url).href;
+
 function typesetAll(root: Element): void {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   const texts: Text[] = [];
@@ -31,6 +34,6 @@ typesetAll(document.body);
 
 for (const lab of document.querySelectorAll("figure ergo-lab")) {
   lab.setAttribute("theme", storedTheme());
-  const link = el("a", { href: `../#${readSource(lab).link}` }, "Open in the lab");
+  const link = el("a", { href: `${SITE}#${readSource(lab).link}` }, "Open in the lab");
   lab.closest("figure")?.querySelector("figcaption")?.append(" ", link);
 }
