@@ -28,7 +28,7 @@ export function copyButton(
 ): HTMLButtonElement {
   let timer: ReturnType<typeof setTimeout>;
   const onclick = async () => {
-    const copied = await Promise.resolve(text()).then(copyText, () => false);
+    const copied = await copy(text());
     if (!copied) field?.select();
     button.textContent =
       copied || (field && document.execCommand("copy")) ? "Copied" : field ? "Press Ctrl+C" : "Not copied";
@@ -37,6 +37,19 @@ export function copyButton(
   };
   const button = el("button", { type: "button", class: `button copy ${look}`, "aria-live": "polite", onclick }, label);
   return button;
+}
+
+/** WebKit allows a write only during the click itself, so text that is still to come is promised at once. */
+async function copy(text: string | Promise<string>): Promise<boolean> {
+  if (typeof text === "string") return copyText(text);
+  const blob = text.then((whole) => new Blob([whole], { type: "text/plain" }));
+  try {
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": blob })]);
+    return true;
+  } catch {
+    // Firefox has had ClipboardItem only since version 127.
+    return blob.then(() => text).then(copyText, () => false);
+  }
 }
 
 export function titleOf(lab: LabHandle): string {
