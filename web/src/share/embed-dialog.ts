@@ -13,6 +13,7 @@ import {
   frameAddress,
   iframeSnippet,
 } from "./snippets";
+import { type Still, stillOf } from "./still";
 
 const FORMS = {
   iframe: { label: "Iframe", hint: "For Moodle, Canvas and any other page that takes an iframe." },
@@ -20,7 +21,10 @@ const FORMS = {
     label: "Element",
     hint: "For pages of your own. It takes its height from its content; one script tag serves them all.",
   },
-  file: { label: "Single file", hint: "One HTML file with the whole lab in it. It needs no server and no network." },
+  file: {
+    label: "Single file",
+    hint: "One HTML file with the whole lab in it. It needs no server and no network. Where scripts are off, it shows the present result as a picture.",
+  },
 };
 type Form = keyof typeof FORMS;
 
@@ -28,6 +32,7 @@ type Form = keyof typeof FORMS;
 export async function openEmbedDialog(lab: LabHandle, host: HTMLElement): Promise<void> {
   const document = lab.document();
   const description = lab.description();
+  const still = stillOf(lab, host);
   const experiment = {
     site: new URL(".", location.href).href,
     title: titleOf(lab),
@@ -57,7 +62,7 @@ export async function openEmbedDialog(lab: LabHandle, host: HTMLElement): Promis
       output,
       draftLeftOut(lab),
       ...(form === "file"
-        ? fileOutput(embedding)
+        ? fileOutput(embedding, still)
         : codeOutput((form === "iframe" ? iframeSnippet : elementSnippet)(embedding))),
     );
   }
@@ -94,10 +99,10 @@ function codeOutput(code: string): (Node | false)[] {
   ];
 }
 
-function fileOutput(embedding: Embedding): Node[] {
+function fileOutput(embedding: Embedding, still: Still): Node[] {
   const failure = el("p", { class: "sharing-failure", role: "alert" });
   const page = () =>
-    exportedPage(embedding).catch((error) => {
+    exportedPage(embedding, still).catch((error) => {
       failure.textContent = `The file could not be made (${reason(error)}). Check the connection and try again.`;
       throw error;
     });

@@ -1,5 +1,6 @@
 /** The three forms of an embed, as HTML. */
 import { keyOf, type Look } from "../embed/keys";
+import type { Still } from "./still";
 
 export interface Embedding {
   /** The address of the site's folder. */
@@ -39,7 +40,7 @@ export function elementSnippet(embedding: Embedding): string {
 }
 
 /** The self-contained page. `ergolab export` fills in the same template in the same way. */
-export async function exportedPage({ site, title, link, look }: Embedding): Promise<string> {
+export async function exportedPage({ site, title, link, look }: Embedding, still: Still): Promise<string> {
   const [template, script] = await Promise.all(
     ["export.html", "standalone.js"].map(async (name) => {
       // Both must be of one build, since the template holds the script's hash.
@@ -48,8 +49,14 @@ export async function exportedPage({ site, title, link, look }: Embedding): Prom
       return response.text();
     }),
   );
-  const parts: Record<string, string> = { title: escapeHtml(title), link: escapeHtml(withLook(link, look)), script };
-  return template.replace(/\{\{ergolab:(title|link|script)\}\}/g, (_, name) => parts[name]);
+  const parts: Record<string, string> = {
+    title: escapeHtml(title),
+    link: escapeHtml(withLook(link, look)),
+    picture: still.picture,
+    result: escapeHtml(still.result),
+    script,
+  };
+  return template.replace(/\{\{ergolab:(title|link|picture|result|script)\}\}/g, (_, name) => parts[name]);
 }
 
 /** The look goes before the link's last word, so that a cut anywhere is still noticed. */
