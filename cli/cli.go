@@ -45,7 +45,7 @@ type command struct {
 }
 
 func commands() []*command {
-	return []*command{serveCommand, runCommand, checkCommand, linkCommand, exportCommand, mergeCommand, figuresCommand, modelsCommand}
+	return []*command{serveCommand, runCommand, checkCommand, linkCommand, exportCommand, mergeCommand, figuresCommand, modelsCommand, translateCommand}
 }
 
 // call is one use of a command.
@@ -125,7 +125,7 @@ func unknownCommand(word string) error {
 		names = append(names, cmd.name)
 	}
 	remedy := "The commands are " + strings.Join(names, ", ") + ". See ergolab --help."
-	if _, builtIn := models.Find(word); builtIn || strings.HasSuffix(word, ".sde") {
+	if _, builtIn := models.Find(word); builtIn || strings.HasSuffix(word, ".sde") || strings.HasSuffix(word, ".ode") {
 		remedy = "To run that model: ergolab run " + word
 	} else if near := suggest.Closest(word, names); near != "" {
 		remedy = "Did you mean " + near + "?"

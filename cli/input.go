@@ -48,7 +48,11 @@ func (c *call) decode(r io.Reader) (link.Document, error) {
 		return link.Document{}, unreadable(c.source, err)
 	}
 	doc, err := link.DecodeFile(data)
-	return doc, naming(c.source, err)
+	if err != nil {
+		return doc, naming(c.source, err)
+	}
+	doc.Experiment.Model, err = c.imported(doc.Experiment.Model)
+	return doc, err
 }
 
 // naming says which file an input error is about.

@@ -11,7 +11,8 @@ import (
 // analyses are the methods that load on demand. None has a session. To add one, give it a row
 // here, and call it from TypeScript with analyse, of web/src/core/call.ts.
 var analyses = map[string]method{
-	"check": check,
+	"check":           check,
+	"translateXppaut": translateXPPAUT,
 }
 
 func check(_ context.Context, r request) (any, error) {

@@ -11,6 +11,7 @@ import (
 	"ergolab/engine"
 	"ergolab/internal/link"
 	"ergolab/internal/number"
+	"ergolab/internal/xppaut"
 	"ergolab/models"
 )
 
@@ -29,6 +30,8 @@ func (s *server) dispatch(ctx context.Context, r request) (any, error) {
 		return link.Decode(r.text)
 	case "decodeFile":
 		return link.DecodeFile(r.bytes)
+	case "isXppaut":
+		return xppaut.Is("", r.text), nil
 	case "encodeLink", "encodeFile":
 		return encodeDocument(r)
 	case "describe", "open":

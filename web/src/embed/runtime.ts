@@ -2,9 +2,10 @@
 
 import { mountLab } from "../app/mount";
 import { decodeLink, encodeLink } from "../core/client";
-import { badSetting } from "../core/errors";
+import { badSetting, reason } from "../core/errors";
 import type { LabEvents, LabHandle, LabOptions } from "../lab/api";
 import { changes, el } from "../lab/dom";
+import { onPaste, translated } from "../share/xppaut";
 import { optionsOf } from "./look";
 import type { Source } from "./source";
 
@@ -13,6 +14,7 @@ type Listeners = { [Name in "state" | "snapshot" | "error"]: (detail: LabEvents[
 /** A lab that follows a source. Call `show` before anything else. */
 export class Embed {
   private mounted: LabHandle | undefined;
+  private editable = false;
   private visible = false;
   private loaded = Promise.resolve();
   private generation = 0;
@@ -22,7 +24,9 @@ export class Embed {
   constructor(
     private readonly frame: HTMLElement,
     private readonly listeners: Listeners,
-  ) {}
+  ) {
+    onPaste(frame, (text) => this.translate(text));
+  }
 
   get lab(): LabHandle {
     return this.mounted as LabHandle;
@@ -55,6 +59,7 @@ export class Embed {
 
   destroy(): void {
     this.generation++;
+    this.editable = false;
     this.mounted?.destroy();
   }
 
@@ -63,6 +68,7 @@ export class Embed {
     const root = el("div");
     this.frame.replaceChildren(root);
     this.mounted = mountLab(root, options);
+    this.editable = options.panels?.includes("editor") ?? true;
     this.lab.setVisible(this.visible);
     this.lab.on("state", this.listeners.state);
     this.lab.on("snapshot", this.listeners.snapshot);
@@ -83,6 +89,16 @@ export class Embed {
       // A fresh lab, or an earlier experiment would run on under markup that no longer asks for it.
       this.mount(options);
       this.lab.fail(error);
+    }
+  }
+
+  /** Puts the translation of a pasted XPPAUT model in its place. */
+  private async translate(text: string): Promise<void> {
+    try {
+      const translation = this.editable && (await translated(text));
+      if (translation && this.editable) this.lab.edit(translation.text);
+    } catch (error) {
+      if (this.editable) this.lab.fail(new Error(`The pasted XPPAUT model cannot be opened. ${reason(error)}`));
     }
   }
 

@@ -1,4 +1,4 @@
-/** Opens experiment files and model files, from a picker or a drop. */
+/** Opens experiment files, model files and XPPAUT files, from a picker or a drop. */
 import { decodeFile, encodeLink } from "../core/client";
 import { reason } from "../core/errors";
 import type { LabHandle } from "../lab/api";
@@ -43,13 +43,14 @@ export function acceptDrops(host: HTMLElement, openFiles: OpenFiles): void {
 export async function openFile(
   lab: LabHandle,
   openLink: (link: string) => void,
+  openXppaut: (text: string, fileName: string) => Promise<boolean>,
   [file, ...others]: File[],
 ): Promise<void> {
   if (!file) return;
   if (others.length > 0) return lab.fail(new Error(`That was ${others.length + 1} files. Open one at a time.`));
   try {
     const document = await decodeFile(new Uint8Array(await file.slice(0, MOST_BYTES).arrayBuffer()));
-    openLink(await encodeLink(document));
+    if (!(await openXppaut(document.experiment.model, file.name))) openLink(await encodeLink(document));
   } catch (error) {
     lab.fail(new Error(`“${file.name}” could not be opened. ${reason(error)}`));
   }

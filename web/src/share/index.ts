@@ -1,15 +1,31 @@
 /** Joins the full page's lab to the world: the address bar, files, links and embeds. */
+import { encodeLink, InputError } from "../core/client";
 import type { LabDocument } from "../core/types";
 import type { LabHandle } from "../lab/api";
 import { el } from "../lab/dom";
 import { followAddress } from "./address";
 import { acceptDrops, openFile, pickFile } from "./files";
+import { onPaste, translated } from "./xppaut";
 
 /** Opens the experiment in the address, or else `fallback`, and adds the sharing buttons to `actions`. */
 export function connectPage(lab: LabHandle, actions: HTMLElement, fallback: LabDocument): void {
   const openLink = followAddress(lab, fallback);
-  const openFiles = (files: File[]) => openFile(lab, openLink, files);
+  /** Resolves to whether the text was XPPAUT's. */
+  const openXppaut = async (text: string, fileName?: string) => {
+    try {
+      const translation = await translated(text, fileName);
+      if (!translation) return false;
+      openLink(await encodeLink({ experiment: { model: translation.text } }));
+      (await import("./translation-dialog")).openTranslationDialog(actions, translation);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      (await import("./translation-dialog")).openRefusalDialog(actions, error.problems);
+    }
+    return true;
+  };
+  const openFiles = (files: File[]) => openFile(lab, openLink, openXppaut, files);
   acceptDrops(actions, openFiles);
+  onPaste(window, (text) => openXppaut(text).catch((error) => lab.fail(error)));
 
   const button = (label: string, look: string, title: string, act: () => unknown) => {
     const onclick = () =>
@@ -32,7 +48,7 @@ export function connectPage(lab: LabHandle, actions: HTMLElement, fallback: LabD
   lab.on("document", enable);
   enable();
   actions.append(
-    button("Open", "quiet", "Open an experiment or a model file", () => pickFile(openFiles)),
+    button("Open", "quiet", "Open an experiment, a model or an XPPAUT file", () => pickFile(openFiles)),
     ...passing,
   );
 }
