@@ -8,14 +8,17 @@ func (c *compiler) emitBin() *ir.Func {
 	f := c.module.Func(ir.Int, ir.Int, ir.Int)
 	e := c.newEmitter(f, perCall, 1, nil)
 	vector := func(base ir.Value, index int) bundle { return e.read(base, place{inCells, index * c.vectorSize}) }
-	weights, cells := c.cells(1), c.cells(1)
+	weights := c.cells(1)
+	eachBinning := func(body func(ir.Value)) {
+		f.Range(field(f, atBins), field(f, atBinsEnd), binningVectors*c.vectorSize, body)
+	}
 	f.Each(first, end, c.recordSize(), func(group ir.Value) {
 		weight := e.op(ir.MulF64, vector(group, c.program.Weight), e.read(leg, place{inScalars, legScale}))
 		weight = e.op(ir.MinF64, e.op(ir.MaxF64, e.number(0), weight), e.number(maxWeight))
-		units := e.op(ir.XorBits, e.op(ir.AddF64, weight, e.number(roundingBias)), e.number(roundingBias))
-		e.store(weights, nil, units)
+		whole := e.op(ir.XorBits, e.op(ir.AddF64, weight, e.number(roundingBias)), e.number(roundingBias))
+		e.store(weights, nil, whole)
 		f.If(ir.Is(f.With(ir.Add, group, c.recordSize()), ir.Equal, field(f, atRecordsEnd)), func() {
-			e.store(weights, nil, e.op(ir.AndBits, units, e.load(place{inVectors, atLastLanes})))
+			e.store(weights, nil, e.op(ir.AndBits, whole, e.load(place{inVectors, atLastLanes})))
 		})
 		// coordinate returns an axis's bin, and whether it is in range.
 		coordinate := func(binning ir.Value, grid int) (at, inside bundle) {
@@ -24,10 +27,10 @@ func (c *compiler) emitBin() *ir.Func {
 			at = e.unary(ir.FloorF64, at)
 			return at, e.op(ir.AndBits, e.op(ir.AtMostF64, e.number(0), at), e.op(ir.LessF64, at, vector(binning, grid+gridBins)))
 		}
-		f.Range(field(f, atBins), field(f, atBinsEnd), binningVectors*c.vectorSize, func(binning ir.Value) {
+		eachBinning(func(binning ir.Value) {
 			locate := func(cell, inside bundle) {
 				cell = e.choose(inside, cell, vector(binning, binningOutside))
-				e.store(cells, nil, e.op(ir.Add32, e.offsets(cell), vector(binning, binningCounts)))
+				f.Store(binning, binningFound*c.vectorSize, e.op(ir.Add32, e.offsets(cell), vector(binning, binningCounts))[0])
 			}
 			x, xInside := coordinate(binning, 0)
 			flat := f.Load(ir.Int, binning, binningFlat*c.vectorSize)
@@ -36,9 +39,20 @@ func (c *compiler) emitBin() *ir.Func {
 				y, yInside := coordinate(binning, gridVectors)
 				locate(e.op(ir.AddF64, e.op(ir.MulF64, y, vector(binning, gridBins)), x), e.op(ir.AndBits, xInside, yInside))
 			})
-			for lane := range c.lanes {
-				cell := f.Load(ir.Int, ir.None, cells.at+8*lane)
-				f.Store(cell, 0, f.Op(ir.Add, f.Load(ir.Long, cell, 0), f.Load(ir.Long, ir.None, weights.at+8*lane)))
+		})
+		// The cells are all found before any is written: a load may have to wait until the
+		// addresses of the stores before it are known.
+		units := make([]ir.Value, c.lanes)
+		for lane := range units {
+			units[lane] = f.Load(ir.Long, ir.None, weights.at+8*lane)
+		}
+		eachBinning(func(binning ir.Value) {
+			cells := make([]ir.Value, c.lanes)
+			for lane := range cells {
+				cells[lane] = f.Load(ir.Int, binning, binningFound*c.vectorSize+8*lane)
+			}
+			for lane, cell := range cells {
+				f.Store(cell, 0, f.Op(ir.Add, f.Load(ir.Long, cell, 0), units[lane]))
 			}
 		})
 	})

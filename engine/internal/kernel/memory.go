@@ -49,11 +49,22 @@ const (
 	markStep, markKept, markSize                              = 0, 4, 8 // the step's low 32 bits
 )
 
-// The vectors of a binning: two grids, the cell for what falls outside, the address of the counts,
-// and whether the second grid can be ignored.
+// The vectors of a grid.
 const (
-	gridLow, gridScale, gridBins, gridVariable, gridVectors    = 0, 1, 2, 3, 4
-	binningOutside, binningCounts, binningFlat, binningVectors = 8, 9, 10, 11
+	gridLow = iota
+	gridScale
+	gridBins
+	gridVariable // as an offset into a record
+	gridVectors
+)
+
+// The vectors of a binning, after its two grids.
+const (
+	binningOutside = 2*gridVectors + iota // the cell for what falls outside
+	binningFlat                           // whether the second grid can be ignored
+	binningCounts                         // their address
+	binningFound                          // room for the addresses of a group's cells
+	binningVectors
 )
 
 const (
@@ -245,8 +256,9 @@ func (m *image) binnings(bins []Binning, vectorSize int) int {
 			m.repeat(uint64(grid.Var*vectorSize), vectorSize)
 		}
 		m.repeat(math.Float64bits(float64(b.Cells()-1)), vectorSize)
-		m.repeat(0, vectorSize)
 		m.repeat(uint64(oneIf(b.Y == Grid{Var: b.X.Var, Bins: 1})), vectorSize)
+		m.repeat(0, vectorSize)
+		m.repeat(0, vectorSize)
 	}
 	m.put(atBinsEnd, len(*m))
 	return at
