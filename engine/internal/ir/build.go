@@ -9,7 +9,12 @@ func (m *Module) Func(params ...Kind) *Func {
 	return f
 }
 
-func (f *Func) emit(in Instr) { f.Code = append(f.Code, in) }
+func (f *Func) emit(in Instr) {
+	if len(f.Code) == cap(f.Code) { // append would start smaller and grow more slowly, and so copy more
+		f.Code = slices.Grow(f.Code, max(len(f.Code), 64))
+	}
+	f.Code = append(f.Code, in)
+}
 
 // Define adds an instruction whose result is a new value.
 func (f *Func) Define(kind Kind, op Op, a, b, c Value, imm int64) Value {

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"slices"
+
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/ir"
 )
@@ -54,11 +56,11 @@ const (
 // newEmitter returns an emitter for a function that computes some nodes, or for one whose code
 // is written by hand.
 func (c *compiler) newEmitter(f *ir.Func, freq frequency, width int, all []*expr.Node) *emitter {
-	e := &emitter{compiler: c, f: f, frequency: freq, width: width, known: newKnowledge(), temporary: map[int]place{}, numbers: inVectors}
+	e := &emitter{compiler: c, f: f, frequency: freq, width: width, temporary: map[int]place{}, numbers: inVectors}
 	e.strides = [regions]int{inCells: c.vectorSize, inRecord: c.recordSize(), inScratch: c.vectorSize, inNoise: c.noiseStride}
-	size, calls := len(all), 0
+	size, calls, count := len(all), 0, 0
 	expr.Walk(all, e.external, func(n *expr.Node) {
-		if size += cost(n); n.Op == expr.Call {
+		if size, count = size+cost(n), count+1; n.Op == expr.Call {
 			calls++
 		}
 	})
@@ -68,6 +70,8 @@ func (c *compiler) newEmitter(f *ir.Func, freq frequency, width int, all []*expr
 	if e.rolled = size > c.rollAbove; e.rolled {
 		e.bases[inScratch] = field(f, atScratch)
 		e.countUses(all)
+	} else {
+		e.values, f.Code = make([]bundle, 0, count), slices.Grow(f.Code, 2*width*size)
 	}
 	e.remembers, e.inlines = !e.rolled && len(all) > 0, !e.rolled && calls <= manyCalls
 	return e
@@ -76,10 +80,7 @@ func (c *compiler) newEmitter(f *ir.Func, freq frequency, width int, all []*expr
 // external reports whether a node's value comes from outside this function.
 func (e *emitter) external(n *expr.Node) bool { return n.IsLeaf() || frequencyOf(n) < e.frequency }
 
-func (e *emitter) available(n *expr.Node) bool {
-	_, known := e.known.places[n]
-	return known || e.external(n)
-}
+func (e *emitter) available(n *expr.Node) bool { return e.external(n) || e.known.of(n).known }
 
 func (e *emitter) get(n *expr.Node) bundle { return e.load(e.placeOf(n)) }
 
@@ -93,7 +94,8 @@ func (e *emitter) compute(n *expr.Node) {
 }
 
 func (e *emitter) define(n *expr.Node) {
-	e.known.learn(n, e.hold(e.operate(n, e.get)), operands(n))
+	from := n.Operands()
+	e.known.learn(n, e.hold(e.operate(n, e.get)), from[:])
 }
 
 // inParts runs emit for each of count things. If the function is rolled, it moves their code to
@@ -138,10 +140,13 @@ func (e *emitter) assign(moves []move, mask *place) {
 		return
 	}
 	var order []*expr.Node
-	lastRead, ready := map[place]int{}, map[*expr.Node]int{}
+	lastRead := map[place]int{}
+	for _, m := range moves {
+		e.known.of(m.value).ready = 0
+	}
 	expr.Walk(values(moves), e.available, func(n *expr.Node) {
 		order = append(order, n)
-		ready[n] = len(order)
+		e.known.of(n).ready = int32(len(order))
 		for _, operand := range n.Operands() {
 			if operand != nil && operand.Op == expr.Var {
 				lastRead[e.placeOf(operand)] = len(order)
@@ -153,7 +158,7 @@ func (e *emitter) assign(moves []move, mask *place) {
 		if m.value.Op == expr.Var {
 			sources[i] = e.unary(ir.Copy, e.get(m.value))
 		}
-		at := max(ready[m.value], lastRead[m.to])
+		at := max(int(e.known.of(m.value).ready), lastRead[m.to])
 		due[at] = append(due[at], i)
 	}
 	for at, list := range due {

@@ -60,16 +60,6 @@ var direct = [...]ir.Op{
 	expr.Select: ir.Select, expr.Rare: ir.Select,
 }
 
-func operands(n *expr.Node) []*expr.Node {
-	switch {
-	case n.C != nil:
-		return []*expr.Node{n.A, n.B, n.C}
-	case n.B != nil:
-		return []*expr.Node{n.A, n.B}
-	}
-	return []*expr.Node{n.A}
-}
-
 // operate returns the value of an operation. It calls get once for each operand, in order.
 func (e *emitter) operate(n *expr.Node, get func(*expr.Node) bundle) bundle {
 	var x [3]bundle
@@ -95,7 +85,7 @@ func (e *emitter) operate(n *expr.Node, get func(*expr.Node) bundle) bundle {
 	case expr.Lookup:
 		return e.lookUp(a)
 	case expr.Call:
-		return e.call(n.Func, x[:n.Func.Arity])
+		return e.call(n.Func, []bundle{a, x[1]}[:n.Func.Arity])
 	}
 	return e.apply(direct[n.Op], x[0], x[1], x[2], 0)
 }

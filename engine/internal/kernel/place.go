@@ -123,8 +123,8 @@ func (e *emitter) variable(v int, fresh func() place) place {
 
 // placeOf says where an available node is.
 func (e *emitter) placeOf(n *expr.Node) place {
-	if p, known := e.known.places[n]; known {
-		return p
+	if f := e.known.of(n); f.known {
+		return f.place
 	}
 	switch {
 	case n.Op == expr.Const:

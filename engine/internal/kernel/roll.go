@@ -40,6 +40,16 @@ func (e *emitter) countUses(all []*expr.Node) {
 	})
 }
 
+func operands(n *expr.Node) []*expr.Node {
+	switch {
+	case n.C != nil:
+		return []*expr.Node{n.A, n.B, n.C}
+	case n.B != nil:
+		return []*expr.Node{n.A, n.B}
+	}
+	return []*expr.Node{n.A}
+}
+
 const leafShape = 0xff
 
 // cut divides the missing nodes below the roots into trees, each after those it reads.

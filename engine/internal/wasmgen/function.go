@@ -19,7 +19,7 @@ type writer struct {
 }
 
 func write(f *ir.Func) *writer {
-	w := &writer{Func: f, lives: f.Lives(), local: make([]int, len(f.Kinds)), code: make([]byte, 0, 8*len(f.Code))}
+	w := &writer{Func: f, lives: f.Lives(), local: make([]int, len(f.Kinds)), code: make([]byte, 0, bytesEach*len(f.Code))}
 	for v := 1; v <= f.Params; v++ {
 		w.local[v] = w.newLocal(f.Kinds[v]) + 1
 	}

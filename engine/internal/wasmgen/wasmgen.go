@@ -10,6 +10,9 @@ import (
 // Lanes is the number of float64 values in a vector.
 const Lanes = 2
 
+// bytesEach is a little more than an instruction takes on average.
+const bytesEach = 8
+
 func unsigned(b []byte, v int) []byte { return binary.AppendUvarint(b, uint64(v)) }
 
 func signed(b []byte, v int64) []byte {
@@ -24,7 +27,7 @@ func signed(b []byte, v int64) []byte {
 // the first word of memory must be 0.
 func Encode(m *ir.Module) []byte {
 	count := len(m.Funcs)
-	types, indices, bodies := unsigned(nil, count), unsigned(nil, count), unsigned(nil, count)
+	types, indices, bodies := unsigned(nil, count), unsigned(nil, count), unsigned(make([]byte, 0, bytesEach*m.Size()), count)
 	for i, f := range m.Funcs {
 		types = unsigned(append(types, 0x60), f.Params)
 		for _, kind := range f.Kinds[1 : 1+f.Params] {
