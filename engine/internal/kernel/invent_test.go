@@ -133,3 +133,17 @@ func invent(seed uint64) (*Program, *Task) {
 	task.Bins = []Binning{{x, Grid{Var: 1, Bins: 1}}, {x, Grid{Var: 2, Low: -2, Scale: 1, Bins: 4}}}
 	return p, task
 }
+
+// overTheRangeOf returns a program that calls a function once, and a task with arguments of every kind.
+func overTheRangeOf(f *expr.Function) (*Program, *Task) {
+	r, g := rand.New(rand.NewPCG(1, 2)), expr.New()
+	value := g.Call(f.Name, []*expr.Node{g.Var(0), g.Var(1)}[:f.Arity]...)
+	p := &Program{Vars: 3, Saved: 3, SumsFrom: 3, Step: []Statement{{Set: []Assignment{{2, value}}}}}
+	task := &Task{Records: NewRecords(3, 2000), Keys: make([]noise.Key, 2000), Legs: []Leg{{Count: 1}}}
+	for i := range task.Records.Values {
+		task.Records.Values[i] = []float64{
+			special[r.IntN(len(special))], 3 * r.NormFloat64(), 1e8 * r.NormFloat64(), math.Float64frombits(r.Uint64()),
+		}[r.IntN(4)]
+	}
+	return p, task
+}

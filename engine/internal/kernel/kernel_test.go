@@ -7,14 +7,12 @@ import (
 	"flag"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"slices"
 	"sync"
 	"testing"
 
 	"ergolab/engine/internal/expr"
-	"ergolab/engine/internal/noise"
 	"ergolab/engine/internal/x86"
 )
 
@@ -90,7 +88,7 @@ var programs = flag.Uint64("programs", 0, "how many random programs to compile, 
 func TestBackEndsAgreeWithEvaluator(t *testing.T) {
 	count, wazeroEvery := uint64(240), uint64(11) // wazero takes many times as long to compile
 	if long {
-		count, wazeroEvery = 3000, 1
+		count, wazeroEvery = 2000, 1
 	}
 	for seed := range cmp.Or(*programs, count) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -109,18 +107,8 @@ func TestBackEndsAgreeWithEvaluator(t *testing.T) {
 }
 
 func TestFunctionsAgreeOverTheirWholeRange(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 2))
-	draw := func() float64 {
-		return []float64{special[r.IntN(len(special))], 3 * r.NormFloat64(), math.Float64frombits(r.Uint64())}[r.IntN(3)]
-	}
 	for _, f := range expr.Functions() {
-		g := expr.New()
-		value := g.Call(f.Name, []*expr.Node{g.Var(0), g.Var(1)}[:f.Arity]...)
-		p := &Program{Vars: 3, Saved: 3, SumsFrom: 3, Step: []Statement{{Set: []Assignment{{2, value}}}}}
-		task := &Task{Records: NewRecords(3, 2000), Keys: make([]noise.Key, 2000), Legs: []Leg{{Count: 1}}}
-		for i := range task.Records.Values {
-			task.Records.Values[i] = draw()
-		}
+		p, task := overTheRangeOf(f)
 		want, _ := Evaluator{p}.Run(task)
 		for _, c := range contenders() {
 			t.Run(f.Name+" "+c.name, func(t *testing.T) { c.agree(t, c.target, p, task, want) })

@@ -14,7 +14,7 @@ import (
 // native is a program compiled to machine code.
 type native struct {
 	*layout
-	code   *x86.Executable
+	code   interface{ Run(memory *byte) }
 	frames int
 }
 
