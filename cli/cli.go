@@ -45,7 +45,9 @@ type command struct {
 }
 
 func commands() []*command {
-	return []*command{serveCommand, runCommand, checkCommand, linkCommand, exportCommand, mergeCommand, figuresCommand, modelsCommand, translateCommand}
+	return []*command{
+		serveCommand, runCommand, pathsCommand, checkCommand, linkCommand, exportCommand, mergeCommand, figuresCommand, modelsCommand, translateCommand,
+	}
 }
 
 // call is one use of a command.

@@ -125,16 +125,21 @@ func (a *arguments) text(name string) string {
 	return ""
 }
 
-// count returns the value of a flag that is a whole number from 1 to most, or 0 if it is absent.
-func (a *arguments) count(name string, most int) (int, error) {
+// whole returns the value of a flag that is a whole number from 1 to most, or 0 if it is absent.
+func (a *arguments) whole(name string, most int64) (int64, error) {
 	if !a.has(name) {
 		return 0, nil
 	}
 	n, err := number.ParseInt(a.text(name))
-	if err == nil && (n < 1 || n > int64(most)) {
-		return 0, badFlag(name, a.text(name)+" is out of range.", fmt.Sprintf("Give a number from 1 to %d.", most))
+	if err == nil && (n < 1 || n > most) {
+		return 0, badFlag(name, a.text(name)+" is out of range.", "Give a number from 1 to "+number.Format(float64(most))+".")
 	}
-	return int(n), numberFault(name, err)
+	return n, numberFault(name, err)
+}
+
+func (a *arguments) count(name string, most int) (int, error) {
+	n, err := a.whole(name, int64(most))
+	return int(n), err
 }
 
 func (a *arguments) workers() (int, error) { return a.count("workers", settings.MaxWorkers) }

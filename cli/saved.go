@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -35,9 +34,9 @@ func merge(ctx context.Context, c *call) error {
 		return err
 	}
 	var parts []io.Reader
-	for _, name := range c.operands {
+	for _, name := range expand(c.operands) {
 		// Read whole, since a job array can have more parts than a process may keep open.
-		data, err := os.ReadFile(name)
+		data, err := readFile(name)
 		if err != nil {
 			return unreadable(name, err)
 		}
@@ -116,7 +115,7 @@ func (c *call) runWithCheckpoints(ctx context.Context, lab *engine.Lab, name str
 // openSaved resumes the run in a file, or starts it if there is no such file. With no MODEL it
 // resumes whatever the file holds.
 func (c *call) openSaved(ctx context.Context, name string, workers int) (*engine.Lab, error) {
-	data, err := os.ReadFile(name)
+	data, err := readFile(name)
 	exists := !errors.Is(err, fs.ErrNotExist)
 	if exists && err != nil {
 		return nil, unreadable(name, err)

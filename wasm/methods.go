@@ -92,6 +92,8 @@ func withLab(ctx context.Context, lab *engine.Lab, r request) (any, error) {
 		return lab.Reference(), nil
 	case "autocorrelation":
 		return lab.Autocorrelation(ctx)
+	case "retrace":
+		return retrace(ctx, lab, r.text)
 	case "setAxes":
 		var names []string
 		if err := json.Unmarshal([]byte(r.text), &names); err != nil {
