@@ -47,6 +47,11 @@ func check(ctx context.Context, c *call) error {
 	}
 	c.out.description(model)
 	c.out.theorems(report)
+	for _, notice := range model.Notices {
+		notice.Message = "Warning: " + notice.Message
+		c.out.line("")
+		c.printProblem(c.out, notice)
+	}
 	return nil
 }
 
@@ -81,6 +86,7 @@ func (p *printer) description(model engine.Description) {
 	p.paragraph("observables  ", strings.Join(few(observables, 12), ", "))
 	p.formulas("Drift", model.Drift)
 	p.formulas("Noise covariance", model.Covariance)
+	p.formulas("Events", model.Events)
 }
 
 func describeState(s engine.StateInfo) string {

@@ -93,7 +93,7 @@ func (c *call) dispatch(ctx context.Context, args []string) error {
 	}
 	switch name, isFlag := flagName(args[0]); {
 	case name == "version" || isFlag && (name == "v" || name == "V"):
-		c.out.line("ergolab %s", c.Version)
+		c.printVersion()
 		return nil
 	case name == "help" || isFlag && name == "h":
 		if len(args) == 1 {

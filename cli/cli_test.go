@@ -91,7 +91,7 @@ func readText(t *testing.T, name string) string {
 }
 
 func TestHelpAndVersion(t *testing.T) {
-	wantText(t, ergolab(t, 0, "--version").stdout, "ergolab 1.2.3")
+	wantText(t, ergolab(t, 0, "--version").stdout, "ergolab 1.2.3 back end: ")
 	for _, line := range []string{"--help", "-h", "help"} {
 		wantText(t, ergolab(t, 0, line).stdout, "Examples:", "ergolab run MODEL", "Exit status")
 	}

@@ -56,6 +56,7 @@ func writeFigures(ctx context.Context, c *call) error {
 			return badInput(fmt.Sprintf("There is no figure %q.", name), "The figures are "+strings.Join(figureNames(), ", ")+".")
 		}
 	}
+	c.noteBackEnd()
 	given, err := c.settings()
 	if err != nil {
 		return err

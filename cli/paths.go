@@ -39,6 +39,7 @@ func paths(ctx context.Context, c *call) error {
 	if len(doc.Compare) > 0 || doc.Sweep != nil {
 		return badInput("The paths are of one run, and this is a comparison or a sweep.", "Pick a run with --only N.")
 	}
+	c.noteBackEnd()
 	lab, err := engine.Open(ctx, doc.Experiment)
 	if err != nil {
 		return err

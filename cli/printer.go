@@ -97,32 +97,37 @@ func width(text string) int {
 	return n
 }
 
-// report prints problems as a compiler would, and also as JSON if that was asked for.
+// report prints problems, and also as JSON if that was asked for.
 func (c *call) report(problems engine.InputError) {
 	for i, p := range problems {
-		place := "ergolab"
-		switch head, name, _ := strings.Cut(p.Setting, "."); {
-		case c.has(head):
-			place = strings.TrimSpace("--" + head + " " + name)
-		case p.Setting != "" && p.Setting != "model":
-			place = p.Setting
-		case p.Line > 0:
-			place = fmt.Sprintf("%s:%d:%d", c.source, p.Line, p.Column)
-		}
 		if i > 0 {
 			c.log.line("")
 		}
-		c.log.line("%s: %s", place, p.Message)
-		if p.Source != "" && p.Column > 0 {
-			source, marks := underline(p)
-			c.log.line("%5d | %s\n      | %s", p.Line, source, marks)
-		}
-		if p.Remedy != "" {
-			c.log.line("  %s", strings.ReplaceAll(p.Remedy, "\n", "\n  "))
-		}
+		c.printProblem(c.log, p)
 	}
 	if c.on("json") {
 		c.out.json(map[string]any{"problems": problems})
+	}
+}
+
+// printProblem prints a problem as a compiler would.
+func (c *call) printProblem(to *printer, p engine.Problem) {
+	place := "ergolab"
+	switch head, name, _ := strings.Cut(p.Setting, "."); {
+	case c.has(head):
+		place = strings.TrimSpace("--" + head + " " + name)
+	case p.Setting != "" && p.Setting != "model":
+		place = p.Setting
+	case p.Line > 0:
+		place = fmt.Sprintf("%s:%d:%d", c.source, p.Line, p.Column)
+	}
+	to.line("%s: %s", place, p.Message)
+	if p.Source != "" && p.Column > 0 {
+		source, marks := underline(p)
+		to.line("%5d | %s\n      | %s", p.Line, source, marks)
+	}
+	if p.Remedy != "" {
+		to.line("  %s", strings.ReplaceAll(p.Remedy, "\n", "\n  "))
 	}
 }
 

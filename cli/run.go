@@ -83,6 +83,7 @@ func run(ctx context.Context, c *call) error {
 	if err = cmp.Or(err, c.checkPlots()); err != nil {
 		return err
 	}
+	c.noteBackEnd()
 	if c.has("save") || c.has("save-every") || c.has("part") {
 		return runSaved(ctx, c, workers)
 	}

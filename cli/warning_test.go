@@ -16,3 +16,11 @@ func TestARemedyIsPrintedAsFlagsToPaste(t *testing.T) {
 	wantText(t, out.String(), "Warning: Too short. Remedy: Run for longer",
 		`--steps 1e7 --residuals --start 'x'\''=1' --start y=-2`, "add to the model x > 0")
 }
+
+func TestCheckShowsEvents(t *testing.T) {
+	model, err := engine.Describe(engine.Experiment{Model: "dv = (2 - v) dt + dW; when v > 1: v = 0"})
+	must(t, err)
+	var out strings.Builder
+	(&printer{to: &out}).description(model)
+	wantText(t, out.String(), "Events when v > 1")
+}
