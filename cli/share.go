@@ -125,10 +125,16 @@ func export(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
+	picture, result, err := still(ctx, doc.Runs()[0].Experiment, model)
+	if err != nil {
+		return err
+	}
 	// One pass, so that a title which looks like a placeholder stays a title.
 	page := []byte(strings.NewReplacer(
 		"{{ergolab:title}}", html.EscapeString(cmp.Or(c.text("title"), model.Title, "Ergolab")),
 		"{{ergolab:link}}", html.EscapeString(fragment+options),
+		"{{ergolab:picture}}", picture,
+		"{{ergolab:result}}", html.EscapeString(result),
 		"{{ergolab:script}}", string(script),
 	).Replace(string(template)))
 
