@@ -203,5 +203,11 @@ func Magnitudes(g *expr.Graph, roots ...*expr.Node) []*expr.Node {
 // Finite reports whether x is neither infinite nor NaN.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
+// Log2 returns the logarithm to base 2, with the same bits on every host.
+func Log2(x float64) float64 {
+	g := expr.New()
+	return g.Call("log2", g.Const(x)).Value
+}
+
 // Square returns x², rounded so that it cannot be fused into a sum.
 func Square(x float64) float64 { return float64(x * x) }

@@ -48,6 +48,16 @@ type Findings struct {
 	// Escapes is true if scouts went to infinity from starts far from the model's own.
 	Escapes bool
 	Poles   *Poles
+	// Traps are the values at which states can be absorbed.
+	Traps []Trap
+	// Absorption, unless it is empty, says that paths tend to a point however far they first go.
+	Absorption string
+}
+
+// Trap is an edge that a state can reach and never leave. Side is +1 if the state lives above it.
+type Trap struct {
+	State    int
+	At, Side float64
 }
 
 // Tuner returns the longest step that suits the later samples of a round, whose spreads within
@@ -125,16 +135,13 @@ type Batch struct {
 func (p *Pilot) Launch(ctx context.Context, states [][]float64, length int64, samples int) (Batch, error) {
 	starts := make([]sim.Start, len(states))
 	for i, x := range states {
-		starts[i] = sim.Start{State: x, Level: 1}
+		starts[i] = sim.Start{State: x, Level: 1, Time: p.time}
+		if len(p.Phases) > 0 {
+			starts[i].Time += p.Phases[i%len(p.Phases)]
+		}
 	}
 	p.round++
 	g := p.NewGroup(p.round, 0, starts)
-	for chain := range g.Keys {
-		*g.Records.At(chain, p.Layout.Time) = p.time
-		if len(p.Phases) > 0 {
-			*g.Records.At(chain, p.Layout.Time) += p.Phases[chain%len(p.Phases)]
-		}
-	}
 	rows, err := p.Sample(ctx, g, p.Knobs, length/int64(samples), samples)
 	o := Batch{Rows: rows, Alive: true}
 	for chain := range states {

@@ -21,6 +21,7 @@ func StillMoving(m *sim.Machine, starts []sim.Start, ends kernel.Records) []bool
 		x, t := m.State(ends, chain), *ends.At(chain, m.Layout.Time)
 		f.At.Time = t
 		b := f.Drift(x)
+		t -= starts[chain].Time
 		for i, variance := range f.Variances(x) {
 			come, carried, shaken := math.Abs(x[i]-starts[chain].State[i]), math.Abs(b[i])*t, math.Sqrt(variance*t)
 			material := max(carried, shaken) > max(come, math.Abs(x[i]-starts[0].State[i]))/50

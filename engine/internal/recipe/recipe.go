@@ -4,10 +4,12 @@
 package recipe
 
 import (
+	"cmp"
 	"context"
 
 	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/result"
+	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 	"ergolab/internal/settings"
 )
@@ -41,8 +43,35 @@ type Plan struct {
 	// the user gave none.
 	Earliest     int64
 	OwnTolerance bool
+	Fallback     Fallback
+	// OneSigned says, by observable, that a mean of zero is no symmetry, so that a tolerance is
+	// always a part of the mean. It may be empty.
+	OneSigned []bool
+	Controls  []Control
+	// Doubts holds what the model's form says against an observable, by its index.
+	Doubts map[int]*result.Warning
+	// CloseUp, if the run's steps are too long to draw, is the knobs of a path that is not.
+	CloseUp *scheme.Knobs
 	// WantedBurn is the pilot's burn-in, if the run is too short for it.
 	WantedBurn int64
 	// Seconds is what the pilot took.
 	Seconds float64
+}
+
+// Fallback is a looser tolerance, which is enough from a step on. Its zero value is none.
+type Fallback struct {
+	From      int64
+	Tolerance float64
+}
+
+// Control says that the program's observable At has the same mean as the observable Of, and perhaps
+// far less variance.
+type Control struct{ Of, At int }
+
+// Doubt records a warning against an observable, unless it has one.
+func (p *Plan) Doubt(k int, w *result.Warning) {
+	if p.Doubts == nil {
+		p.Doubts = map[int]*result.Warning{}
+	}
+	p.Doubts[k] = cmp.Or(p.Doubts[k], new(*w))
 }

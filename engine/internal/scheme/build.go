@@ -1,7 +1,6 @@
 package scheme
 
 import (
-	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -28,9 +27,16 @@ type Built struct {
 
 // Params returns the program's parameters.
 func (b *Built) Params(k Knobs) []float64 {
-	params := append(b.Model.Values(), k.Gamma0, k.P, k.Q, k.Delay, k.Delta)
-	params = append(append(params, k.Centre...), k.Spread...)
-	return append(params, make([]float64, b.Program.Params-len(params))...)
+	params := append(b.Model.Values(), k.Gamma0, k.P, k.Q, k.Delay, k.Delta, k.Grain, k.Damped)
+	put := func(values []float64, count int) {
+		params = append(params, make([]float64, count)...)
+		copy(params[len(params)-count:], values)
+	}
+	put(k.Centre, b.Layout.States)
+	put(k.Spread, b.Layout.States)
+	put(k.Units, len(b.Options.Sketched))
+	put(k.Flow, b.Program.Params-len(params))
+	return params
 }
 
 // builder holds a step under construction.
@@ -43,15 +49,17 @@ type builder struct {
 	origins map[*expr.Node]*expr.Node
 	work    int // nodes that at has visited
 
-	x       []*expr.Node // the current state
-	t       *expr.Node
-	drift   []*expr.Node // at x and t
-	gamma   *expr.Node   // γ_n
-	h, root *expr.Node   // the step and its square root
+	x     []*expr.Node // the current state
+	t     *expr.Node
+	drift []*expr.Node // at x and t
+	// schedule is γ_n, and gamma is what the features leave of it.
+	schedule, gamma *expr.Node
+	h, root         *expr.Node // the step and its square root
 	// statements come before the move. unsolved, if set, is a condition that loses the chain.
 	statements []kernel.Statement
 	unsolved   *expr.Node
-	course     *course // nil unless events, stops or ticks interrupt the steps
+	extras     []kernel.Assignment // made with the move
+	course     *course             // nil unless events, stops or ticks interrupt the steps
 }
 
 // Build makes the program. It fails only if the graph grows too large.
@@ -68,11 +76,11 @@ func Build(m *model.Model, options Options) (built *Built, err error) {
 func newBuilder(m *model.Model, options Options) *builder {
 	d := len(m.States)
 	course := newCourse(m, options)
-	l := course.layout(d, len(options.Observables))
+	l := course.layout(d, options)
 	b := &builder{Graph: m.Graph, model: m, options: options, layout: l, origins: map[*expr.Node]*expr.Node{}}
 	b.program = &kernel.Program{
 		Vars: l.Saved, Saved: l.Saved, SumsFrom: l.Weights, Weight: l.Weight,
-		Params: len(m.Params) + knobCount + 2*d, Noises: m.Noises, Law: options.Law,
+		Params: len(m.Params) + knobCount + 2*d + len(options.Sketched), Noises: m.Noises, Law: options.Law,
 	}
 	for i := range d {
 		b.x = append(b.x, b.Var(i))
@@ -83,11 +91,14 @@ func newBuilder(m *model.Model, options Options) *builder {
 		b.t = b.Mul(b.Sub(b.Count(), b.Const(1)), b.gamma)
 	}
 	course.join(b)
-	b.drift = b.here(b.model.Drift()...)
+	b.drift, b.schedule = b.here(b.model.Drift()...), b.gamma
+	b.refine()
 	return b
 }
 
 func (b *builder) knob(i int) *expr.Node { return b.Param(len(b.model.Params) + i) }
+
+func (b *builder) spread(i int) *expr.Node { return b.knob(knobCount + len(b.x) + i) }
 
 // decayTerms takes the binomial series far enough that what is left, under 2⁻⁵⁶, is lost in rounding.
 const decayTerms = 6
@@ -129,24 +140,6 @@ func block(assignments ...kernel.Assignment) kernel.Statement {
 
 func (b *builder) alive() *expr.Node { return b.Eq(b.Var(b.layout.LostStep), b.Const(0)) }
 
-// confine brings a value of state i back between its walls, or onto its circle.
-func (b *builder) confine(i int, y *expr.Node) *expr.Node {
-	switch s := b.model.States[i]; {
-	case s.Angle:
-		turns := b.Floor(b.Add(b.Scale(1/(2*math.Pi), y), b.Const(0.5)))
-		return b.Sub(y, b.Scale(2*math.Pi, turns))
-	case s.Low != nil && s.High != nil:
-		period, offset := b.Scale(2, b.Sub(s.High, s.Low)), b.Sub(y, s.Low)
-		folded := b.Sub(offset, b.Mul(period, b.Round(b.Mul(offset, b.Div(b.Const(1), period)))))
-		return b.Min(b.Add(s.Low, b.Abs(folded)), s.High)
-	case s.Low != nil:
-		return b.Max(y, b.Sub(b.Scale(2, s.Low), y))
-	case s.High != nil:
-		return b.Min(y, b.Sub(b.Scale(2, s.High), y))
-	}
-	return y
-}
-
 // at evaluates the model's expressions at a point and a time, as the model is meant to
 // see them: inside the walls, and with positive states truncated. It also turns division
 // by a parameter into a product, since the reciprocal can be hoisted.
@@ -165,10 +158,7 @@ func (b *builder) at(nodes []*expr.Node, point func(state int) *expr.Node, t *ex
 			if y != original {
 				y = b.confine(original.Index, y)
 			}
-			if b.model.States[original.Index].Positive {
-				y = b.Max(y, b.Const(0))
-			}
-			return y
+			return b.truncate(original.Index, y)
 		case rebuilt.Op == expr.Div && rebuilt.B.Uniform() && !rebuilt.A.Uniform():
 			reciprocal := b.Div(b.Const(1), rebuilt.B)
 			b.origins[reciprocal] = original
@@ -188,8 +178,10 @@ func entries(point []*expr.Node) func(int) *expr.Node {
 func (b *builder) here(nodes ...*expr.Node) []*expr.Node { return b.at(nodes, entries(b.x), b.t) }
 
 // kicks returns √h σU, with σ taken at a point.
-func (b *builder) kicks(point []*expr.Node) []*expr.Node {
-	coefficients := b.at(b.model.Coefficients(), entries(point), b.t)
+func (b *builder) kicks(point []*expr.Node) []*expr.Node { return b.kicksAt(point, b.t) }
+
+func (b *builder) kicksAt(point []*expr.Node, t *expr.Node) []*expr.Node {
+	coefficients := b.at(b.model.Coefficients(), entries(point), t)
 	kicks := make([]*expr.Node, len(b.x))
 	for i, s := range b.model.States {
 		terms := make([]*expr.Node, len(s.Noise))
@@ -244,10 +236,12 @@ func (b *builder) observe() []kernel.Statement {
 	last := block(
 		set(b.Var(l.Weight), b.Select(b.alive(), b.course.sampleWeight(b), b.Const(0))),
 		set(b.Var(l.Margin), b.margin()),
-		set(b.Var(l.Schedule), b.gamma))
-	for k, f := range b.here(b.options.Observables...) {
+		set(b.Var(l.Schedule), b.schedule))
+	values := b.here(b.options.Observables...)
+	for k, f := range values {
 		last.Set = append(last.Set, set(b.Var(l.Values+k), f))
 	}
+	last.Set = append(last.Set, b.sketches(values)...)
 	return append(b.statements, last)
 }
 
@@ -269,12 +263,13 @@ func (b *builder) step() []kernel.Statement {
 	weight := b.course.shorten(b)
 	b.statements = append(b.statements, b.sums(weight))
 
-	next := b.course.cut(b.options.Method.move(b))
+	next := b.course.cut(b.fenced(b.projected(b.options.Method.move(b))))
 	later := b.Max(b.t, b.Add(b.t, b.h)) // a step that is NaN leaves the time of the loss
 	if b.options.Method.Constant {
 		later = b.Mul(b.Count(), b.h)
 	}
 	move := block(set(b.Var(l.Time), later), set(b.Var(l.Taken), b.h))
+	move.Set = append(move.Set, b.extras...)
 	for i, y := range next {
 		move.Set = append(move.Set, set(b.x[i], b.confine(i, y)))
 	}

@@ -88,7 +88,7 @@ func (c Cap) build(b *builder) (limit, slack *expr.Node) {
 const roomInSpreads = 3
 
 func (b *builder) room(i int) *expr.Node {
-	room := b.Scale(roomInSpreads, b.knob(knobCount+len(b.x)+i))
+	room := b.Scale(roomInSpreads, b.spread(i))
 	if b.model.States[i].Angle {
 		return room
 	}

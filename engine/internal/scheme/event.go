@@ -113,11 +113,11 @@ func (c *course) variable() *expr.Node {
 	return c.graph.Var(c.saved - 1)
 }
 
-func (c *course) layout(states, observables int) Layout {
+func (c *course) layout(states int, options Options) Layout {
 	if c == nil {
-		return newLayout(states, 0, observables)
+		return newLayout(states, 0, options)
 	}
-	l := newLayout(states, c.saved-states, observables)
+	l := newLayout(states, c.saved-states, options)
 	if c.Ticks {
 		c.places.Waiting = l.Saved
 		l.Saved++

@@ -24,6 +24,8 @@ type Method struct {
 	// Constant methods step by h to a horizon; the others follow a decreasing schedule.
 	Constant bool
 	Capped   bool
+	// Mechanical methods need a model for which Positions is not nil.
+	Mechanical bool
 	// MaxStates limits the dimension, if it is not zero.
 	MaxStates int
 
@@ -59,6 +61,18 @@ type Options struct {
 	// Observables are averaged. Names has the names of those that are reported.
 	Observables []*expr.Node
 	Names       []string
+	// Features shorten the steps near them, and Invariants are brought back to zero after each.
+	Features   []Feature
+	Invariants []*expr.Node
+	// Truncated says, by state, that its walls do not fold it back: the model sees the nearest point
+	// within them, as it does of a positive state.
+	Truncated []bool
+	// Stiff lists, by row, the entries of the Jacobian that Rosenbrock's step solves with.
+	// Monitored keeps the two parts of its latest move.
+	Stiff     [][]int
+	Monitored bool
+	// Sketched lists what has a sketch: state i as i, and observable k as k after the last state.
+	Sketched []int
 	// Interruptions says how events are stepped, and what else ends a step or a path.
 	Interruptions
 }
@@ -71,15 +85,23 @@ type Knobs struct {
 	Delta               float64
 	// Centre and Spread give the scaled cap the place and size of each state.
 	Centre, Spread []float64
+	// Grain is how much of a feature's room a step of Gamma0 may use.
+	Grain float64
+	// Damped is how many first steps of Rosenbrock's are fully implicit.
+	Damped float64
+	// Units has one for each sketch. Flow is for LinearFlow.
+	Units, Flow []float64
 }
 
-// The knobs follow the model's parameters in this order, and then Centre and Spread.
+// The knobs follow the model's parameters in this order, and then Centre, Spread, Units and Flow.
 const (
 	knobGamma0 = iota
 	knobP
 	knobQ
 	knobDelay
 	knobDelta
+	knobGrain
+	knobDamped
 	knobCount
 )
 
@@ -94,6 +116,9 @@ type Layout struct {
 	// Unsolved is 1 if it was an implicit solve that lost the chain.
 	LostTime, Unsolved int
 	Weight             int // of the current state
+	// These are the first of several, if the options ask for them: the cell of each sketch, and
+	// for each state, the change that Rosenbrock's first iteration made and its correction.
+	Sketches, Changes, Corrections int
 
 	// The variables from Time up are those that the record of a run keeps at each mark.
 	Time, Capped int
@@ -111,7 +136,8 @@ type Layout struct {
 }
 
 // newLayout leaves room for a course's own variables after the states.
-func newLayout(states, own, observables int) Layout {
+func newLayout(states, own int, options Options) Layout {
+	observables := len(options.Observables)
 	l := Layout{States: states, Observables: observables, Saved: states + own}
 	take := func(n int, fields ...*int) {
 		for _, field := range fields {
@@ -120,6 +146,10 @@ func newLayout(states, own, observables int) Layout {
 		}
 	}
 	take(1, &l.Taken, &l.Level, &l.RootLevel, &l.LastCapped, &l.LostTime, &l.Unsolved, &l.Weight)
+	take(len(options.Sketched), &l.Sketches)
+	if options.Monitored {
+		take(states, &l.Changes, &l.Corrections)
+	}
 	take(1, &l.Time, &l.Capped, &l.LostStep, &l.Margin, &l.Schedule)
 	take(observables, &l.Values)
 	take(1, &l.Weights, &l.Sharpest)

@@ -191,7 +191,7 @@ func localError(b *Built, h float64, x []float64) float64 {
 			chance *= []float64{1.0 / 6, 4.0 / 6, 1.0 / 6}[outcome%3]
 			outcome /= 3
 		}
-		at := startAt(b, Knobs{Gamma0: h, Delay: 1}, x...)
+		at := startAt(b, Knobs{Gamma0: h, Delay: 1, Delta: 1, Spread: []float64{1, 1}}, x...)
 		step(b, at, u...)
 		truth -= chance * expr.Eval(f, at)
 	}
@@ -202,14 +202,24 @@ func TestWeakOrders(t *testing.T) {
 	for kind, text := range map[string]string{
 		"additive":       "dx = (y - x^3) dt + dW1\ndy = (sin(x) - y) dt + 0.5 dW2",
 		"multiplicative": "dx = (y - x^3) dt + (1 + x^2) dW1\ndy = -y dt + cos(y) dW2",
+		"mechanical":     "dx = (y + y^3) dt\ndy = (sin(x) - (1 + x^2)*y) dt + (1 + x^2/4) dW",
+		"quadratic drag": "dx = y dt\ndy = (-x^3 - y - y^3) dt + dW",
 		"non-commuting":  "dx = -x^3 dt + y dW1 + dW2\ndy = (x - y) dt + sin(x) dW2 + x*y dW3",
 	} {
-		for _, method := range Methods {
-			b := build(t, parse(t, text+"\nobserve f = x^2*y^2 + x*y + x^3"), Options{Method: method})
+		for _, method := range slices.Concat(Methods, []*Method{Rosenbrock, PlainNoise}) {
+			m := parse(t, text+"\nobserve f = x^2*y^2 + x*y + x^3")
+			if method.Mechanical && Positions(m) == nil {
+				continue
+			}
+			b := build(t, m, Options{Method: method, Stiff: [][]int{{0, 1}, {1}}})
+			want := float64(method.Order)
+			if method == Rosenbrock || method == PlainNoise { // their order depends on the noise
+				want = map[bool]float64{true: 2, false: 1}[len(expr.Vars(m.Coefficients()...)) == 0]
+			}
 			x := []float64{0.7, -0.4}
 			order := math.Log2(localError(b, 0x1p-10, x)/localError(b, 0x1p-11, x)) - 1
-			if math.Abs(order-float64(method.Order)) > 0.05 {
-				t.Errorf("%s, %s noise: weak order %.3f, claimed %d", method.Name, kind, order, method.Order)
+			if math.Abs(order-want) > 0.05 {
+				t.Errorf("%s, %s noise: weak order %.3f, claimed %g", method.Name, kind, order, want)
 			}
 		}
 	}
@@ -233,6 +243,9 @@ func TestKernelAndEvaluatorAgreeOnGeneratedModels(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	for trial := range 24 {
 		text, method := inventModel(r), Methods[trial%len(Methods)]
+		if method.Mechanical {
+			text = "angle x\ndx = v dt\ndv = (sin(x + t) - (1 + cos(x))*v) dt + dW"
+		}
 		m := parse(t, text)
 		options := Options{Method: method, Law: noise.Law(trial % 3), ByStep: trial%2 == 0}
 		if method.Capped {

@@ -19,6 +19,17 @@ var Weak2 = &Method{
 // are supplied by differences of σ over distances of order √h. Differences stay bounded
 // where derivatives do not, as with √u at 0. With additive noise they vanish from the graph.
 func weak2Move(b *builder) []*expr.Node {
+	next := heunMove(b)
+	for i, terms := range b.noiseCorrections() {
+		next[i] = b.Add(next[i], b.Mul(b.Scale(0.25, b.root), b.Sum(terms...)))
+	}
+	return next
+}
+
+// PlainNoise is Weak2 without the terms that a varying σ adds, and so of order one.
+var PlainNoise = &Method{Name: "plain-noise", Order: 1, Trapezoid: true, move: heunMove}
+
+func heunMove(b *builder) []*expr.Node {
 	poles, scaled := withPoles(b.model), slices.ContainsFunc(b.options.Caps, Cap.scaled)
 	kicked := b.plus(b.x, b.kicks(b.x))
 	guess := b.shifted(kicked, b.h, b.drift)
@@ -30,15 +41,15 @@ func weak2Move(b *builder) []*expr.Node {
 		}
 		next[i] = b.Add(guess[i], correction)
 	}
-	for i, terms := range b.noiseCorrections() {
-		next[i] = b.Add(next[i], b.Mul(b.Scale(0.25, b.root), b.Sum(terms...)))
-	}
 	return next
 }
 
 // mirrored reverses the drift of a state that is beyond a wall. The reflected process is the
 // fold of a free one whose drift is so extended, and following that one has less bias.
 func (b *builder) mirrored(i int, y, drift *expr.Node) *expr.Node {
+	if b.truncated(i) {
+		return drift
+	}
 	beyond := b.Bool(false)
 	if low := b.model.States[i].Low; low != nil {
 		beyond = b.Lt(y, low)

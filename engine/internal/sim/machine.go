@@ -24,6 +24,8 @@ const (
 	ForAutocorrelation
 	ForReferee
 	ForPilot
+	// ForCloseUp is beyond any number of rounds.
+	ForCloseUp Purpose = 255
 )
 
 // Machine is a program ready to run.
@@ -61,8 +63,8 @@ type Group struct {
 
 // Start is how a chain begins.
 type Start struct {
-	State []float64
-	Level float64
+	State       []float64
+	Level, Time float64
 }
 
 // NewGroup starts the chains numbered from first.
@@ -75,7 +77,7 @@ func (m *Machine) NewGroup(purpose Purpose, first int, starts []Start) *Group {
 		for i, x := range starts[chain].State {
 			*g.Records.At(lane, i) = x
 		}
-		*g.Records.At(lane, l.Level) = starts[chain].Level
+		*g.Records.At(lane, l.Level), *g.Records.At(lane, l.Time) = starts[chain].Level, starts[chain].Time
 		*g.Records.At(lane, l.RootLevel) = math.Sqrt(starts[chain].Level)
 		if lane != chain { // padding shadows its neighbour, and counts for nothing
 			*g.Records.At(lane, l.LostStep) = -1

@@ -21,6 +21,8 @@ type Plan struct {
 	// chain does, and the others take its states in turn.
 	Origin    []float64
 	Elsewhere [][]float64
+	// Phases, if there are any, are the times at which the chains start, in turn.
+	Phases []float64
 	// Ratio, unless it is 0, is how much longer the steps of coarse chains are.
 	Ratio float64
 	// Allowance is the multiple of the correction to a zero step that an interval allows for
@@ -45,7 +47,10 @@ func (p *Plan) Coarse(chain int) bool { return p.Ratio > 0 && chain%CoarseEvery 
 func (p *Plan) Starts(from, to int) []Start {
 	starts := make([]Start, 0, to-from)
 	for chain := from; chain < to; chain++ {
-		s := Start{p.Origin, 1}
+		s := Start{State: p.Origin, Level: 1}
+		if len(p.Phases) > 0 {
+			s.Time = p.Phases[chain%len(p.Phases)]
+		}
 		if chain > 0 && len(p.Elsewhere) > 0 {
 			s.State = p.Elsewhere[chain%len(p.Elsewhere)]
 		}
