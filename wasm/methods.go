@@ -89,7 +89,7 @@ func withLab(ctx context.Context, lab *engine.Lab, r request) (any, error) {
 	case "plots":
 		return lab.Plots(), nil
 	case "reference":
-		return lab.Reference(), nil
+		return lab.ExactReference(), nil
 	case "autocorrelation":
 		return lab.Autocorrelation(ctx)
 	case "retrace":

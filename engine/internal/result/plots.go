@@ -104,6 +104,14 @@ type Reference struct {
 	Means      map[string]Number `json:"means"` // by observable
 	Histograms []Histogram       `json:"histograms"`
 	Planes     []Plane           `json:"planes"`
+	// Errors holds the estimated error of each mean that comes from a grid. The others are exact.
+	Errors map[string]Number `json:"errors,omitempty"`
+	// Solved names the densities that come from a grid, as "x" or "x,y".
+	Solved []string `json:"solved,omitempty"`
+	// Omitted says, in sentences, what was left out and why.
+	Omitted string `json:"omitted,omitempty"`
+	// Partial says that the numerical solvers were not asked, and might find more.
+	Partial bool `json:"partial,omitempty"`
 }
 
 // Autocorrelation gives each observable's correlation with itself a time Lag later.

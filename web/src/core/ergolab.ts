@@ -1,10 +1,10 @@
 /** Ergolab's JavaScript API, for browsers and Node. */
 import { badSetting } from "./errors.js";
 import { Session } from "./session.js";
-import type { Experiment, Plots, Snapshot } from "./types.js";
+import type { Experiment, Plots, Reference, Snapshot } from "./types.js";
 
 export { InputError, UnsupportedError, WorkerError } from "./errors.js";
-export type { Chain, Experiment, Observable, Plots, Problem, Snapshot, Warning } from "./types.js";
+export type { Chain, Experiment, Observable, Plots, Problem, Reference, Snapshot, Warning } from "./types.js";
 
 export interface OpenOptions {
   /** Gives up compiling and the pilot run: `open` then rejects with the signal's reason. */
@@ -28,6 +28,8 @@ export interface Lab {
   snapshot(): Promise<Snapshot>;
   /** The path, histograms, convergence curves and step sequence so far. */
   plots(): Promise<Plots>;
+  /** The means and densities that follow from the equations alone, on the bins of `plots()`. */
+  reference(): Promise<Reference>;
   /** Frees the run. Calls in progress, and later ones, reject with an AbortError. */
   close(): void;
 }
@@ -53,6 +55,10 @@ export async function open(experiment: Experiment, options: OpenOptions = {}): P
     run: (runOptions = {}) => run(session, runOptions),
     snapshot: () => session.snapshot(),
     plots: () => session.plots(),
+    async reference() {
+      const exact = await session.reference();
+      return exact.partial ? session.fullReference(await session.plots()) : exact;
+    },
     close: () => session.close(),
   };
 }

@@ -62,12 +62,12 @@ export type Parcel = Uint8Array<ArrayBuffer>;
 /** The memory that a job needs, in pages of 64 KiB, and where its parts are. */
 export type Layout = [
   pages: number,
-  imageLength: number,
-  callsLength: number,
   recordsAt: number,
   recordsLength: number,
   outputAt: number,
   outputLength: number,
+  countsAt: number,
+  countsLength: number,
 ];
 
 /** A stretch of work for a kernel. It carries all its state, so any stepper can run it. */

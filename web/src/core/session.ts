@@ -1,7 +1,7 @@
-import { type CallOptions, call, encode } from "./call.js";
+import { analyse, type CallOptions, call, encode } from "./call.js";
 import { type Core, STEPPERS } from "./core.js";
 import { sharedCore } from "./shared.js";
-import type { Autocorrelation, Experiment, Plots, Reference, Snapshot } from "./types.js";
+import type { Autocorrelation, Axis, Experiment, Plots, Reference, Snapshot } from "./types.js";
 
 /** An open experiment. Its calls run one after another, in the order in which they were made. */
 export class Session {
@@ -47,8 +47,17 @@ export class Session {
     return this.ask("plots");
   }
 
+  /** What the exact laws give. If it is `partial`, `fullReference` may find more. */
   reference(): Promise<Reference> {
     return this.ask("reference");
+  }
+
+  /** The reference with the numerical solvers' part, on the bins of some plots. The run goes on meanwhile. */
+  fullReference({ histograms, planes }: Plots): Promise<Reference> {
+    const lines = histograms.filter(({ observable }) => !observable).map(({ x }): Axis[] => [x]);
+    const views = [...lines, ...planes.map(({ x, y }) => [x, y])];
+    const text = encode({ experiment: JSON.parse(this.experiment), views });
+    return analyse({ method: "fullReference", text }, { signal: this.closing.signal });
   }
 
   autocorrelation(signal?: AbortSignal): Promise<Autocorrelation> {

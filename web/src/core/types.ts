@@ -235,6 +235,14 @@ export interface Reference {
   means: Record<string, Finite>;
   histograms: Histogram[];
   planes: Plane[];
+  /** The estimated error of each mean that comes from a grid. The others are exact. */
+  errors?: Record<string, number>;
+  /** The densities that come from a grid, as "x" or "x,y". */
+  solved?: string[];
+  /** What was left out and why, in sentences. */
+  omitted?: string;
+  /** The numerical solvers were not asked, and might find more. */
+  partial?: boolean;
 }
 
 export interface Autocorrelation {
