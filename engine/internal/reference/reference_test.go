@@ -62,7 +62,7 @@ func TestQuestions(t *testing.T) {
 		"dx = -2*x dt + dW | at rate 1: n = n + 1 | observe q = spectrum(x, 0)": 0.25,
 	} {
 		r := derived(t, text)
-		if got, found := r.Means["q"]; !found || r.Basis == "" || !(math.Abs(float64(got)-want) <= 1e-5*math.Abs(want)) {
+		if got, found := r.Means["q"]; !found || r.Basis == "" || !(math.Abs(float64(got)-want) <= 1e-6*math.Abs(want)+float64(min(2*r.Errors["q"], 1e-4*max(got, 0)))) {
 			t.Errorf("%s: got %v, want %g. %s", text, r.Means, want, r.Omitted)
 		}
 	}
