@@ -12,6 +12,7 @@ import (
 // here, and call it from TypeScript with analyse, of web/src/core/call.ts.
 var analyses = map[string]method{
 	"check":           check,
+	"fullReference":   fullReference,
 	"translateXppaut": translateXPPAUT,
 }
 
