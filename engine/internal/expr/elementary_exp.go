@@ -81,3 +81,18 @@ func erf(x val) val {
 	complement := exp(a.square().neg()).mul(a.sub(2).div(a.add(2)).polynomial(erfFarCoefficients))
 	return a.lt(1).pick(near, complement.from(1).signedAs(x))
 }
+
+// exprel is (exp(x) − 1)/x. It divides before it scales, since it overflows later than exp does.
+func exprel(x val) val {
+	const highest = 717
+	y := x.clamp(-expSwamps, highest)
+	k, q := expParts(y)
+	return x.eq(0).pick(1, x.gt(expSwamps).pick(q.add(1).div(y).scaled(k), lessOne(k, q).div(x)))
+}
+
+// exprelSlope is (exp(x) − exprel(x))/x, or its series where that difference would cancel.
+func exprelSlope(x, y val) val {
+	series := x.polynomial([]float64{1.0 / 2, 1.0 / 3, 1.0 / 8, 1.0 / 30, 1.0 / 144, 1.0 / 840, 1.0 / 5760})
+	near := x.abs().lt(1.0 / 32)
+	return near.pick(series, x.call("exp").sub(y).div(near.pick(1, x)))
+}

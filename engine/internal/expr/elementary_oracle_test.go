@@ -167,14 +167,15 @@ func wideLeg(x wide) wide { return widen(1).sub(x.mul(x)).sqrt() }
 var oracles = map[string]func(x wide) wide{
 	"exp": wideExp, "expm1": wideExpm1, "log": wideLog, "log1p": wideLog1p, "sqrt": wide.sqrt, "cbrt": wideCbrt,
 	"sin": wideSin, "cos": wideCos, "atan": wideAtan, "sinh": wideSinh, "cosh": wideCosh, "erf": wideErf,
-	"log2":  func(x wide) wide { return wideLog(x).div(wideLn2()) },
-	"log10": func(x wide) wide { return wideLog(x).div(wideLog(widen(10))) },
-	"tan":   func(x wide) wide { return wideSin(x).div(wideCos(x)) },
-	"asin":  func(x wide) wide { return wideAtan2(x, wideLeg(x)) },
-	"acos":  func(x wide) wide { return wideAtan2(wideLeg(x), x) },
-	"tanh":  func(x wide) wide { return wideSinh(x).div(wideCosh(x)) },
-	"atanh": func(x wide) wide { return wideLog1p(x).sub(wideLog1p(x.neg())).div(2) },
-	"acosh": func(x wide) wide { return wideLog(x.add(x.mul(x).sub(1).sqrt())) },
+	"exprel": func(x wide) wide { return wideExpm1(x).div(min(x.float(), 1000)) },
+	"log2":   func(x wide) wide { return wideLog(x).div(wideLn2()) },
+	"log10":  func(x wide) wide { return wideLog(x).div(wideLog(widen(10))) },
+	"tan":    func(x wide) wide { return wideSin(x).div(wideCos(x)) },
+	"asin":   func(x wide) wide { return wideAtan2(x, wideLeg(x)) },
+	"acos":   func(x wide) wide { return wideAtan2(wideLeg(x), x) },
+	"tanh":   func(x wide) wide { return wideSinh(x).div(wideCosh(x)) },
+	"atanh":  func(x wide) wide { return wideLog1p(x).sub(wideLog1p(x.neg())).div(2) },
+	"acosh":  func(x wide) wide { return wideLog(x.add(x.mul(x).sub(1).sqrt())) },
 	"asinh": func(x wide) wide {
 		square := x.mul(x)
 		return wideLog1p(x.abs().add(square.div(square.add(1).sqrt().add(1)))).signed(x.Sign())

@@ -153,6 +153,12 @@ var standard = func() map[string]func(a, b float64) float64 {
 		},
 	}
 	for name, f := range map[string]func(float64) float64{
+		"exprel": func(x float64) float64 {
+			if x > 700 {
+				return math.Exp(x/2) / min(x, 1000) * math.Exp(x/2)
+			}
+			return choose(x == 0, 1, math.Expm1(x)/x)
+		},
 		"exp": math.Exp, "expm1": math.Expm1, "log": math.Log, "log2": math.Log2, "log10": math.Log10, "log1p": math.Log1p,
 		"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": math.Asin, "acos": math.Acos, "atan": math.Atan,
 		"sinh": math.Sinh, "cosh": math.Cosh, "tanh": math.Tanh, "asinh": math.Asinh, "acosh": math.Acosh, "atanh": math.Atanh,

@@ -86,6 +86,9 @@ func functionTable() []*Function {
 			Build:  binary(mod), Derivative: slopes(func(a, b, y val) (val, val) { return a.of(1), y.sub(a).div(b).round() })},
 		{Name: "min", Arity: 2, TeX: `\min\left(#1, #2\right)`, Help: "the smaller of two", Rough: true, Build: binary(extreme(Min))},
 		{Name: "max", Arity: 2, TeX: `\max\left(#1, #2\right)`, Help: "the larger of two", Rough: true, Build: binary(extreme(Max))},
+
+		{Name: "exprel", Arity: 1, TeX: `\operatorname{exprel}\left(#1\right)`, Help: "(exp(x) − 1)/x, and 1 at 0",
+			Build: unary(exprel), Derivative: slope(exprelSlope)},
 	}
 }
 

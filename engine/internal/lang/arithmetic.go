@@ -58,8 +58,13 @@ func (b *builder) product(e *syntax.Expr, s *scope) value {
 			if op == syntax.Over && !v.isScalar() && (!result.isScalar() || !v.isVector()) {
 				b.Fail(at, "shape", b.Quote(at)+" divides by "+v.shape()+".", "Write ./ to divide entry by entry, or M^-1 for an inverse.")
 			}
-			b.plain(v, factor.Range)
+			if !v.isComplex() {
+				b.plain(v, factor.Range)
+			}
 			result = b.zip([]value{result, v}, at, func(x []entry) entry {
+				if x[1].terms != nil {
+					return b.divideComplex(x[0], x[1], at)
+				}
 				return b.mapEntry(x[0], func(n *expr.Node) *expr.Node { return b.divide(n, x[1].plain, at) })
 			})
 		}
@@ -144,9 +149,15 @@ func (b *builder) power(e *syntax.Expr, s *scope) value {
 		return b.scalarFunction(e, []value{b.eval(exponent, s)}, func(x []*expr.Node) *expr.Node { return b.g.Call("exp", x[0]) })
 	}
 	if squared := squaredNorm(e); squared != nil {
-		v := b.plain(b.eval(squared, s), squared.Range)
+		z := b.eval(squared, s)
+		v := b.plain(b.realEntries(z, z.isComplex()), squared.Range)
 		b.charge(len(v))
 		return scalar(b.g.Pow(b.g.Dot(v, v), b.g.Const(exponent.Value/2)))
+	}
+	if isEven(exponent) && base.Kind == syntax.Call && base.Name == "abs" && len(base.Args) == 1 && b.File.HasComplex() {
+		return b.mapEntries(b.eval(base.Args[0], s), func(z entry) entry {
+			return entry{plain: b.g.Pow(b.complexFunction("abs2", z, e.Range).plain, b.g.Const(exponent.Value/2))}
+		})
 	}
 	x, y := b.eval(base, s), b.eval(exponent, s)
 	if !x.isScalar() && exponent.Kind == syntax.Ref && exponent.Symbol.Name == "T" {
@@ -164,11 +175,13 @@ func (b *builder) power(e *syntax.Expr, s *scope) value {
 func squaredNorm(e *syntax.Expr) *syntax.Expr {
 	base, exponent := e.Args[0], e.Args[1]
 	norm := base.Kind == syntax.Norm || base.Kind == syntax.Call && base.Name == "norm" && len(base.Args) == 1
-	if norm && exponent.Kind == syntax.Number && math.Mod(exponent.Value, 2) == 0 {
+	if norm && isEven(exponent) {
 		return base.Args[0]
 	}
 	return nil
 }
+
+func isEven(e *syntax.Expr) bool { return e.Kind == syntax.Number && math.Mod(e.Value, 2) == 0 }
 
 func (b *builder) raise(base, exponent *expr.Node, at syntax.Range) *expr.Node {
 	result := b.g.Pow(base, exponent)
@@ -218,7 +231,7 @@ func (b *builder) elementwise(at syntax.Range, arguments []value, f func([]*expr
 }
 
 func (b *builder) norm(v value, at syntax.Range) *expr.Node {
-	nodes := b.plain(v, at)
+	nodes := b.plain(b.realEntries(v, v.isComplex()), at)
 	if b.charge(2 * len(nodes)); len(nodes) == 1 {
 		return b.g.Abs(nodes[0])
 	}

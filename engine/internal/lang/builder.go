@@ -100,6 +100,9 @@ func (b *builder) build() {
 		b.attempt(syntax.Range{}, b.checkEqualities)
 		b.attempt(syntax.Range{}, b.markWhole)
 	}
+	if !b.Failed() {
+		b.notices()
+	}
 }
 
 // attempt does some work, which ends at its first fault.
@@ -255,7 +258,7 @@ func (b *builder) define(symbols []*syntax.Symbol) {
 			v := b.symbol(symbol, symbol.At)
 			b.charge(len(v.entries) / 8)
 			switch n := v.entries[0].plain; {
-			case !symbol.Used && v.hasTerms():
+			case !symbol.Used && v.hasIncrements():
 				b.Fail(symbol.At, "unused", syntax.Quote(symbol.Name)+" holds dt or a noise, but no equation uses it.",
 					"If this is meant as an equation, write "+syntax.Quote("d"+symbol.Name+" = …")+" with dt, or "+syntax.Quote(symbol.Name+"' = …")+" with xi.")
 			case symbol.Lines[0].Drawn && (n == nil || n.Depends&expr.OnNoise == 0):

@@ -134,3 +134,39 @@ func (b *builder) substitute(v value, with map[*expr.Node]*expr.Node, at syntax.
 	})
 	return b.fill(v.rows, v.columns, func(i, j int) entry { return entry{plain: nodes[i*v.columns+j]} })
 }
+
+// primed expands U'(x), where U is a named expression. If U depends on one state, this is its slope
+// in that state, taken at x. If it depends on several, x says which one is meant.
+func (b *builder) primed(e *syntax.Expr, s *scope) value {
+	v := b.symbol(e.Symbol, e.Range)
+	f := b.asScalar(v, e.Range)
+	b.chargeWalk(1, f)
+	states, remedy := expr.Vars(f), "Write "+syntax.Quote("diff("+e.Symbol.Name+", x)")+", or define a function, as in "+syntax.Quote(e.Symbol.Name+"(x) = …")+"."
+	var by, at *expr.Node
+	if len(states) == 1 {
+		by, at = b.g.Var(states[0]), b.g.Var(states[0])
+	}
+	if len(e.Args) > 0 {
+		if kind := e.Args[0].Kind; len(e.Args) > 1 || kind != syntax.Local && kind != syntax.Ref && kind != syntax.Builtin || kind == syntax.Ref && e.Args[0].Symbol.Class != syntax.State {
+			b.Fail(e.Range, "ambiguous", b.Quote(e.Range)+" could be a derivative at that point, or a derivative times the bracket.", remedy)
+		}
+		switch at = b.scalar(e.Args[0], s); {
+		case at.Op == expr.Var && slices.Contains(states, at.Index), at.Op == expr.Time && states == nil && f.Depends&expr.OnTime != 0:
+			by = at
+		case e.Args[0].Kind == syntax.Builtin:
+			by = nil
+		}
+	}
+	if by == nil {
+		b.Fail(e.Range, "derivative", b.Quote(e.Range)+" does not show what "+syntax.Quote(e.Symbol.Name)+" is differentiated by.", remedy)
+	}
+	for range e.Primes {
+		b.charge(2)
+		b.differentiated(v, []*expr.Node{by}, "", e.Range)
+		v = b.derivative(v, []*expr.Node{by}, e.Range)
+	}
+	if at == by {
+		return v
+	}
+	return b.substitute(v, map[*expr.Node]*expr.Node{by: at}, e.Range)
+}

@@ -15,7 +15,9 @@ func (b *builder) equation(s *syntax.Statement) {
 			b.Fail(s.NameAt, "shape", "A vector cannot have an equation of the second order.", "Write two equations, with x' = v.")
 		}
 		velocity := b.familyOf(s.Symbol.Velocity, s.NameAt)
-		b.rates[f.first] = integrated(entry{plain: b.g.Var(velocity.first)}, nil)
+		for k := range f.width() {
+			b.rates[f.first+k] = integrated(entry{plain: b.g.Var(velocity.first + k)}, nil)
+		}
 		f = velocity
 	}
 	if f.cells == nil {
@@ -23,18 +25,18 @@ func (b *builder) equation(s *syntax.Statement) {
 		return
 	}
 	for _, i := range f.given[s] {
-		b.rates[f.first+i] = b.rate(f.cells[i], single(entry{}), s.NameAt).entries[0]
+		copy(b.rates[f.variable(i):], b.rate(f.cells[i], single(entry{}), s.NameAt).entries)
 	}
 }
 
-// rate evaluates the right-hand side of an equation as an increment with the shape of its state.
+// rate evaluates the right-hand side of an equation as an increment for each variable of its state.
 func (b *builder) rate(c *cell, state value, at syntax.Range) value {
 	s, v := c.statement, b.force(c, at)
 	if !v.isScalar() && (v.rows != state.rows || v.columns != state.columns) {
 		b.Fail(s.Body.Range, "shape", "The right-hand side is "+v.shape()+", and the state is "+state.shape()+".",
 			"Make them agree. A vector of states is declared as in "+syntax.Quote(s.Symbol.Name+" in R^3")+".")
 	}
-	return b.mapEntries(b.broadcast(v, state, s.Body.Range), func(e entry) entry {
+	return b.mapEntries(b.stored(b.broadcast(v, state, s.Body.Range), s.Symbol, s.Body.Range), func(e entry) entry {
 		b.charge(4 * len(e.terms))
 		for _, t := range e.terms {
 			if t.white != (s.Order > 0) {
@@ -68,6 +70,9 @@ func (b *builder) mixedForms(s *syntax.Statement, t term) {
 // were probably meant.
 func (b *builder) missingDt(c *cell) {
 	body := c.statement.Body
+	if c.statement.Left != nil || c.statement.Symbol.Complex {
+		b.Fail(body.Range, "missing-dt", "Part of this equation has neither dt nor a noise.", "Give each term one of them, as in `(x - x^3) dt + dW`.")
+	}
 	terms, signs := []*syntax.Expr{body}, []syntax.Op{syntax.Plus}
 	if body.Kind == syntax.Sum && !body.Grouped {
 		terms, signs = body.Args, body.Ops
@@ -123,14 +128,23 @@ func (b *builder) increment(e *syntax.Expr, s *scope) value {
 	}
 	shape := b.eval(e.Args[0], s)
 	return b.fill(shape.rows, shape.columns, func(i, j int) entry {
-		offset := states[i*shape.columns+j] - f.first
+		offset := -1
+		if k := f.width() * (i*shape.columns + j); k < len(states) && states[k] >= f.first {
+			offset = (states[k] - f.first) / f.width()
+		}
 		if offset < 0 || offset >= f.size() {
 			b.Fail(e.Range, "not-a-state", b.Quote(e.Range)+" is a boundary value, which has no increment.", "Write out the terms that it stands for.")
 		}
+		var own []entry
 		if f.cells == nil {
-			return whole.entries[offset]
+			own = whole.entries[f.width()*offset:]
+		} else {
+			own = b.rate(f.cells[offset], single(entry{}), e.Range).entries
 		}
-		return b.rate(f.cells[offset], single(entry{}), e.Range).entries[0]
+		if f.symbol.Complex {
+			return joined(own[0], own[1])
+		}
+		return own[0]
 	})
 }
 
@@ -139,6 +153,12 @@ func (b *builder) increment(e *syntax.Expr, s *scope) value {
 func (b *builder) checkDefined() {
 	reached := map[*expr.Node]bool{}
 	roots := slices.Concat(b.Model.Drift(), b.Model.Coefficients())
+	for _, e := range b.Model.Events {
+		roots = append(roots, e.Rate)
+		for _, c := range e.Changes {
+			roots = append(roots, c.Value)
+		}
+	}
 	expr.Walk(roots, func(n *expr.Node) bool { return n.Op == expr.Select || n.Op == expr.Min || n.Op == expr.Max }, func(n *expr.Node) { reached[n] = true })
 	var places []place
 	var nodes []*expr.Node

@@ -54,11 +54,13 @@ func (b *builder) observe(s *syntax.Statement) {
 	} else {
 		v = b.force(b.cellOf(s), s.NameAt)
 	}
-	if len(b.Model.Observables)+len(v.entries) > MaxObservables {
+	nodes := b.plain(b.realEntries(v, v.isComplex()), s.Body.Range)
+	if len(b.Model.Observables)+len(nodes) > MaxObservables {
 		b.Fail(s.Body.Range, "limit", fmt.Sprintf("The model has more than the limit of %d observables.", MaxObservables), "Observe a mean, or a few entries.")
 	}
-	for i, n := range b.plain(v, s.Body.Range) {
-		name, written := s.Name, s.Body
+	width := len(nodes) / len(v.entries)
+	for k, n := range nodes {
+		i, name, written := k/width, s.Name, s.Body
 		switch {
 		case v.family != nil && (question == nil || s.NameAt != s.Body.Range):
 			name, written = memberName(name, v.family.index(i)), nil
@@ -66,6 +68,9 @@ func (b *builder) observe(s *syntax.Statement) {
 			name, written = bracketed(name, []int{i + 1}), nil
 		case !v.isScalar():
 			name, written = memberName(name, []int{i + 1}), nil
+		}
+		if width == 2 {
+			name, written = name+partNames[k%2], nil
 		}
 		if b.observable(name) >= 0 {
 			b.Fail(s.NameAt, "duplicate", "Two observables are called "+syntax.Quote(name)+".", "Give each its own name.")

@@ -87,7 +87,7 @@ func (b *builder) evalAll(expressions []*syntax.Expr, s *scope) []value {
 
 func (b *builder) compute(e *syntax.Expr, s *scope) value {
 	switch e.Kind {
-	case syntax.Number:
+	case syntax.Number, syntax.Unit:
 		return scalar(b.g.Const(e.Value))
 	case syntax.Ref:
 		return b.symbol(e.Symbol, e.Range)
@@ -98,7 +98,7 @@ func (b *builder) compute(e *syntax.Expr, s *scope) value {
 	case syntax.Dt:
 		return single(entry{terms: []term{{coefficient: b.g.Const(1), written: e}}})
 	case syntax.Noise:
-		return single(entry{terms: []term{{b.noiseOf(e, s), b.g.Const(1), e, e.White}}})
+		return single(entry{terms: []term{{b.noiseOf(e, s), b.g.Const(1), e, e.White, false}}})
 	case syntax.Increment:
 		return b.increment(e, s)
 	case syntax.Sum:
@@ -125,6 +125,8 @@ func (b *builder) compute(e *syntax.Expr, s *scope) value {
 		return b.compare(e, s)
 	case syntax.Logic:
 		return b.logic(e, s)
+	case syntax.Slope:
+		return b.primed(e, s)
 	case syntax.Draw:
 		return b.draw(e, s)
 	case syntax.Question:
@@ -154,6 +156,8 @@ func (b *builder) builtin(e *syntax.Expr) value {
 		return scalar(b.g.Const(math.E))
 	case "inf":
 		return scalar(b.g.Const(math.Inf(1)))
+	case "i":
+		return single(complexNumber(b.g.Const(0), b.g.Const(1)))
 	case "t":
 		return scalar(b.g.Time())
 	case "V":
@@ -351,6 +355,9 @@ func (b *builder) matrix(e *syntax.Expr, s *scope) value {
 
 func (b *builder) transposed(e *syntax.Expr, s *scope) value {
 	v := b.eval(e.Args[0], s)
+	if v.isComplex() {
+		b.Fail(e.Range, "ambiguous", b.Quote(e.Range)+" could be the transpose, or the conjugate transpose.", "Write transpose(z), or conj(transpose(z)).")
+	}
 	if v.isScalar() && v.family == nil {
 		b.Fail(e.Range, "shape", b.Quote(e.Range)+" is the transpose of a single number.",
 			"For a derivative write diff(f, x). A rate such as x' can stand on the right only if x has an equation for x''. For a power of T, define T.")

@@ -2,6 +2,7 @@ package lang
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -24,6 +25,7 @@ func (b *builder) events() {
 	if !b.Failed() {
 		b.attempt(syntax.Range{}, func() { b.checkCounters(jumps) })
 		b.attempt(syntax.Range{}, b.checkLangevin)
+		b.attempt(syntax.Range{}, b.clamp)
 	}
 }
 
@@ -37,7 +39,8 @@ func (b *builder) event(s *syntax.Statement, inner *scope) {
 	assigned := map[int]bool{}
 	for _, a := range s.Assignments {
 		states, v := b.targets(a.Target, inner), b.eval(a.Value, inner)
-		for i, n := range b.plain(b.broadcast(v, b.eval(a.Target, inner), a.Target.Through(a.Value.Range)), a.Value.Range) {
+		v = b.broadcast(v, b.eval(a.Target, inner), a.Target.Through(a.Value.Range))
+		for i, n := range b.plain(b.stored(v, a.Target.State(), a.Value.Range), a.Value.Range) {
 			if assigned[states[i]] {
 				b.Fail(a.Target.Range, "duplicate", "This event already assigns "+syntax.Quote(b.Model.States[states[i]].Name)+".",
 					"Keep one assignment. They all read the state before the event, so their order does not matter.")
@@ -90,6 +93,48 @@ func (b *builder) held(e *model.Event) []int {
 	return reset
 }
 
+// clamp lets the equations that are marked (unless refractory) say what a rest holds. Where several
+// events rest, each holds the marked states that it tests or changes.
+func (b *builder) clamp() {
+	marked := map[int]bool{}
+	b.lines(syntax.Equation, func(s *syntax.Statement) {
+		if f := b.families[s.Symbol]; s.Clamped {
+			b.charge(f.size() / 8)
+			for k := range f.width() * f.size() {
+				if f.cells == nil || f.cells[k/f.width()].statement == s {
+					marked[f.first+k] = true
+				}
+			}
+		}
+	})
+	var resting []*model.Event
+	for i, e := range b.Model.Events {
+		if e.Rest != nil && len(marked) > 0 {
+			resting = append(resting, &b.Model.Events[i])
+		}
+	}
+	left := maps.Clone(marked)
+	for _, e := range resting {
+		touched := expr.Vars(e.Threshold.Holds)
+		for _, c := range e.Changes {
+			touched = append(touched, c.State)
+		}
+		if len(resting) == 1 {
+			touched = slices.Collect(maps.Keys(marked))
+		}
+		slices.Sort(touched)
+		e.Held = slices.DeleteFunc(slices.Compact(touched), func(i int) bool { return !marked[i] })
+		for _, i := range e.Held {
+			delete(left, i)
+		}
+	}
+	if resting != nil && len(left) > 0 {
+		name := b.Model.States[slices.Min(slices.Collect(maps.Keys(left)))].Name
+		b.Fail(b.File.Lines(syntax.Event)[0].Range, "ambiguous", syntax.Quote(name)+" is marked (unless refractory), and several events have a rest period.",
+			"Assign it in the event that should hold it, as in "+syntax.Quote(name+" = "+name)+".")
+	}
+}
+
 // checkRate refuses a rate that is wrong whatever the state.
 func (b *builder) checkRate(rate *expr.Node, at syntax.Range) *expr.Node {
 	if b.certain(rate, at).Uniform() {
@@ -105,7 +150,9 @@ func (b *builder) addEvent(s *syntax.Statement, e model.Event) {
 		b.Fail(s.Range, "limit", "The model has more than the limit of "+syntax.Count(MaxEvents)+" events.", "Use smaller sizes.")
 	}
 	e.Name, e.Span = s.Name, b.Span(s.Range)
-	e.Changes = slices.DeleteFunc(e.Changes, func(c model.Change) bool { return c.Value == b.g.Var(c.State) })
+	if e.Rest == nil { // in a rest, x = x can say that x is held
+		e.Changes = slices.DeleteFunc(e.Changes, func(c model.Change) bool { return c.Value == b.g.Var(c.State) })
+	}
 	slices.SortFunc(e.Changes, func(x, y model.Change) int { return x.State - y.State })
 	b.numberDraws(&e, s.Range)
 	b.Model.Events = append(b.Model.Events, e)

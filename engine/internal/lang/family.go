@@ -90,6 +90,17 @@ type family struct {
 
 func (f *family) isState() bool { return f.symbol.Class == syntax.State }
 
+// width is how many variables each member has.
+func (f *family) width() int {
+	if f.symbol.Complex {
+		return 2
+	}
+	return 1
+}
+
+// variable returns the first variable of a member.
+func (f *family) variable(offset int) int { return f.first + f.width()*offset }
+
 func (b *builder) familyOf(symbol *syntax.Symbol, at syntax.Range) *family {
 	if symbol.Class == syntax.State && !b.laidOut {
 		b.Fail(at, "not-constant", "A size cannot depend on the state "+syntax.Quote(symbol.Name)+".", "Use numbers and parameters only.")
@@ -132,7 +143,7 @@ func (b *builder) measure(symbol *syntax.Symbol) *family {
 }
 
 func (b *builder) checkSize(f *family, size int) {
-	if f.isState() && len(b.Model.States)+size > MaxStates {
+	if f.isState() && len(b.Model.States)+f.width()*size > MaxStates {
 		b.Fail(f.symbol.At, "limit", "The model has more than the limit of "+syntax.Count(MaxStates)+" states.", "Use smaller sizes.")
 	}
 	if size > MaxRange {
@@ -244,13 +255,18 @@ func (b *builder) layOut() {
 
 func (b *builder) addStates(f *family) {
 	f.first, f.ready = len(b.Model.States), false
-	for i := range f.size() {
+	for k := range f.width() * f.size() {
+		i := k / f.width()
 		name := memberName(f.symbol.Name, f.index(i))
+		if f.symbol.Complex {
+			stem := strings.TrimSuffix(name, "'")
+			name = stem + partNames[k%2] + name[len(stem):]
+		}
 		if other := b.File.Lookup(name); other != nil && other != f.symbol {
 			b.Fail(other.At, "duplicate", syntax.Quote(other.Name)+" is also the name of "+syntax.Quote(bracketed(f.symbol.Name, f.index(i)))+".",
 				"Rename it. For a starting value, write "+syntax.Quote(name+"(0) = …")+".")
 		}
-		b.g.Var(f.first + i)
+		b.g.Var(f.first + k)
 		b.Model.States = append(b.Model.States, model.State{Name: name, JumpOnly: f.symbol.JumpOnly})
 	}
 	f.ghosts = map[string]*cell{}
@@ -275,6 +291,9 @@ func (b *builder) addStates(f *family) {
 }
 
 func (b *builder) member(f *family, offset int, at syntax.Range) entry {
+	if first := f.variable(offset); f.symbol.Complex {
+		return complexNumber(b.g.Var(first), b.g.Var(first+1))
+	}
 	if f.isState() {
 		return entry{plain: b.g.Var(f.first + offset)}
 	}
@@ -342,7 +361,8 @@ func (b *builder) index(e *syntax.Expr, s *scope) value {
 // variables returns the indices of the states that an expression names.
 func (b *builder) variables(e *syntax.Expr, s *scope) []int {
 	var states []int
-	for _, n := range b.plain(b.eval(e, s), e.Range) {
+	v := b.eval(e, s)
+	for _, n := range b.plain(b.realEntries(v, v.isComplex()), e.Range) {
 		if n.Op != expr.Var {
 			b.Fail(e.Range, "not-a-state", b.Quote(e.Range)+" is not a state.", "Name a variable that has an equation.")
 		}

@@ -47,6 +47,10 @@ func (b *builder) call(e *syntax.Expr, s *scope) value {
 	case "solve":
 		v := arity(2)
 		return b.solve(v[0], v[1], e.Args[0])
+	case "real", "imag", "conj", "arg", "abs2":
+		return b.onComplexEntries(e, arity(1))
+	case "clip":
+		return b.elementwise(e.Range, arity(3), func(n []*expr.Node) *expr.Node { return b.g.Call("min", b.g.Call("max", n[0], n[1]), n[2]) })
 	case "pow":
 		return b.scalarFunction(e, arity(2), func(n []*expr.Node) *expr.Node { return b.raise(n[0], n[1], e.Range) })
 	}
@@ -75,6 +79,9 @@ func (b *builder) scalarFunction(e *syntax.Expr, arguments []value, f func([]*ex
 		e.OnEntries = true
 	}
 	if e.Elementwise || !slices.ContainsFunc(arguments, value.isSquare) || b.readingsAgree(e, arguments) {
+		if slices.ContainsFunc(arguments, value.isComplex) {
+			return b.onComplexEntries(e, arguments)
+		}
 		return b.elementwise(e.Range, arguments, f)
 	}
 	first, last := e.Args[0].Range, e.Args[len(e.Args)-1].Range
@@ -258,6 +265,9 @@ func (b *builder) dot(v []value, at syntax.Range) entry {
 		if other := v[1-i]; own.isScalar() && hasPlainNoise(own.entries[0]) {
 			v[i] = b.broadcast(own, other, at)
 		}
+	}
+	if v[0].isComplex() {
+		b.Fail(at, "ambiguous", b.Quote(at)+" could take the conjugate of its first vector, or not.", "Write sum(conj(u) .* v), or sum(u .* v).")
 	}
 	if len(v[0].entries) != len(v[1].entries) {
 		b.Fail(at, "shape", fmt.Sprintf("%s pairs %s with %s.", b.Quote(at), v[0].shape(), v[1].shape()), "Give them the same length.")

@@ -17,6 +17,7 @@ import (
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/lang/syntax"
 	"ergolab/engine/internal/typeset"
+	"ergolab/internal/diag"
 	"ergolab/models"
 )
 
@@ -35,8 +36,8 @@ func corpus(t testing.TB) (texts []string) {
 func reprinted(text string, file *syntax.File, write func(*syntax.Expr) string) string {
 	var bodies []*syntax.Expr
 	for _, s := range file.Statements {
-		if s.Body != nil && s.Role != syntax.Space && s.Role != syntax.Counter {
-			bodies = append(bodies, s.Body)
+		if body := cmp.Or(s.Right, s.Body); body != nil && s.Role != syntax.Space && s.Role != syntax.Counter {
+			bodies = append(bodies, body)
 		}
 		for _, a := range s.Assignments {
 			if a.Value.From > a.Target.From { // not x += 1
@@ -45,7 +46,7 @@ func reprinted(text string, file *syntax.File, write func(*syntax.Expr) string) 
 		}
 	}
 	slices.SortFunc(bodies, func(a, b *syntax.Expr) int { return cmp.Compare(b.From, a.From) })
-	for _, body := range bodies {
+	for _, body := range slices.CompactFunc(bodies, func(a, b *syntax.Expr) bool { return a.Range == b.Range }) { // a = b = c
 		text = text[:body.From] + " " + write(body) + " " + text[body.To:]
 	}
 	return text
@@ -188,6 +189,9 @@ func checkAnyText(t *testing.T, text, stepCap string) {
 		t.Fatal("a variable is not a state")
 	}
 	m.Columns()
+	for _, notice := range m.Notices {
+		checkProblems(t, diag.Problems{notice.Problem}, map[string]string{"": text})
+	}
 	if again, _ := Parse(text, Options{Cap: stepCap}); !slices.Equal(structure(again), structure(m)) && !strings.Contains(fingerprint(m), "NaN") {
 		t.Fatal("one text gave two graphs")
 	}

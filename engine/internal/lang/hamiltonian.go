@@ -54,6 +54,9 @@ func (b *builder) hamiltonian() {
 func (b *builder) energy(line *syntax.Statement) *model.Hamiltonian {
 	h := &model.Hamiltonian{}
 	for i, target := range line.Targets {
+		if target.Symbol.Complex {
+			b.Fail(target.Range, "complex", "The coordinates of a Hamiltonian are real.", "Write the equations out.")
+		}
 		if states := b.variables(target, nil); 2*i < len(line.Targets) {
 			h.Q = append(h.Q, states...)
 		} else {

@@ -133,6 +133,8 @@ func answer(m *model.Model, query []string) string {
 		return questionOf(m, observable().Question)
 	case "generator":
 		return value(m.Generator(observable().Value))
+	case "notices":
+		return names(m.Notices, func(n model.Notice) string { return n.Code + map[bool]string{true: "!"}[n.Spoils] })
 	case "kinds":
 		return names(m.States, kindOf)
 	case "language":
@@ -172,6 +174,20 @@ func TestMeaning(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The files that release 790bb32 had must stay in version 1 of the language, and the later ones need
+// version 2, except where a model states its own.
+func TestLanguageVersions(t *testing.T) {
+	for _, c := range chunks(t, "meaning/*.sde", "---") {
+		want := 1
+		if strings.HasPrefix(c.place, "events") || strings.HasPrefix(c.place, "spellings") {
+			want = 2
+		}
+		if got := mustParse(t, c.text).Language; got != want && !strings.Contains(c.text, "#? language") {
+			t.Errorf("%s needs version %d, want %d", c.place, got, want)
+		}
 	}
 }
 

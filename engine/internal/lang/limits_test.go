@@ -66,6 +66,10 @@ var oversized = []struct{ name, text, limit string }{
 	{"mass action", "1e9 X -> 0 with constant 1", "12 molecules"},
 	{"wide events", "x in R^9999\nat rate 1: x = x + i for i in 1..9999", "limit of"},
 	{"Langevin terms", "langevin\n0 -> X at rate 1 for i in 1..99999", "20,000 noises"},
+	{"complex states", "z in C^6000\ndz = dW", "10,000 states"},
+	{"complex powers", "z in C\ndz = " + wrapped(18, "(", "z", ")^16") + " dt\nobserve sum(abs(z^k) for k in 1..99999)", "limit of"},
+	{"primed expression", "U = tan(x)\ndx = U" + strings.Repeat("'", 50_000) + "(x) dt", "limit of"},
+	{"bars", "z in C\ndz = z" + strings.Repeat("^*", 10_000) + " dt", "40 levels"},
 	{"operations", "dx[i] = sum(x[i]*x[j]*x[j]*x[i]*x[j]*x[i]*x[j]*x[i] for j in 1..999) dt for i in 1..999", "limit of"},
 	{"wide operations", "x in R^9999\ndx = " + wrapped(35, "sin(", "x", ")") + " dt", "limit of"},
 }
@@ -130,7 +134,7 @@ func BenchmarkLarge(b *testing.B) {
 
 // BenchmarkJunk repeats, up to about the limits on text, the scraps that cost the reader most.
 func BenchmarkJunk(b *testing.B) {
-	for _, scrap := range []string{"x ", "x+", " &", "dddddddddddddddddddddddd ", "σσσσσσσσσσσq ", "1/2x ", "[1 1]", `\frac12`, "x²", "a=1;", "\n+x", "{", "\nA->B at rate 1,", ";when x>1:x=1", ");", "\nx~"} {
+	for _, scrap := range []string{"x ", "x+", " &", "dddddddddddddddddddddddd ", "σσσσσσσσσσσq ", "1/2x ", "[1 1]", `\frac12`, "x²", "a=1;", "\n+x", "{", "\nA->B at rate 1,", ";when x>1:x=1", ");", "\nx~", "\na=b=c=1", "\nm x''+c x'=1", "2*ms:"} {
 		text := "σ = 1\ndx = " + strings.Repeat(scrap, min(499_000/len(scrap), 20_000))
 		b.Run(scrap, func(b *testing.B) { benchmark(b, text) })
 	}

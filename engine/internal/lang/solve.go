@@ -45,6 +45,9 @@ func (m matrix) isSymmetric() bool {
 
 // invert returns M⁻¹. For a vector, as for any power of one, it works entry by entry.
 func (b *builder) invert(m value, written *syntax.Expr) value {
+	if m.isVector() && m.isComplex() {
+		return b.mapEntries(m, func(z entry) entry { return b.divideComplex(entry{plain: b.g.Const(1)}, z, written.Range) })
+	}
 	if m.isVector() {
 		return b.elementwise(written.Range, []value{m}, func(n []*expr.Node) *expr.Node { return b.divide(b.g.Const(1), n[0], written.Range) })
 	}

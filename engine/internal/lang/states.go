@@ -90,7 +90,13 @@ func (b *builder) startLine(s *syntax.Statement, set func(state int, n *expr.Nod
 			if offset < 0 {
 				b.Fail(s.NameAt, "index", fmt.Sprintf("%s does not exist.", syntax.Quote(bracketed(s.Name, index))), "Use an index in "+f.String()+".")
 			}
-			set(f.first+offset, b.scalar(s.Body, c.scope), s)
+			v := b.eval(s.Body, c.scope)
+			if !v.isScalar() {
+				b.asScalar(v, s.Body.Range)
+			}
+			for k, n := range b.plain(b.stored(v, s.Symbol, s.Body.Range), s.Body.Range) {
+				set(f.variable(offset)+k, n, s)
+			}
 		})
 		return
 	}
@@ -99,7 +105,7 @@ func (b *builder) startLine(s *syntax.Statement, set func(state int, n *expr.Nod
 		b.Fail(s.Body.Range, "shape", "The starting value is "+v.shape()+", and the state is "+state.shape()+".",
 			"Make them agree. A vector of states is declared as in "+syntax.Quote(fmt.Sprint(s.Name, " in R^", len(v.entries)))+".")
 	}
-	for i, n := range b.plain(b.broadcast(v, state, s.Body.Range), s.Body.Range) {
+	for i, n := range b.plain(b.stored(b.broadcast(v, state, s.Body.Range), s.Symbol, s.Body.Range), s.Body.Range) {
 		set(f.first+i, n, s)
 	}
 }

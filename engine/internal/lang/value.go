@@ -14,6 +14,7 @@ type term struct {
 	coefficient *expr.Node
 	written     *syntax.Expr // the dt or the noise in the text
 	white       bool
+	imaginary   bool // it is multiplied by i
 }
 
 // entry is a number plus some terms. plain is nil if there are only terms.
@@ -175,6 +176,9 @@ func (b *builder) add(entries []entry) entry {
 
 // multiply returns x·y. Of the products of two terms, only ξ·dt has a meaning: it is dW.
 func (b *builder) multiply(x, y entry, at syntax.Range) entry {
+	if x.isComplex() || y.isComplex() {
+		return b.multiplyComplex(x, y, at)
+	}
 	if y.terms == nil {
 		x, y = y, x
 	}
@@ -208,6 +212,9 @@ func integrated(rate entry, dt *syntax.Expr) entry {
 func (b *builder) plain(v value, at syntax.Range) []*expr.Node {
 	nodes := make([]*expr.Node, len(v.entries))
 	for i, e := range v.entries {
+		if e.isComplex() {
+			b.Fail(at, "complex", b.Quote(at)+" has a complex number where only a real one can stand.", "Take real(…), imag(…), abs(…) or arg(…) of it.")
+		}
 		if e.terms != nil {
 			b.Fail(at, "nonlinear-noise", b.Quote(at)+" holds "+e.terms[0].name()+", which cannot stand here.",
 				"dt and the noises belong in equations, as factors of whole terms: write f(x) dt + g(x) dW.")

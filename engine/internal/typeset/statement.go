@@ -70,7 +70,14 @@ func statement(s *syntax.Statement, stratonovich bool) string {
 	targets := joined(s.Targets[:min(len(s.Targets), mostLines)], ", ", TeX)
 	switch s.Role {
 	case syntax.Space:
-		return targets + ` \in \mathbb{R}^{` + Abridged(s.Body) + "}"
+		space := ` \in \mathbb{R}`
+		if s.Targets[0].Symbol.Complex {
+			space = ` \in \mathbb{C}`
+		}
+		if s.Body != nil {
+			space += "^{" + Abridged(s.Body) + "}"
+		}
+		return targets + space
 	case syntax.Event, syntax.Reaction, syntax.Counter:
 		return eventTeX(s)
 	case syntax.Langevin:
@@ -98,6 +105,9 @@ func statement(s *syntax.Statement, stratonovich bool) string {
 	}
 	left, body := subscripted(s.Symbol.Name, joined(s.Index, ",", Abridged)), s.Body
 	if s.Role == syntax.Equation {
+		if s.Left != nil {
+			body = s.Right
+		}
 		if stratonovich {
 			body = circled(body)
 		}
@@ -107,10 +117,32 @@ func statement(s *syntax.Statement, stratonovich bool) string {
 			left = `\` + strings.Repeat("d", s.Order) + "ot" + strings.TrimPrefix(subscripted(s.Symbol.Name+"'", joined(s.Index, ",", Abridged)), `\dot`)
 		}
 	}
+	if s.Left != nil {
+		left = Abridged(withDerivative(s.Left, left))
+	}
+	if s.Clamped {
+		return left + " = " + Abridged(body) + `\quad` + Words("unless refractory")
+	}
 	if body.Kind == syntax.Draw {
 		return left + ` \sim ` + Abridged(body)
 	}
 	return left + " = " + Abridged(body)
+}
+
+// withDerivative returns a copy of a left-hand side, in which the highest derivative has its LaTeX as its name.
+func withDerivative(e *syntax.Expr, tex string) *syntax.Expr {
+	named := *e
+	if e.Kind == syntax.Derivative {
+		named.Name = tex
+	}
+	named.Args = make([]*syntax.Expr, len(e.Args))
+	for i, arg := range e.Args {
+		named.Args[i] = withDerivative(arg, tex)
+	}
+	if e.Args == nil {
+		named.Args = nil
+	}
+	return &named
 }
 
 // circled returns a copy of an expression, with ∘ before each noise that ends a product.

@@ -11,7 +11,7 @@ import (
 const differential = `\mathrm{d}`
 
 var (
-	builtins  = map[string]string{"pi": `\pi`, "e": `\mathrm{e}`, "inf": `\infty`, "t": "t", "V": "V", "drift2": `\lVert b\rVert^{2}`}
+	builtins  = map[string]string{"pi": `\pi`, "e": `\mathrm{e}`, "inf": `\infty`, "i": `\mathrm{i}`, "t": "t", "V": "V", "drift2": `\lVert b\rVert^{2}`}
 	relations = map[syntax.Op]string{"<": " < ", "<=": ` \le `, ">": " > ", ">=": ` \ge `, "==": " = ", "!=": ` \ne `}
 )
 
@@ -94,9 +94,16 @@ func TeX(e *syntax.Expr) string {
 		return raised(e.Args[0], TeX(e.Args[1]))
 	case syntax.Call, syntax.Draw:
 		return callTeX(e)
+	case syntax.Unit:
+		return `\mathrm{` + strings.ReplaceAll(e.Name, "μ", `\mu `) + "}"
+	case syntax.Derivative:
+		return e.Name
 	case syntax.Question:
 		return questionTeX(e)
-	case syntax.Apply:
+	case syntax.Apply, syntax.Slope:
+		if e.Kind == syntax.Slope && e.Args == nil {
+			return "{" + Name(e.Symbol.Name) + strings.Repeat("'", e.Primes) + "}"
+		}
 		return Name(e.Symbol.Name) + strings.Repeat("'", e.Primes) + bracket(joined(e.Args, ", ", TeX))
 	case syntax.Index:
 		return indexed(e.Args[0], e.Args[1:])
@@ -222,6 +229,12 @@ func callTeX(e *syntax.Expr) string {
 	case e.Name == "solve" && len(a) == 2:
 		return raised(a[0], "-1") + " " + texAt(power)(a[1])
 	case len(a) != 1:
+	case e.Name == "conj":
+		return `\overline{` + TeX(a[0]) + "}"
+	case e.Name == "real" || e.Name == "imag":
+		return `\operatorname{` + strings.ToUpper(e.Name[:1]) + e.Name[1:2] + "}" + bracket(TeX(a[0]))
+	case e.Name == "abs2":
+		return `{\left|` + TeX(a[0]) + `\right|^{2}}`
 	case e.Name == "norm":
 		return `\left\lVert ` + TeX(a[0]) + `\right\rVert`
 	case e.Name == "inv":

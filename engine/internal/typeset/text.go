@@ -115,7 +115,14 @@ func Text(e *syntax.Expr) string {
 			return e.Name + ".(" + joined(e.Args, ", ", Text) + ")"
 		}
 		return e.Name + "(" + joined(e.Args, ", ", Text) + ")"
-	case syntax.Apply:
+	case syntax.Builtin:
+		if e.Name == "i" {
+			return "(1im)" // i itself may be an index
+		}
+	case syntax.Apply, syntax.Slope:
+		if e.Kind == syntax.Slope && e.Args == nil {
+			return e.Symbol.Name + strings.Repeat("'", e.Primes)
+		}
 		return e.Symbol.Name + strings.Repeat("'", e.Primes) + "(" + joined(e.Args, ", ", Text) + ")"
 	case syntax.Index:
 		return textAt(atom)(e.Args[0]) + "[" + joined(e.Args[1:], ", ", Text) + "]"

@@ -24,29 +24,32 @@ type Kind uint8
 
 // The kinds of expression, and the fields of Expr that each one uses.
 const (
-	Bad       Kind = iota // a fault that has been reported
-	Number                // Value, and Name as it was typed
-	Ref                   // Symbol
-	Local                 // Name: an argument or an index. Symbol is its meaning where it is not bound
-	Builtin               // Name: pi, e, inf, t, V or drift2
-	Dt                    // dt
-	Noise                 // Name: dW, dB, xi and so on; Args: its indices; White; Circle; Counts
-	Increment             // the differential of the state in Args[0]
-	Sum                   // Args, each after its sign in Ops
-	Product               // Args, each after its operator in Ops; the first is Times
-	Power                 // Args: base and exponent; Elementwise
-	Call                  // the built-in function Name of Args; Elementwise if written as sin.(A) or np.sin(A)
-	Apply                 // the function Symbol of Args, differentiated Primes times
-	Index                 // Args[0] at the indices Args[1:]
-	Transpose             // Args[0]
-	Norm                  // |Args[0]|
-	Matrix                // Args by rows, Columns to a row; a vector has one column
-	Each                  // the vector of Args[0] over Loops
-	Compare               // Args, each after the first preceded by its relation in Ops
-	Logic                 // Name: and, or or not, of Args
-	Draw                  // a random number from the law Name, of Args
-	Question              // Name of Args
-	Label                 // Name: that of an event
+	Bad        Kind = iota // a fault that has been reported
+	Number                 // Value, and Name as it was typed
+	Ref                    // Symbol
+	Local                  // Name: an argument or an index. Symbol is its meaning where it is not bound
+	Builtin                // Name: pi, e, inf, i, t, V or drift2
+	Dt                     // dt
+	Noise                  // Name: dW, dB, xi and so on; Args: its indices; White; Circle; Counts
+	Increment              // the differential of the state in Args[0]
+	Sum                    // Args, each after its sign in Ops
+	Product                // Args, each after its operator in Ops; the first is Times
+	Power                  // Args: base and exponent; Elementwise
+	Call                   // the built-in function Name of Args; Elementwise if written as sin.(A) or np.sin(A)
+	Apply                  // the function Symbol of Args, differentiated Primes times
+	Index                  // Args[0] at the indices Args[1:]
+	Transpose              // Args[0]
+	Norm                   // |Args[0]|
+	Matrix                 // Args by rows, Columns to a row; a vector has one column
+	Each                   // the vector of Args[0] over Loops
+	Compare                // Args, each after the first preceded by its relation in Ops
+	Logic                  // Name: and, or or not, of Args
+	Draw                   // a random number from the law Name, of Args
+	Question               // Name of Args
+	Label                  // Name: that of an event
+	Unit                   // Name, such as mV, and Value
+	Slope                  // the named expression Symbol, differentiated Primes times, at Args if it has any
+	Derivative             // the highest derivative, in a statement's Left
 )
 
 // Op is an operator, spelt as in model text.
@@ -97,9 +100,9 @@ type Role string
 const (
 	Definition   Role = "definition"   // Symbol, Index, Body; Low and High for a slider
 	Function     Role = "function"     // Symbol, Params, Body
-	Equation     Role = "equation"     // Symbol, Index, Order, Body
+	Equation     Role = "equation"     // Symbol, Index, Order, Body, Clamped; Left and Right if Body was solved from them
 	Start        Role = "start"        // Symbol, Index, Body
-	Space        Role = "space"        // Targets in R^Body
+	Space        Role = "space"        // Targets in R^Body or C^Body; Body is nil for C
 	Hamiltonian  Role = "hamiltonian"  // Symbol; Targets: positions, then momenta; Params and Body if it defines Symbol
 	Friction     Role = "friction"     // Body
 	NoiseMatrix  Role = "noise"        // Body
@@ -118,6 +121,7 @@ const (
 	Reaction     Role = "reaction"     // Name, Sides, MassAction; Body, and Back if it is reversible
 	Counter      Role = "counter"      // Name, Index, Order; Body: the rate of a dN
 	Langevin     Role = "langevin"     // nothing
+	Annotation   Role = "annotation"   // nothing: it is a name and its unit, as in `I : amp`
 )
 
 // Statement is one line of a model, or one of several that share a line.
@@ -134,6 +138,8 @@ type Statement struct {
 	Order            int
 	Body, Low, High  *Expr
 	When, Rest, Back *Expr
+	Left, Right      *Expr
+	Clamped          bool // the equation is marked (unless refractory)
 	Assignments      []Assignment
 	Sides            [2][]Species // reactants and products
 	MassAction       bool         // Body and Back are constants, and not whole propensities
@@ -148,6 +154,7 @@ type Statement struct {
 
 	lineStart int     // where a new line can be put before this one
 	index     []token // the parts that wait until every name is declared
+	left      []token
 	rest      []token
 	indices   []string // keys of the names that loops bind
 	parts     *eventParts
@@ -194,6 +201,7 @@ type Symbol struct {
 	Space  *Statement // the line that makes a state a vector
 	// Velocity is the state x' that an equation for x'' brings.
 	Velocity *Symbol
+	Complex  bool
 	Used     bool
 	// MayBeShaped is false if the text alone shows that the value is a single number.
 	MayBeShaped bool
@@ -214,7 +222,7 @@ type File struct {
 	counters map[string]bool // the N of each dN that has a rate
 	unknown  map[string]bool // reported already
 
-	hasLyapunov bool
+	hasLyapunov, hasVelocity, hasComplex, hasShapes, hasUnits bool
 }
 
 // Lookup returns the symbol that any spelling of its name stands for, or nil.

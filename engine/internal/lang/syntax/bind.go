@@ -30,7 +30,7 @@ func BuiltinFunction(name string) string {
 	if plain, found := aliases[name]; found {
 		return plain
 	}
-	if expr.FunctionNamed(name) != nil || slices.Contains(Forms, name) {
+	if expr.FunctionNamed(name) != nil && newerFunctions[name] == "" || slices.Contains(Forms, name) {
 		return name
 	}
 	return ""
@@ -48,6 +48,9 @@ func (p *parser) isLocal(key string) bool {
 func (p *parser) meaning(name string, at Range) *Expr {
 	if e := p.declared(name, at); e != nil {
 		return e
+	}
+	if name == sought {
+		return &Expr{Range: at, Kind: Derivative}
 	}
 	if name == "dt" {
 		return &Expr{Range: at, Kind: Dt}
@@ -67,6 +70,9 @@ func (p *parser) meaning(name string, at Range) *Expr {
 	}
 	if symbol := p.observed[key]; symbol != nil && symbol != p.statement.Symbol && (role == Observe || role == Lyapunov || role == Cap) {
 		return &Expr{Range: at, Kind: Ref, Symbol: symbol}
+	}
+	if name == "i" && p.hasComplex {
+		return &Expr{Range: at, Kind: Builtin, Name: name}
 	}
 	return p.member(name, at)
 }
@@ -138,6 +144,14 @@ func (e *Expr) isState() bool {
 	return e.Kind == Ref && e.Symbol.Class == State
 }
 
+// State returns the symbol of a state or of its member.
+func (e *Expr) State() *Symbol {
+	if e.Kind == Index {
+		return e.Args[0].Symbol
+	}
+	return e.Symbol
+}
+
 func (p *parser) known(name string) bool { return p.meaning(name, Range{}) != nil }
 
 func (p *parser) isIncrement(name string) bool {
@@ -151,6 +165,7 @@ func (p *parser) separate(tokens []token) []token {
 	if !p.known("d") {
 		tokens = joinDifferentials(tokens, func(name string) bool { return p.isIncrement(name) && p.declared(name[1:], Range{}) == nil })
 	}
+	tokens = p.velocities(tokens)
 	separated := make([]token, 0, len(tokens))
 	for i, t := range tokens {
 		if t.kind != nameToken || t.qualified || p.known(t.text) {
@@ -221,6 +236,7 @@ func (p *parser) name(t token) *Expr {
 		return e
 	}
 	p.use(e)
+	p.checkImaginary(e, t)
 	switch {
 	case e.Kind == Call:
 		return p.builtinCall(e, t)
@@ -232,20 +248,7 @@ func (p *parser) name(t token) *Expr {
 		p.increments++
 		p.checkIncrement(e, t)
 	}
-	return e
-}
-
-// newcomer parses what starts with a name that came with version 2 of the language, or returns nil.
-// Such a name is tried only when it has no other meaning.
-func (p *parser) newcomer(t token) *Expr {
-	role := p.statement.Role
-	mayDraw := role == Event || role == Definition || role == Function || role == Equation && len(p.counters) > 0
-	if t.isWord("normal", "uniform", "exponential") && mayDraw && p.peek().is("(") {
-		e := p.call(strings.ToLower(t.text), t.Range, p.list()...)
-		e.Kind = Draw
-		return e
-	}
-	return nil
+	return p.slope(e)
 }
 
 func libraryMember(t token) *Expr {

@@ -123,6 +123,11 @@ func (d *declarer) readHead(s *Statement) {
 // readBare reads a statement with neither a keyword nor an equals sign: `q, p in R^3`, or a fault.
 func (d *declarer) readBare(s *Statement) {
 	tokens := s.rest
+	if from, to := annotationAt(tokens); from == 1 && to == len(tokens) && tokens[0].kind == nameToken {
+		d.extend()
+		s.Role, s.rest, d.hasUnits = Annotation, nil, true
+		return
+	}
 	in := find(tokens, "in")
 	if in < 1 || slices.ContainsFunc(tokens[:in], func(t token) bool { return t.kind != nameToken && !t.is(",") }) {
 		d.failHead(s, tokens, "This line is neither an equation nor a definition.",
@@ -132,7 +137,7 @@ func (d *declarer) readBare(s *Statement) {
 	for _, t := range tokens[:in] {
 		if t.kind == nameToken {
 			s.Targets = append(s.Targets, &Expr{Range: t.Range, Kind: Ref, Name: t.text})
-			d.vectors[Key(t.text)] = true
+			d.vectors[Key(t.text)] = len(s.rest) > 1
 		}
 	}
 }
@@ -226,6 +231,7 @@ func parseHead(tokens []token) (h head, ok bool) {
 
 // classify decides what a statement with an equals sign does.
 func (d *declarer) classify(s *Statement, left, right []token) {
+	left = d.withoutTimes(s, left)
 	h, ok := parseHead(left)
 	only := token{}
 	if len(h.brackets) == 1 {
@@ -242,6 +248,9 @@ func (d *declarer) classify(s *Statement, left, right []token) {
 			"Remove this line. The scheme's settings choose the step.")
 	case only.kind == numberToken && strings.Trim(only.text, "0.") == "" && !h.rate && h.primes < 2:
 		s.Role, s.Name = Start, timeless(s.Name)+strings.Repeat("'", h.primes)
+	case timed && !h.rate && h.primes == 1 && h.index == nil && d.isVelocity(h.name.text, right):
+		d.extend()
+		s.Role, s.Name = Equation, timeless(state)+"'"
 	case timed && differential && h.rate:
 		s.Role, s.Name, s.Order = Equation, timeless(state), 1
 	case timed && !h.rate && (h.primes == 1 || h.primes == 2):
@@ -264,11 +273,17 @@ func (d *declarer) classify(s *Statement, left, right []token) {
 			s.Role = Function
 		}
 	}
-	if s.Role == "" {
+	if s.Role == "" && !d.readImplicit(s, left, right) {
 		d.failHead(s, left, "The left-hand side is not one that a model can have.",
 			"Write dx, x', dx/dt, x(0), a name or a function such as K(z), and move everything else to the right.")
 	}
 	d.subscriptAsIndex(s)
+}
+
+// isVelocity decides whether `dx' = …` is the increment of x', and not the rate of a state called dx.
+func (d *declarer) isVelocity(name string, right []token) bool {
+	position, differential := strings.CutPrefix(timeless(name), "d")
+	return differential && d.mentioned[Key(position)] && d.hasIncrement(right)
 }
 
 // anonymous reads Python's `lambda x: …` and MATLAB's `@(x) …`. It returns no parameters for anything else.

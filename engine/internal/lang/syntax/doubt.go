@@ -46,15 +46,22 @@ func (p *parser) explain(t token) (message, remedy string, fixes []diag.Fix) {
 	case p.Lookup("d"+name) != nil && p.Lookup("d"+name).Class == Value:
 		return message, "For " + Quote("d"+name+" = …") + " to be its equation, each term there needs dt or dW.", p.makeParameter(t)
 	}
-	if guess := p.guess(name); guess != "" {
+	indexing := p.statement.index != nil && slices.ContainsFunc(p.statement.index, func(i token) bool { return i.Range == t.Range })
+	guess := p.guess(name)
+	if remedy, fixes, found := p.explainImaginary(t); found && !indexing && (guess == "" || len(name) < 3 || guess == name[1:] || p.hasComplex) {
+		return message, remedy, fixes
+	}
+	if guess != "" {
 		return message, "Did you mean " + Quote(guess) + "?", append([]diag.Fix{p.Replace(t.Range, guess)}, p.makeParameter(t)...)
 	}
 	remedy = "Give it a value, as in " + Quote(name+" = 1") + "."
 	switch called := next.is("(") && !next.spaced; {
 	case next.is("[") && !next.spaced:
 		return message, "Define the family, as in " + Quote(name+"[i] = … for i in 1..N") + ".", nil
-	case p.statement.index != nil && slices.ContainsFunc(p.statement.index, func(i token) bool { return i.Range == t.Range }):
-		return message, "Give the index a range: end the line with " + Quote("for "+name+" in 1..N") + ".", p.makeParameter(t)
+	case indexing:
+		return message, "Give the index a range: end the line with " + Quote("for "+name+" in 1..N") + ".", nil
+	case isUnit(t):
+		return message, "If it is a unit, put a number before it, as in " + Quote("1*"+name) + ". Otherwise give it a value.", nil
 	case called && p.ahead(1).text == "t" && p.ahead(2).is(")"):
 		return message, "White noise is called xi. Otherwise define the function, as in " + Quote(name+"(t) = sin(t)") + ".", nil
 	case called:
@@ -252,7 +259,7 @@ func (p *parser) indexable(e *Expr) bool {
 	switch e.Kind {
 	case Ref:
 		return e.Symbol.MayBeShaped || p.looksLikeIndex()
-	case Number, Builtin, Dt, Norm:
+	case Number, Builtin, Dt, Norm, Unit, Derivative:
 		return false
 	case Index, Noise, Increment, Local, Bad:
 		return true

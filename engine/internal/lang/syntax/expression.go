@@ -15,6 +15,7 @@ type parser struct {
 	depth     int
 	bar       string // the | or ‖ that would close the innermost bracket
 	faulty    bool   // a problem was reported, and parsing went on to find more
+	indexing  int    // how many indices or ranges are open
 	// increments counts the dt and dW read so far.
 	increments int
 }
@@ -74,6 +75,11 @@ func (p *parser) unexpected() {
 		message, remedy = p.Quote(t.Range)+" closes no bracket.", "Remove it, or add the bracket that it should close."
 	case t.is("="):
 		message, remedy = "This statement has a second equals sign.", "Put each statement on its own line. To compare two values, write ==."
+		if LooksLikeReset(p.statement.Name) {
+			remedy = "A reset is part of an event, as in `when v > 1: v = 0`."
+		}
+	case t.is(":") && after.kind == nameToken:
+		remedy = "Only a unit, such as `volt` or `1`, can follow a colon here. A range belongs after `for`, as in `for i in 1..N`."
 	case t.is("…", ":"):
 		remedy = "A range belongs after `for`, as in `for i in 1..N`."
 	case t.is("in"):
@@ -313,6 +319,9 @@ func (p *parser) postfix() *Expr {
 		case size > 0:
 			p.at += size
 			e = &Expr{Range: p.since(e.Range), Kind: Transpose, Args: []*Expr{e}}
+		case p.conjugation() > 0:
+			p.at += p.conjugation()
+			e = p.call("conj", e.Range, e)
 		case t.is("_", "(") && e.isState() && p.leftLimit():
 			e.Range = p.since(e.Range)
 		case t.is("_") && p.ahead(1).is("{") && p.accept("_"), t.is("[") && !t.spaced && p.indexable(e):
@@ -344,7 +353,9 @@ func (p *parser) indexed(e *Expr, indices []*Expr) *Expr {
 
 // indices parses [i, j] or {i, j}.
 func (p *parser) indices() []*Expr {
+	p.indexing++
 	indices := p.list()
+	p.indexing--
 	if len(indices) == 0 || len(indices) > MaxIndices {
 		p.Fail(p.ahead(-1).Range, "limit", fmt.Sprintf("There must be at least one index, and the limit is %d.", MaxIndices),
 			"Write it as in x[i] or u[i, j].")

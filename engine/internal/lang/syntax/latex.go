@@ -5,6 +5,7 @@ import "strings"
 // latexState is what LaTeX carries from one line to the next.
 type latexState struct {
 	inMatrix bool
+	newer    int      // where the line's first command of version 2 ends, in the source
 	braces   []string // for each open brace, what its closing brace stands for
 }
 
@@ -48,10 +49,24 @@ func (f *folder) command(from int) {
 		f.fraction(from)
 	case "mathrm", "mathit", "mathbf", "mathsf", "mathbb", "mathcal", "boldsymbol", "bm", "text", "textrm", "operatorname", "rm":
 		f.font(from)
+	case "mbox", "hbox", "textit", "textbf", "textnormal", "textup", "mathtt":
+		f.noteNewer()
+		f.font(from)
+	case "bar", "overline":
+		f.dots("¯", from)
+	case "Re", "Im", "arg":
+		f.noteNewer()
+		f.emit(string(boundary)+name+string(boundary), from)
 	case "dot", "ddot":
 		f.dots(strings.Repeat("'", len(name)-2), from)
 	default:
 		f.symbol(name, from)
+	}
+}
+
+func (f *folder) noteNewer() {
+	if f.latex.newer <= f.offset {
+		f.latex.newer = f.offset + f.at
 	}
 }
 
@@ -120,11 +135,15 @@ func (f *folder) font(from int) {
 	}
 }
 
-// dots rewrites \dot{x} and \dot x as x'.
+// dots rewrites \dot{x} and \dot x as x', and likewise a bar.
 func (f *folder) dots(primes string, from int) {
 	f.put(boundary, from)
 	f.skipSpaces()
 	if f.accept("{") {
+		if primes == "¯" { // it covers all that is in the braces
+			f.put('{', from)
+			primes = "}¯"
+		}
 		f.latex.braces = append(f.latex.braces, primes)
 		return
 	}

@@ -52,15 +52,16 @@ var (
 	}
 )
 
-const shortMarks = "+-*/^=<>()[]{},;:'_|‖√∘∑⊤….→⇌←∅\n" + string(fraction)
+const shortMarks = "+-*/^=<>()[]{},;:'_|‖√∘∑⊤….→⇌←∅¯\n" + string(fraction)
 
 // lexer cuts one line into tokens.
 type lexer struct {
-	source *Source
-	chars  []char
-	at     int
-	spaced bool
-	tokens []token
+	source    *Source
+	chars     []char
+	at        int
+	spaced    bool
+	tokens    []token
+	commentAt int // where a % or // starts a comment, in the source
 }
 
 // lex returns the tokens of each line of a part of the source, and the titles among them.
@@ -80,6 +81,9 @@ func (s *Source) lex(at Range) (lines []line, titles []Range) {
 			l := &lexer{source: s, chars: fold(code, from, &latex), spaced: true}
 			if l.run(); len(l.tokens) > 0 {
 				lines = append(lines, line{from, l.tokens})
+				if latex.newer > from && (l.commentAt == 0 || latex.newer <= l.commentAt) {
+					s.extend()
+				}
 			}
 		}
 		from = next
@@ -230,6 +234,7 @@ func (l *lexer) word() string {
 // so it is a comment only where no division could stand.
 func (l *lexer) foreignComment() {
 	from := l.at
+	l.commentAt = l.chars[from].From
 	if n := len(l.tokens); n > 0 && !l.tokens[n-1].is(";", ",", "\n") {
 		l.skip(func(r rune) bool { return r == l.chars[from].r })
 		at := l.emit(badToken, "", from).Range

@@ -23,9 +23,11 @@ func Parse(text string, overrides ...Override) *File {
 	f.declare(f.pieces())
 	f.markShapes()
 	f.hasLyapunov = f.Lines(Lyapunov) != nil
+	f.noteFeatures()
+	f.stripAnnotations()
 	for _, s := range f.Statements {
 		s.Broken = s.Broken || f.Full() || !Attempt(func() { f.parseRest(s) })
-		s.index, s.rest, s.parts = nil, nil, nil
+		s.index, s.left, s.rest, s.parts = nil, nil, nil, nil
 	}
 	if !f.Failed() {
 		f.checkUnused()
@@ -47,7 +49,9 @@ func (f *File) pieces() []piece {
 	}
 	var pieces []piece
 	for _, l := range join(lines) {
-		pieces = append(pieces, f.split(l)...)
+		for _, p := range f.split(l) {
+			pieces = append(pieces, f.unchain(p)...)
+		}
 	}
 	for _, override := range f.parts[1:] {
 		// A line that also names its function stays, as a plain definition.
@@ -77,14 +81,17 @@ func (f *File) parseRest(s *Statement) {
 		p.start(s.index)
 		s.Index = p.indices()
 	}
-	if s.Role == Event {
+	switch {
+	case s.Role == Event:
 		p.event()
-	} else if s.Role == Reaction {
+	case s.Role == Reaction:
 		p.reaction()
+	case s.left != nil:
+		s.Left = p.within(s.left, p.expression)
 	}
 	p.start(s.rest)
 	switch s.Role {
-	case Stratonovich, Ito, Langevin, Event, Reaction:
+	case Stratonovich, Ito, Langevin, Annotation, Event, Reaction:
 	case Angle, Positive, Periodic:
 		s.Targets = p.targets()
 	case Reflect:
@@ -111,6 +118,9 @@ func (f *File) parseRest(s *Statement) {
 	f.checkLoops(s)
 	if p.faulty {
 		Abandon()
+	}
+	if s.Left != nil {
+		s.Body, s.Right = p.isolate(s.Left, s.Body), s.Body
 	}
 }
 
@@ -155,6 +165,9 @@ func (p *parser) targets() []*Expr {
 		if target.Kind != Bad && (named.Kind != Ref || named.Symbol.Class != State && p.statement.Role != Periodic) {
 			p.Fail(target.Range, "not-a-state", p.Quote(target.Range)+" is not a state.", "Name a variable that has an equation.")
 		}
+		if named.Kind == Ref && named.Symbol.Complex && p.statement.Role != Periodic {
+			p.Fail(target.Range, "complex", p.Quote(target.Range)+" is complex, so it has no walls and no sign.", "Write its two parts as real states.")
+		}
 		targets = append(targets, target)
 	}
 	return targets
@@ -162,8 +175,12 @@ func (p *parser) targets() []*Expr {
 
 func (p *parser) space() {
 	const remedy = "Write the size as in `x in R^3`."
-	if r := p.peek(); r.kind != nameToken || r.text != "R" {
-		p.Fail(p.here(), "syntax", "A state can be declared to lie in R^n only.",
+	if isComplexSpace(p.tokens) && p.ahead(1).kind == endToken {
+		p.at++
+		return
+	}
+	if r := p.peek(); r.kind != nameToken || r.text != "R" && !isComplexSpace(p.tokens) {
+		p.Fail(p.here(), "syntax", "A state can be declared to lie in R^n, C or C^n only.",
 			remedy+" For walls write `reflect x in [0, 1]`, and for a slider `a = 0.5 in [0, 1]`.")
 	}
 	p.at++
@@ -190,6 +207,8 @@ func (p *parser) correlation() {
 func (p *parser) loops() []Loop {
 	const remedy = "Write the range as in `for i in 1..N`."
 	var loops []Loop
+	p.indexing++
+	defer func() { p.indexing-- }()
 	for more := true; more; more = p.accept("for") || p.peek().is(",") && p.ahead(2).is("in", "=") && p.accept(",") {
 		if p.peek().kind != nameToken {
 			p.Fail(p.here(), "syntax", "The name of an index should follow `for`.", remedy)

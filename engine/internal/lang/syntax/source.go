@@ -142,9 +142,23 @@ func (s *Source) Replace(at Range, text string) diag.Fix {
 
 // Report records a problem in the text.
 func (s *Source) Report(at Range, code, message, remedy string, fixes ...diag.Fix) {
-	if s.Full() {
-		return
+	if !s.Full() {
+		s.add(s.Problem(at, code, message, remedy, fixes...))
 	}
+}
+
+// AppendLine returns the fix that adds a line at the end of the model.
+func (s *Source) AppendLine(label, line string) diag.Fix {
+	end := s.parts[0].To
+	if last, _ := utf8.DecodeLastRuneInString(s.text[:end]); !isLineEnd(last) {
+		line = "\n" + line
+	}
+	at := s.locate(end).unit
+	return diag.Fix{Label: label, From: at, To: at, Text: line + "\n"}
+}
+
+// Problem describes a place in the text, and records nothing.
+func (s *Source) Problem(at Range, code, message, remedy string, fixes ...diag.Fix) diag.Problem {
 	p := diag.Problem{Span: s.Span(at), Code: code, Setting: s.Setting(at), Message: message, Remedy: remedy, Fixes: fixes}
 	if p.Line > 0 {
 		line := s.text[s.locate(at.From).lineStart:]
@@ -155,7 +169,7 @@ func (s *Source) Report(at Range, code, message, remedy string, fixes ...diag.Fi
 			p.Source = line
 		}
 	}
-	s.add(p)
+	return p
 }
 
 // ReportSetting records a problem that has no place in any text.

@@ -67,6 +67,9 @@ func (d *declarer) add(s *Statement, name string, at Range, class Class) *Symbol
 func (d *declarer) enterEquation(s *Statement) {
 	d.memberAsIndex(s, func(key string) bool { return d.families[key] })
 	s.Symbol = d.add(s, s.Name, s.NameAt, State)
+	if position := strings.TrimSuffix(s.Name, "'"); s.Order < 2 && d.Lookup(position) != nil && d.Lookup(position+"'") != nil {
+		d.Lookup(position).Velocity = d.Lookup(position + "'") // dx = x' dt and dx' = … dt, in either order
+	}
 	if s.Order == 2 {
 		if s.index != nil {
 			d.Fail(s.NameAt, "index", "A family cannot have an equation of the second order.", "Write two families, with x[i]' = v[i].")
@@ -103,6 +106,15 @@ func (d *declarer) enterHamiltonian(s *Statement) {
 func (d *declarer) enterSpace(s *Statement) {
 	for _, target := range s.Targets {
 		target.Symbol = d.state(target.Name, target.Range)
+		if isComplexSpace(s.rest) {
+			d.extend()
+			if target.Symbol.Complex = true; target.Symbol.Velocity != nil {
+				target.Symbol.Velocity.Complex = true
+			}
+			if len(s.rest) == 1 {
+				continue
+			}
+		}
 		if target.Symbol.Space != nil {
 			d.Fail(target.Range, "duplicate", "The size of "+Quote(target.Name)+" is given twice.", "Remove one of them.")
 		}
@@ -111,6 +123,11 @@ func (d *declarer) enterSpace(s *Statement) {
 			d.implyLoops(equation)
 		}
 	}
+}
+
+func isComplexSpace(tokens []token) bool {
+	first := tokenAt(tokens, 0)
+	return first.kind == nameToken && (first.text == "C" || first.text == "ℂ")
 }
 
 // state returns the state of that name, or fails.
