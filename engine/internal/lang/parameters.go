@@ -48,6 +48,10 @@ func (b *builder) literal(s *syntax.Statement) *expr.Node {
 	}
 	v := b.force(b.cellOf(s), s.NameAt)
 	if n := v.entries[0].plain; v.isScalar() && !v.hasTerms() && n.Op == expr.Const && finite(n.Value) {
+		if s.Measured { // so that 6.5*mV is 0.0065, and not 0.006500000000000001
+			rounded, _ := strconv.ParseFloat(strconv.FormatFloat(n.Value, 'g', 15, 64), 64) // FormatFloat wrote it
+			return b.g.Const(rounded)
+		}
 		return n
 	}
 	return nil

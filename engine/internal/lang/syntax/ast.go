@@ -139,6 +139,7 @@ type Statement struct {
 	Body, Low, High  *Expr
 	When, Rest, Back *Expr
 	Left, Right      *Expr
+	Measured         bool // a unit stands in it
 	Clamped          bool // the equation is marked (unless refractory)
 	Assignments      []Assignment
 	Sides            [2][]Species // reactants and products

@@ -55,6 +55,7 @@ func (p *parser) unit(t token) *Expr {
 	if !ok || !p.hasUnits {
 		return nil
 	}
+	p.statement.Measured = true
 	value, _ := strconv.ParseFloat("1e"+strconv.Itoa(power), 64) // it is well formed
 	return &Expr{Range: t.Range, Kind: Unit, Name: t.text, Value: value}
 }
