@@ -7,7 +7,9 @@ import (
 	"ergolab/engine/internal/question"
 	"ergolab/engine/internal/recipe"
 	"ergolab/engine/internal/recipe/auto1"
+	"ergolab/engine/internal/recipe/events"
 	"ergolab/engine/internal/recipe/named"
+	"ergolab/internal/settings"
 )
 
 // recipes lists what the setting "scheme" can choose.
@@ -16,6 +18,16 @@ var recipes = slices.Concat([]*recipe.Recipe{newest, auto1.Recipe}, named.Recipe
 var newest = func() *recipe.Recipe {
 	r := *auto1.Recipe
 	r.Name, r.Title = "auto", "Automatic"
+	r.Check = func(s *recipe.Setup, c *settings.Complaints) {
+		auto1.Recipe.Check(s, c)
+		events.Check(s, c)
+	}
+	r.Plan = func(ctx context.Context, s *recipe.Setup) (*recipe.Plan, error) {
+		if s.Model.HasEvents() {
+			return events.Plan(ctx, s)
+		}
+		return auto1.Recipe.Plan(ctx, s)
+	}
 	return &r
 }()
 

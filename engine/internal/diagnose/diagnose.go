@@ -68,6 +68,9 @@ func Loss(ctx context.Context, m *sim.Machine, plan *sim.Plan, chain int, step i
 		return Cause{}, err
 	}
 	fault, after := rp.lastStep()
+	if cause, found := rp.eventFault(after); found {
+		return cause, nil
+	}
 	if !rp.exploding() {
 		if cause, found := rp.brokenGuard(0); found {
 			return cause, nil
@@ -194,7 +197,7 @@ func blame(root *expr.Node, at *expr.Point) fault {
 
 // where describes the last state, or the given states of it.
 func (rp *replay) where(states []int) string {
-	if states == nil {
+	if len(states) == 0 {
 		for i := range rp.Layout.States {
 			states = append(states, i)
 		}

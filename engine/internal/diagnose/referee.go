@@ -38,7 +38,9 @@ func (rp *replay) takeOff() (x []float64, t float64) {
 // referee tells a solution that blows up from a scheme that does.
 func (rp *replay) referee(ctx context.Context, lostAt float64) (Cause, error) {
 	cause := Cause{Code: "diverged", Diverged: true, Message: fmt.Sprintf("Chain %d went to infinity at t = %.3g.", rp.chain, lostAt)}
-	built, err := scheme.Build(rp.Model, scheme.Options{Method: scheme.Weak2, Caps: []scheme.Cap{scheme.Scaled}, ByStep: true})
+	careful := scheme.Options{Method: scheme.Weak2, Caps: []scheme.Cap{scheme.Scaled}, ByStep: true}
+	careful.Locate = true
+	built, err := scheme.Build(rp.Model, careful)
 	if err != nil {
 		return cause, nil //nolint:nilerr // a model too large for the referee gets the plain message
 	}

@@ -24,7 +24,7 @@ func Histograms(p *result.Plots, m *sim.Machine, histograms []*sim.Histogram) {
 	p.Histograms, p.Planes = []result.Histogram{}, []result.Plane{}
 	for _, h := range histograms {
 		total, cells := h.Total(), len(h.Counts)-1
-		x := result.Axis{Name: m.NameOf(h.X.Var), Low: result.Number(h.Ranges[0][0]), High: result.Number(h.Ranges[0][1]), Bins: h.X.Bins}
+		x := result.Axis{Name: m.NameOf(h.X.Var), Low: result.Number(h.Ranges[0][0]), High: result.Number(h.Ranges[0][1]), Bins: h.X.Bins, Whole: h.Whole[0]}
 		unit := h.X.Scale / max(total, 1)
 		if !h.Flat() {
 			unit *= h.Y.Scale
@@ -36,7 +36,7 @@ func Histograms(p *result.Plots, m *sim.Machine, histograms []*sim.Histogram) {
 		if h.Flat() {
 			p.Histograms = append(p.Histograms, result.Histogram{X: x, Observable: h.X.Var >= m.Layout.States, Density: density, Outside: outside, Since: h.Since})
 		} else {
-			y := result.Axis{Name: m.NameOf(h.Y.Var), Low: result.Number(h.Ranges[1][0]), High: result.Number(h.Ranges[1][1]), Bins: h.Y.Bins}
+			y := result.Axis{Name: m.NameOf(h.Y.Var), Low: result.Number(h.Ranges[1][0]), High: result.Number(h.Ranges[1][1]), Bins: h.Y.Bins, Whole: h.Whole[1]}
 			p.Planes = append(p.Planes, result.Plane{X: x, Y: y, Density: density, Outside: outside, Since: h.Since})
 		}
 	}

@@ -17,8 +17,8 @@ const maxNumbers = 40_000_000
 // checkTogether checks the settings, with their defaults, against each other and the model.
 func (s *Setup) checkTogether(c *settings.Complaints) {
 	e, m := s.Settings, s.Model
-	if m.HasEvents() || m.HasQuestions() {
-		c.Add("scheme", "Leave out the events and the questions.", "%s cannot run events, or ask for more than a stationary mean.", e.Scheme)
+	if m.HasQuestions() {
+		c.Add("scheme", "Leave out the questions.", "%s cannot ask for more than a stationary mean.", e.Scheme)
 	}
 	states, all := stateNames(m), stateNames(m)
 	for _, f := range m.Observables {

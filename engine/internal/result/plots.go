@@ -76,6 +76,8 @@ type Axis struct {
 	Low  Number `json:"low"`
 	High Number `json:"high"`
 	Bins int    `json:"bins"`
+	// Whole says that the values are whole numbers, and that each bin holds as many of them.
+	Whole bool `json:"whole,omitempty"`
 }
 
 // Histogram is the weighted empirical density of a state or an observable.

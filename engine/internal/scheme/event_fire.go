@@ -28,8 +28,9 @@ const (
 	// MaxStreak is how often thresholds may fire in a row. A diffusion that is put back on a
 	// threshold crosses it again in half of its steps, so chance never gets this far.
 	MaxStreak = 1000
-	// maxPace bounds the total rate times t. Beyond it a waiting time is lost in the rounding of t.
-	maxPace = 1e13
+	// The total rate times t is about the number of steps n, if the rate is steady. Jumps are
+	// exploding once it passes maxPace + maxBurst·n.
+	maxPace, maxBurst = 1e11, 1e5
 	// maxBacklog is the most jumps that a scheme which makes one in each step may be behind.
 	maxBacklog = 8
 )
@@ -59,7 +60,7 @@ func (c *course) checkRates() {
 	rates := c.rates(c.t)
 	total, zero := c.Sum(rates...), c.Const(0)
 	signed := c.And(c.Le(zero, c.Reduce(expr.Min, rates)), c.Le(zero, total)) // the sum shows a NaN
-	slow := c.Le(c.Mul(total, c.t), c.Const(maxPace))
+	slow := c.Le(c.Mul(total, c.t), c.Add(c.Const(maxPace), c.Scale(maxBurst, c.Count())))
 	c.statements = append(c.statements, when(c.Not(c.And(signed, slow)),
 		c.fail(c.Not(signed), NegativeRate, c.jumps, func(k int) *expr.Node { return c.Not(c.Le(zero, rates[k])) }),
 		c.fail(signed, Explosion, c.jumps, c.fastest(rates))))

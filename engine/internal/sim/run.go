@@ -51,7 +51,7 @@ func NewRun(ctx context.Context, m *Machine, plan *Plan, axes []int, first, last
 // SetAxes chooses the states whose joint histograms are kept.
 func (r *Run) SetAxes(axes []int) {
 	watched := r.Watched
-	r.choose(axes, r.Layout, r.Plan, r.Step)
+	r.choose(axes, r.Machine, r.Plan, r.Step)
 	if !slices.Equal(watched, r.Watched) {
 		r.Path, r.PathEnd = nil, r.Step
 		for _, v := range append(slices.Clone(r.Watched), r.Layout.Time) {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/kernel"
-	"ergolab/engine/internal/scheme"
 )
 
 const (
@@ -21,6 +20,7 @@ const (
 type Histogram struct {
 	kernel.Binning
 	Ranges [2]Range
+	Whole  [2]bool // by axis: each bin holds the same number of whole numbers, most often one
 	Counts []int64
 	Since  int64
 }
@@ -66,7 +66,8 @@ type Tally struct {
 }
 
 // choose sets the axes. Histograms that are still wanted keep their counts.
-func (t *Tally) choose(axes []int, l scheme.Layout, plan *Plan, now int64) {
+func (t *Tally) choose(axes []int, m *Machine, plan *Plan, now int64) {
+	l := m.Layout
 	t.Axes, t.Watched = axes, axes
 	if l.States <= MaxWatched {
 		t.Watched = make([]int, l.States)
@@ -77,11 +78,19 @@ func (t *Tally) choose(axes []int, l scheme.Layout, plan *Plan, now int64) {
 	old := t.Histograms
 	t.Histograms = nil
 	grid := func(variable int, r Range, bins int) kernel.Grid {
+		if m.whole(variable) {
+			return wholeGrid(variable, r, bins)
+		}
 		return kernel.Grid{Var: variable, Low: r[0], Scale: float64(bins) / (r[1] - r[0]), Bins: bins}
 	}
 	keep := func(b kernel.Binning, ranges ...Range) {
 		h := &Histogram{Binning: b, Counts: make([]int64, b.Cells()), Since: now}
 		copy(h.Ranges[:], ranges)
+		for k, g := range []kernel.Grid{b.X, b.Y}[:len(ranges)] {
+			if h.Whole[k] = m.whole(g.Var); h.Whole[k] {
+				h.Ranges[k] = Range{g.Low, g.Low + float64(float64(g.Bins)*math.Round(1/g.Scale))}
+			}
+		}
 		if i := slices.IndexFunc(old, func(h *Histogram) bool { return h.Binning == b }); i >= 0 {
 			h = old[i]
 		}

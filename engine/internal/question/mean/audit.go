@@ -1,6 +1,7 @@
 package mean
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -18,7 +19,7 @@ func (q *Question) audit(a *assessment) {
 	if q.Run.Cause != nil {
 		return
 	}
-	if w := q.crossedPole(); w != nil {
+	if w := cmp.Or(q.crossedPole(), q.slowEvent()); w != nil {
 		a.warnings = append(a.warnings, *w)
 		for k := range a.observables {
 			a.observables[k].Reliable = false

@@ -10,6 +10,7 @@ import (
 	"ergolab/engine/internal/recipe"
 	"ergolab/engine/internal/result"
 	"ergolab/engine/internal/run"
+	"ergolab/engine/internal/scheme"
 )
 
 // Question implements question.Question.
@@ -63,7 +64,7 @@ func (q *Question) Answer(s *result.Snapshot) {
 		a.warnings = append(a.warnings, q.shortfalls(a.observables)...)
 	}
 	q.Run.Report(s)
-	if s.Interval = "sampling"; q.recorder.TwoLevels() {
+	if s.Interval = "sampling"; q.recorder.TwoLevels() || q.Run.Options.Method == scheme.Exact {
 		s.Interval = "sampling+bias"
 	}
 	s.Observables, s.Warnings = append(s.Observables, a.observables...), append(s.Warnings, a.warnings...)

@@ -1,6 +1,8 @@
 package mean
 
 import (
+	"math"
+
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/result"
 )
@@ -16,6 +18,9 @@ func (q *Question) addQuantiles(observables []result.Observable) {
 		for _, value := range h.Quantiles(quantileLevels) {
 			if observables[k].SD == 0 { // finer than any bin
 				value = float64(observables[k].Mean)
+			}
+			if h.Whole[0] {
+				value = math.Floor(value + 0.5)
 			}
 			observables[k].Quantiles = append(observables[k].Quantiles, result.Number(value))
 		}

@@ -35,6 +35,9 @@ func defaults(e *settings.Experiment) {
 }
 
 func check(s *recipe.Setup, c *settings.Complaints) {
+	if s.Settings.Scheme == "auto-1" && (s.Model.HasEvents() || s.Model.HasQuestions()) {
+		c.Add("scheme", "Use the auto scheme.", "auto-1 cannot run events, or ask for more than a stationary mean.")
+	}
 	s.CheckMethod(scheme.Weak2, c)
 	if s.ChooseCap("scaled", c); s.Settings.Cap == "scaled" && s.Model.Cap != nil {
 		s.Caps = append(s.Caps, scheme.Given(s.Model.Cap))

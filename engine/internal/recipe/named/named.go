@@ -80,6 +80,7 @@ func stepsTo(time, h float64) int64 {
 func (m method) check(s *recipe.Setup, c *settings.Complaints) {
 	e := s.Settings
 	s.CheckMethod(m.Method, c)
+	m.checkEvents(s, c)
 	if e.Starts == "apart" {
 		c.Add("starts", "Use the auto scheme, or leave starts out.", "Only auto starts its chains apart.")
 	}

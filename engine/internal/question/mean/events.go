@@ -1,0 +1,36 @@
+package mean
+
+import (
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/result"
+)
+
+// leastFirings is how often each chain must have met a jump for its effect to be in the averages.
+const leastFirings = 3
+
+// slowEvent points out a jump that can happen, but that the run has been too short to see. It
+// considers the rates that only jumps change: the others may be far higher elsewhere on a path.
+func (q *Question) slowEvent() *result.Warning {
+	m, chains := q.Model, min(q.Run.Chains, 32)
+	at := &expr.Point{Params: m.Values()}
+	for _, e := range m.Events {
+		if q.Run.Status != result.Done || e.Rate == nil || len(e.Changes) == 0 || e.Rate.Depends&expr.OnTime != 0 ||
+			slices.ContainsFunc(expr.Vars(e.Rate), func(i int) bool { return !m.States[i].JumpOnly }) {
+			continue
+		}
+		expected, tape := 0.0, expr.NewTape(e.Rate)
+		for chain := range chains {
+			at.Vars = q.Run.State(q.Run.Records, chain)
+			expected += float64(tape.Eval(at)[0]**q.Run.Records.At(chain, q.Run.Layout.Time)) / float64(chains)
+		}
+		if expected > 0 && expected < leastFirings {
+			w := result.Warn("slow-event", "The event on line %d happens only about %.2g times in the length of a chain, "+
+				"so its effect on %s is not yet known. Run for longer.", e.Span.Line, expected, q.observableNames())
+			w.Line = e.Span.Line
+			return w
+		}
+	}
+	return nil
+}

@@ -1,0 +1,155 @@
+// Package events is the part of auto that plans a model with events.
+//
+// A model that only jumps is simulated exactly. Any other takes second-order steps that end at its
+// events, at two step sizes, as a model without events does.
+package events
+
+import (
+	"context"
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/model"
+	"ergolab/engine/internal/noise"
+	"ergolab/engine/internal/pilot"
+	"ergolab/engine/internal/recipe"
+	"ergolab/engine/internal/result"
+	"ergolab/engine/internal/scheme"
+	"ergolab/internal/settings"
+)
+
+const (
+	// With no tolerance and no steps given, a run aims at tolerance within recipe.QuickWork,
+	// and uses at least 1/least of that, so that its histograms are smooth.
+	tolerance = 0.002
+	least     = 8
+	// firings is how many mean waits of the slowest jump the burn-in lasts, if the run can spare them.
+	firings = 5
+)
+
+var (
+	exactPace = pilot.Pace{Ratio: 1, Delay: 1}
+	// The drift bends a bridge, which leaves a threshold with a bias of order 3/2. Extrapolating
+	// as if it were 2 leaves 0.64 of the correction.
+	thresholdPace = pilot.Pace{Ratio: 2, Delay: pilot.SecondOrder.Delay, Exponent: 1.0 / 4, Allowance: 1}
+)
+
+// Check adds what cannot be done with a model's events or questions.
+func Check(s *recipe.Setup, c *settings.Complaints) {
+	if m := s.Model; (m.HasEvents() || m.HasQuestions()) && s.Settings.Noise != "gaussian" {
+		c.Add("noise", "Leave noise out.", "Events and questions need Gaussian noise, and not %s.", s.Settings.Noise)
+	}
+}
+
+// Options returns the stepping for a model's events, with the settings' observables and caps.
+// Other expressions that a program is to follow may rule out the exact method, by depending on t.
+func Options(s *recipe.Setup, others ...*expr.Node) scheme.Options {
+	o := s.Options(scheme.Weak2)
+	o.ByStep, o.Levels, o.Locate = true, true, true
+	if scheme.OnlyJumps(s.Model, slices.Concat(o.Observables, others)...) {
+		o.Method, o.Law, o.Caps, o.Levels = scheme.Exact, noise.Uniform, nil, false
+	}
+	return o
+}
+
+// Plan compiles a model with events, and runs its pilot.
+func Plan(ctx context.Context, s *recipe.Setup) (*recipe.Plan, error) {
+	machine, err := s.Compile(ctx, Options(s))
+	if err != nil {
+		return nil, err
+	}
+	p, e := s.NewPlan(machine), &s.Settings
+	if e.Steps == 0 && e.Tolerance == 0 {
+		e.Tolerance, p.OwnTolerance, p.Earliest = tolerance, true, p.StepsFor(recipe.QuickWork)/least
+		p.Budget(recipe.QuickWork)
+	} else {
+		p.Budget(recipe.ToleranceWork)
+	}
+	if err = study(ctx, p); err != nil {
+		return nil, err
+	}
+	p.OverridePilot()
+	return p, nil
+}
+
+func study(ctx context.Context, p *recipe.Plan) error {
+	plan := &p.Chains
+	t, err := newTuner(pilot.New(p.Machine, plan.Origin))
+	if err != nil {
+		return recipe.SizeProblem(err)
+	}
+	home, err := t.Settle(ctx, slices.Repeat([][]float64{plan.Origin}, pilot.HomeChains))
+	if err != nil {
+		return err
+	}
+	if p.Findings.Poles = t.Poles; home.Alive {
+		starts := slices.Repeat(home.Ends, pilot.Scouts/pilot.HomeChains)
+		t.Length = max(t.Length, int64(min(t.slowestSteps(home), float64(t.Affordable(pilot.Scouts)))))
+		if p.Settings.Starts == "apart" {
+			if starts, err = t.scout(ctx, home); err != nil {
+				return err
+			}
+		}
+		if home, err = t.Survey(ctx, starts, home); err != nil {
+			return err
+		}
+		if p.Settings.Starts == "apart" {
+			plan.Elsewhere = home.Ends
+		}
+	}
+	pace, method := paceOf(p)
+	t.Apply(plan, pace, home)
+	plan.Burn = max(plan.Burn, int64(pilot.Round(min(pace.Ratio*t.slowestSteps(home), float64(plan.Steps/16)))))
+	if p.Method = method; t.exact() {
+		plan.Ratio = 0
+	}
+	return nil
+}
+
+func paceOf(p *recipe.Plan) (pilot.Pace, *result.Method) {
+	if p.Machine.Options.Method == scheme.Exact {
+		return exactPace, &result.Method{Name: scheme.Exact.Name, Title: scheme.Exact.Title,
+			Reason: "Nothing changes between jumps, so each is drawn at its exact time, and there is no step to bias the result."}
+	}
+	pace, method := pilot.SecondOrder, &result.Method{Name: "jump-adapted", Title: "Second-order steps that end at events",
+		Reason: "Each step ends at the next jump, so that the jumps are timed to second order."}
+	sensitive := append(rates(p.Model), distances(p.Model)...)
+	if slices.ContainsFunc(p.Model.Events, func(e model.Event) bool { return e.Threshold != nil }) {
+		pace, method.Reason = thresholdPace, "A Brownian bridge finds when a threshold is crossed, even if the path returns within the step."
+		sensitive = append(sensitive, p.Machine.Options.Observables...) // one may jump just where a reset lands
+	}
+	if pilot.Rough(p.Machine) || jumpy(p.Model, sensitive) {
+		pace = pilot.FirstOrder
+	}
+	return pace, method
+}
+
+// jumpy reports whether some expressions can jump while the state moves smoothly.
+func jumpy(m *model.Model, nodes []*expr.Node) (found bool) {
+	moves := func(n *expr.Node) bool {
+		return n.Depends&expr.OnTime != 0 || slices.ContainsFunc(expr.Vars(n), func(i int) bool { return !m.States[i].JumpOnly })
+	}
+	expr.Walk(nodes, (*expr.Node).Uniform, func(n *expr.Node) {
+		sharp := n.Op == expr.Select || n.Op == expr.Floor || n.Op == expr.Round || n.Op == expr.Call && n.Func.Rough
+		found = found || sharp && moves(n.A)
+	})
+	return found
+}
+
+func rates(m *model.Model) (all []*expr.Node) {
+	for _, e := range m.Events {
+		if e.Rate != nil {
+			all = append(all, e.Rate)
+		}
+	}
+	return all
+}
+
+func distances(m *model.Model) (all []*expr.Node) {
+	for _, e := range m.Events {
+		if e.Threshold != nil && e.Threshold.Distance != nil {
+			all = append(all, e.Threshold.Distance)
+		}
+	}
+	return all
+}
