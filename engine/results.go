@@ -46,6 +46,16 @@ type (
 	Histogram = result.Histogram
 	// Plane is the weighted empirical density of two states.
 	Plane = result.Plane
+	// Passage is the distribution of the time at which paths first meet a condition.
+	Passage = result.Passage
+	// Transient is the mean and the spread of a function against t, from the model's start.
+	Transient = result.Transient
+	// Train is when an event fires.
+	Train = result.Train
+	// Correlation is the stationary correlation of a function with itself a time Lag later.
+	Correlation = result.Correlation
+	// Spectrum is the power spectrum of a function.
+	Spectrum = result.Spectrum
 	// Reference is the stationary law as far as it can be derived from the model.
 	Reference = result.Reference
 	// Autocorrelation gives each observable's correlation with itself a time Lag later.

@@ -21,6 +21,12 @@ type Plots struct {
 	Planes     []Plane     `json:"planes"`
 	// State is the whole current state of the first chain.
 	State Series `json:"state"`
+	// These are of the model's questions, each under its observable's name.
+	Passages     []Passage     `json:"passages,omitempty"`
+	Transients   []Transient   `json:"transients,omitempty"`
+	Trains       []Train       `json:"trains,omitempty"`
+	Correlations []Correlation `json:"correlations,omitempty"`
+	Spectra      []Spectrum    `json:"spectra,omitempty"`
 }
 
 // Path is the latest stretch of the first chain, step by step. If the chain is lost,

@@ -86,6 +86,10 @@ type Observable struct {
 	Quantiles []Number `json:"quantiles,omitempty"`
 	// Exact is the value on the model's exact line.
 	Exact *Number `json:"exact,omitempty"`
+	// Question is what was asked, such as "passage", unless that was a stationary mean.
+	Question string `json:"question,omitempty"`
+	// Arrived is the share of the paths that had met a condition when the question ended.
+	Arrived *Number `json:"arrived,omitempty"`
 	// Residual marks an observable added by Experiment.Residuals.
 	Residual bool `json:"residual,omitempty"`
 }
