@@ -16,6 +16,7 @@ const modules = [
   "plots/format",
   "plots/marks",
   "plots/palette",
+  "plots/resample",
   "plots/scale",
 ];
 const { outputFiles } = await build({
@@ -38,7 +39,7 @@ test("each folder of the lab imports only from those below it", () => {
   const upward = Object.entries(below).flatMap(([folder, allowed]) =>
     readdirSync(join(source, folder), { recursive: true })
       .map((name) => join(folder, name))
-      .filter((file) => file.endsWith(".ts") && file !== join("lab", "mount.ts"))
+      .filter((file) => file.endsWith(".ts"))
       .flatMap((file) =>
         [...readFileSync(join(source, file), "utf8").matchAll(/(?:from |import[ (])"(\.[^"]+)"/g)]
           .map(([, path]) => join(dirname(file), path))
@@ -199,4 +200,15 @@ test("a remedy changes only its own run, and a new scheme leaves the old one's s
     { h: 1 },
     { h: 2, steps: 99 },
   ]);
+});
+
+test("a histogram keeps its mass on other bins, and a line is fitted to its slope", () => {
+  const density = [1, 3, 0, 4];
+  assert.deepEqual([...page.rebin(density, [0, 4], [0, 4], 2)], [2, 2]);
+  assert.deepEqual([...page.rebin(density, [0, 4], [-0.5, 1.5], 2)], [0.5, 2]);
+  const fine = page.rebin(density, [0, 4], [-1, 6], 77);
+  assert.ok(Math.abs((fine.reduce((a, b) => a + b) * 7) / 77 - 8) < 1e-12);
+  const line = page.fitLine([0, 1, 2, 3], [2, 3, 5, 8]);
+  assert.deepEqual([line.slope, line.at(0)], [2, 1.5]);
+  assert.equal(page.fitLine([1, 1, 1], [1, 2, 3]), undefined);
 });

@@ -58,7 +58,7 @@ test("a link opens on the paper's Lorenz experiment, running, and can be paused,
 });
 
 test("a typed model runs with auto, follows its slider, and survives a bad edit", async (t) => {
-  const page = await openLab(t, "model=lorenz&view.speed=max");
+  const page = await openLab(t, "model=lorenz&tolerance=0.02&view.speed=max");
   await button(page, "Edit").click();
   const model = "k = 1 in [0.5, 4]\ndx = -k*x dt + sqrt(2) dW\nobserve m2 = x^2";
   await editor(page).fill(model);
@@ -204,15 +204,24 @@ test("a figure of the paper can be cancelled and resumed, and the theorems are c
 
   await button(page, "The paper").click();
   assert.equal(await page.locator(".tile").count(), 7);
+  // Cancel is pressed from inside the page, so that a quick run cannot end first.
+  await page.evaluate(() => {
+    const watch = new MutationObserver(() => {
+      const cancel = document.querySelector(".caption button");
+      if (cancel?.textContent !== "Cancel") return;
+      watch.disconnect();
+      cancel.click();
+    });
+    watch.observe(document.body, { subtree: true, childList: true });
+  });
   await page.getByRole("button", { name: "Lorenz: the estimate for five" }).click();
-  await button(page, "Cancel").click();
   await waitForState(page, "paused");
   await button(page, "Play").click();
-  await waitForState(page, "running");
+  await page.locator('html:not([data-state="paused"])').waitFor();
 
   await button(page, "The paper").click();
   await rerun(page, () => page.getByRole("button", { name: "Lorenz: the step sequence" }).click());
   const [, capped] = /10,000,000 steps, with ([\d,]+) steps capped/.exec(await summary(page, "steps"));
-  // Over 400 chains of a separate implementation: mean 975, standard deviation 60.
-  assert.ok(Math.abs(Number(capped.replace(",", "")) - 975) < 4 * 60);
+  // Over 1,600 chains of cmd/paper/reference: mean 975, standard deviation 57.
+  assert.ok(Math.abs(Number(capped.replace(",", "")) - 975) < 4 * 57);
 });

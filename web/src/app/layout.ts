@@ -8,20 +8,19 @@ import { about } from "../panels/about";
 import { banner } from "../panels/banner";
 import { board } from "../panels/board";
 import type { CardHost } from "../panels/card/card";
-import { plotNamed, plotsOnTab } from "../panels/charts/table";
-import { compare } from "../panels/compare";
+import { homeTab, plotNamed, plotsOnTab, tabOf } from "../panels/charts/table";
 import { understood } from "../panels/equations";
 import { fold, group, when } from "../panels/fields";
 import { modelPanel } from "../panels/model";
 import type { PARTS } from "../panels/names";
+import { onDemand } from "../panels/on-demand";
 import { caption } from "../panels/paper";
 import type { Part } from "../panels/part";
 import { results } from "../panels/results";
 import { settings } from "../panels/settings";
-import { header, morePlots, sitePlots, tabOf, tabs } from "../panels/site";
+import { header, morePlots, sitePlots, tabs } from "../panels/site";
 import { sliders } from "../panels/sliders";
 import { storyCast, storyLine } from "../panels/story";
-import { theorems } from "../panels/theorems";
 import { stopButton, transport } from "../panels/transport";
 
 export interface Layout extends Part {
@@ -45,7 +44,7 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
   const inStory = () => Boolean(site) && tellsStory(store.document) && tabOf(store) === "overview";
   const onTab = (tab: string) => () => tabOf(store) === tab;
 
-  const plots = board(store, () => (site ? sitePlots(store) : (asked ?? plotsOnTab(store, "overview"))), {
+  const plots = board(store, () => (site ? sitePlots(store) : (asked ?? plotsOnTab(store, homeTab(store)))), {
     ...host,
     enlargeable: asked?.length !== 1,
   });
@@ -53,10 +52,24 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
     "sheet",
     site && caption(store),
     site && when(onTab("overview"), storyLine(store)),
-    site && when(onTab("compare"), compare(store)),
-    site && when(onTab("theorems"), theorems(store)),
+    site &&
+      when(
+        onTab("compare"),
+        onDemand(async () => (await import("../panels/compare")).compare(store)),
+      ),
+    site &&
+      when(
+        onTab("sweep"),
+        onDemand(async () => (await import("../panels/sweep")).sweepPanel(store)),
+      ),
+    site &&
+      when(
+        onTab("theorems"),
+        onDemand(async () => (await import("../panels/theorems")).theorems(store)),
+      ),
     asked?.length !== 0 && plots,
-    shown.results && when(() => Boolean(store.main), results(store, Boolean(site))),
+    shown.results &&
+      when(() => Boolean(store.main) && !(site && tabOf(store) === "sweep"), results(store, Boolean(site))),
   );
   sheet.element.id = uniqueId();
 

@@ -270,6 +270,12 @@ export interface Description {
   /** The drift in Itô form, and the entries of σσᵀ that are not zero. */
   drift: Formula[];
   covariance: Formula[];
+  /** Thresholds, jumps and reactions as they were understood. `equations` has them as written. */
+  events?: Formula[];
+  /** Doubts about a text that was accepted. */
+  notices?: Problem[];
+  /** The first version of the model language that accepts the text. */
+  language: number;
   has_lyapunov: boolean;
   has_cap: boolean;
   has_hamiltonian: boolean;
@@ -286,6 +292,8 @@ export interface StateInfo {
   start: number;
   angle?: boolean;
   positive?: boolean;
+  /** Only events change it, and it is always a whole number. */
+  whole?: boolean;
   /** Reflecting walls. */
   low?: number;
   high?: number;
@@ -306,6 +314,8 @@ export interface ParameterInfo {
 export interface ObservableInfo {
   name: string;
   tex: string;
+  /** "passage", "rate" and so on. A stationary mean has none. */
+  question?: string;
   exact?: number;
 }
 

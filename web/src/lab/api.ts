@@ -1,21 +1,6 @@
 /** What a host (the full page, an iframe, the custom element) knows of a mounted lab. */
 import type { Description, LabDocument, Problem, Snapshot } from "../core/types";
 
-/** The parts of the lab that are shown unless the host chooses. The first four are plots. */
-export const DEFAULT_PANELS = [
-  "trajectory",
-  "measure",
-  "convergence",
-  "steps",
-  "results",
-  "equations",
-  "editor",
-  "settings",
-] as const;
-/** Every part that a host can ask for. */
-export const PANELS = [...DEFAULT_PANELS, "error", "autocorrelation"] as const;
-export type Panel = (typeof PANELS)[number];
-
 export type Theme = "auto" | "light" | "dark";
 export type LabState = "loading" | "running" | "paused" | "done" | "error";
 

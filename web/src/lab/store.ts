@@ -1,7 +1,7 @@
 /** The state of one lab. Panels read it and call its methods; it knows nothing of them. */
 import { catalogue, describe, InputError, restart, schemes } from "../core/client";
 import { reason } from "../core/errors";
-import type { CatalogueEntry, Description, LabDocument, Problem, Scheme } from "../core/types";
+import type { CatalogueEntry, Description, Fix, LabDocument, Problem, Scheme } from "../core/types";
 import type { LabEvents, LabState } from "./api";
 import { withEntries, withoutStale, withText } from "./edits";
 import { Emitter } from "./emitter";
@@ -10,6 +10,7 @@ import { SPEED_NAMES, type Speed } from "./pace";
 import { type Audience, Player } from "./player";
 import { axesOf, mainExperiment, openRuns, type Run } from "./runs";
 import { keepsStaleExact } from "./stated";
+import { Sweeper, sweepKey, valuesOf } from "./sweep";
 import { choice, type View, withView } from "./view";
 import { withValues } from "./written";
 
@@ -27,6 +28,8 @@ interface Request {
   /** The typed text that it came from. */
   text?: string;
   staleExact?: boolean;
+  /** The values of its sweep. */
+  values?: number[];
 }
 
 /** An opening that has lasted this many milliseconds gives way to a newer request. */
@@ -46,6 +49,7 @@ export class Store extends Emitter<Events> implements Audience {
   /** The model's `exact` line was written for other equations, and is ignored. */
   staleExact = false;
   player?: Player;
+  sweeper?: Sweeper;
   catalogue: CatalogueEntry[] = [];
   schemes: Scheme[] = [];
   state: LabState = "loading";
@@ -93,8 +97,7 @@ export class Store extends Emitter<Events> implements Audience {
     return this.draft ?? this.shown.text;
   }
 
-  /** The model's text as the engine has it, to which the offsets of a warning's fixes refer. */
-  get source(): string {
+  private get source(): string {
     const { model } = this.wanted.experiment;
     return this.catalogue.find(({ name }) => name === model)?.text ?? model;
   }
@@ -154,6 +157,13 @@ export class Store extends Emitter<Events> implements Audience {
     const document = withText(withEntries(this.wanted, "set", cleared), text, this.catalogue);
     this.setDraft(text);
     return this.request({ document, cause: "edit", ramp: false, text });
+  }
+
+  /** Applies a fix that was offered for the running model. Its offsets are in the text without the sliders' values. */
+  mend({ from, to, text }: Fix): void {
+    const { source, wanted } = this;
+    if (this.draft !== undefined || wanted.experiment.model !== this.document.experiment.model) return;
+    this.type(withValues(source.slice(0, from) + text + source.slice(to), wanted.experiment.set).text);
   }
 
   travel(way: "undo" | "redo"): void {
@@ -229,6 +239,10 @@ export class Store extends Emitter<Events> implements Audience {
     this.sync();
   }
 
+  swept(): void {
+    this.sync();
+  }
+
   failed(error: unknown, fatal = true): void {
     this.failure = { message: reason(error), fatal };
     this.emit("error", { message: reason(error), problems: error instanceof InputError ? error.problems : [] });
@@ -254,6 +268,7 @@ export class Store extends Emitter<Events> implements Audience {
     this.next = undefined;
     this.opening?.abort.abort();
     this.player?.close();
+    this.sweeper?.close();
   }
 
   private setDraft(draft: string | undefined): void {
@@ -303,6 +318,7 @@ export class Store extends Emitter<Events> implements Audience {
       description = await describing;
       player = new Player(await opening, this, request.ramp);
       request.staleExact = await keepsStaleExact(mainExperiment(request.document).model, description, this.catalogue);
+      request.values = request.document.sweep && (await valuesOf(request.document.sweep, description));
       await player.prepare(this.playing && this.visible);
       signal.throwIfAborted();
       this.accept(request, description, player);
@@ -357,7 +373,13 @@ export class Store extends Emitter<Events> implements Audience {
   }
 
   private commit(request: Request, description: Description | undefined, player: Player | undefined): void {
-    const { document, cause, staleExact = false } = request;
+    const { document, cause, values, staleExact = false } = request;
+    // Opening one of a sweep's values leaves the sweep as it is.
+    if (!player || cause !== "edit" || this.sweeper?.closed || sweepKey(document) !== sweepKey(this.document)) {
+      this.sweeper?.close();
+      this.sweeper =
+        player && values && document.sweep && new Sweeper(document.experiment, document.sweep, values, this);
+    }
     this.staleExact = staleExact;
     this.player?.close();
     this.player = player;
@@ -369,7 +391,9 @@ export class Store extends Emitter<Events> implements Audience {
 
   /** Brings the player and the state into line with everything else, and tells the panels. */
   private sync(): void {
-    this.player?.setMoving(this.playing && this.visible && !this.working);
+    const moving = this.playing && this.visible && !this.working;
+    this.player?.setMoving(moving);
+    this.sweeper?.setMoving(moving);
     const state = this.currentState();
     if (state !== this.state) {
       this.state = state;
@@ -382,7 +406,7 @@ export class Store extends Emitter<Events> implements Audience {
     if (this.next || this.opening) return "loading";
     if (this.failure?.fatal) return "error";
     if (!this.player) return this.failure || this.generation > 0 ? "error" : "loading";
-    if (!this.player.finished) return this.playing ? "running" : "paused";
-    return this.runs.every(({ snapshot }) => snapshot.status === "failed") ? "error" : "done";
+    if (!this.player.finished || this.sweeper?.finished === false) return this.playing ? "running" : "paused";
+    return !this.sweeper && this.runs.every(({ snapshot }) => snapshot.status === "failed") ? "error" : "done";
   }
 }

@@ -97,6 +97,7 @@ export function understood(store: Store): Part {
           "Noise covariance",
           description.covariance.map(({ tex }) => tex),
         ),
+        ...section("Events", description.events?.map(({ tex }) => tex) ?? []),
         el("h2", {}, "Observables"),
         ...observables,
         latexButtons(description),

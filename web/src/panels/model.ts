@@ -152,6 +152,25 @@ function problemList(store: Store, editor: () => Editor | undefined): Part {
   return live;
 }
 
+/** Doubts about a text that runs, such as a line that has no effect. */
+function notices(store: Store, editable: boolean): Part {
+  const list = () => (store.draft === undefined ? (store.description?.notices ?? []) : []);
+  const item = ({ line, message, remedy, fixes = [] }: Problem) =>
+    el(
+      "li",
+      {},
+      el("p", {}, line ? `Line ${line}: ` : "", ...prose(`${message} ${remedy}`)),
+      ...(editable ? fixes : []).map((fix) =>
+        el("button", { type: "button", class: "button small", onclick: () => store.mend(fix) }, fix.label),
+      ),
+    );
+  return rebuilt(
+    list,
+    () =>
+      list().length > 0 && el("ul", { class: "warnings", "aria-label": "Notices" }, ...list().slice(0, 20).map(item)),
+  );
+}
+
 /** Says so when an edit has moved a built-in model from its own scheme to auto, and offers the way back. */
 function schemeNotice(store: Store): Part {
   let origin: { generation: number; settings: Store["catalogue"][number]["settings"] } | undefined;
@@ -219,6 +238,7 @@ export function modelPanel(store: Store, options: ModelOptions): ModelPanel {
     // The editor comes first, so that it does not move as the equations change.
     options.editor && host,
     options.editor && problemList(store, () => editor),
+    notices(store, options.editor),
     options.editor && when(() => editing, overrides(store)),
     options.editor && when(() => editing, crib()),
     shown,

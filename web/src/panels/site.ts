@@ -5,17 +5,12 @@ import { NO_FIGURE } from "../lab/edits";
 import { icon, iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { tellsStory } from "../lab/story";
-import { choice, TABS, type Tab } from "../lab/view";
-import { type PlotRow, plotNamed, plotsOnTab, suitable } from "./charts/table";
+import { TABS, type Tab } from "../lab/view";
+import { homeTab, type PlotRow, plotNamed, plotsOnTab, suitable, tabOf, tabsOf } from "./charts/table";
 import { dropDown } from "./fields";
 import { openGallery } from "./gallery";
 import { openPaper } from "./paper";
 import type { Part } from "./part";
-
-/** A tab is there when one of its plots suits the model. */
-const tabsOf = (store: Store) => TABS.filter((tab) => plotsOnTab(store, tab).length > 0);
-
-export const tabOf = (store: Store): Tab => choice(store.view.tab, tabsOf(store));
 
 /** The plots of the tab on show, and the enlarged plot, which may be any that suits the model. */
 export function sitePlots(store: Store): PlotRow[] {
@@ -77,7 +72,7 @@ export function header(store: Store, site: NonNullable<LabOptions["site"]>, swit
 /** Tabs over `panel`. The arrow keys move between them. */
 export function tabs(store: Store, panel: HTMLElement): Part {
   const select = (tab: Tab) =>
-    store.setView({ ...NO_FIGURE, tab: tab === TABS[0] ? undefined : tab, focus: undefined });
+    store.setView({ ...NO_FIGURE, tab: tab === homeTab(store) ? undefined : tab, focus: undefined });
   const buttons = TABS.map((tab) => {
     const onkeydown = (event: KeyboardEvent) => {
       const shown = tabsOf(store);

@@ -4,6 +4,7 @@ import { withSettings } from "../lab/edits";
 import { iconButton, setIcon } from "../lab/icons";
 import type { Store } from "../lab/store";
 import { count, number } from "../plots/format";
+import { tabOf } from "./charts/table";
 import { dropDown } from "./fields";
 import type { Part } from "./part";
 
@@ -20,7 +21,8 @@ const SPEEDS = [
 const LONG_WAIT = 1200;
 
 /** How far the runs have come, from 0 to 1. */
-function progressOf({ runs }: Store): number {
+function progressOf({ runs, sweeper }: Store): number {
+  if (sweeper && !sweeper.finished) return sweeper.done / sweeper.values.length;
   const shares = runs.map(({ finished, snapshot }) =>
     finished ? 1 : snapshot.steps / (snapshot.settings.steps || Infinity),
   );
@@ -28,8 +30,10 @@ function progressOf({ runs }: Store): number {
 }
 
 function describeProgress(store: Store): string {
-  const { main, state, runs } = store;
+  const { main, state, runs, sweeper } = store;
   if (!main) return state === "loading" ? "Loading…" : "";
+  if (sweeper && (!sweeper.finished || tabOf(store) === "sweep"))
+    return `${sweeper.done} of ${sweeper.values.length} values swept`;
   const seconds = `${number(
     runs.reduce((sum, run) => sum + run.snapshot.seconds, 0),
     2,

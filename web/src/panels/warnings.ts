@@ -4,7 +4,6 @@ import { el, prose } from "../lab/dom";
 import { withRemedy } from "../lab/edits";
 import type { Store } from "../lab/store";
 import { tellsStory } from "../lab/story";
-import { withValues } from "../lab/written";
 import { lostChains } from "./charts/spec";
 import { fold, group, rebuilt } from "./fields";
 import type { Part } from "./part";
@@ -14,13 +13,7 @@ const MOST = 40;
 
 /** The buttons that answer a warning of one of the runs. */
 function cures(store: Store, { remedy, fixes = [] }: Warning, run: number): [label: string, act: () => void][] {
-  const edits = fixes.map(({ label, from, to, text }): [string, () => void] => {
-    const apply = () => {
-      const { source, wanted } = store;
-      store.type(withValues(source.slice(0, from) + text + source.slice(to), wanted.experiment.set).text);
-    };
-    return [label, apply];
-  });
+  const edits = fixes.map((fix): [string, () => void] => [fix.label, () => store.mend(fix)]);
   // Text that is being mended, or that belongs to another run, is not the text that the warning speaks of.
   const editable = store.draft === undefined && store.runs[run].experiment.model === store.wanted.experiment.model;
   if (!remedy || (remedy.append && !editable)) return editable ? edits : [];

@@ -11,6 +11,8 @@ export interface AxisSpec {
   /** The range to show. The default fits the marks. */
   range?: Range;
   log?: boolean;
+  /** The plot decides between linear and log, so its menu does not offer the choice. */
+  fixedScale?: boolean;
   /** Show exactly `range`, with no margin and no memory of earlier frames. */
   tight?: boolean;
   /** Ticks fall on whole numbers only. */
@@ -95,6 +97,10 @@ export interface GridMark extends Base {
   overY: Range;
   columns: number;
   values: Numbers;
+  /** The columns are of equal ratio, for a log axis. */
+  logX?: boolean;
+  /** The colour goes with the value itself, not with its square root. */
+  linear?: boolean;
   /** The heights of the contours. The default suits a density. */
   levels?: readonly number[];
 }

@@ -26,7 +26,7 @@ function rowsOf(mark: Mark): Cell[][] {
       return Array.from(centres(mark.over, mark.y.length, mark.log), (x, i) => [x, mark.y[i]]);
     case "heat":
     case "contours": {
-      const xs = centres(mark.overX, mark.columns);
+      const xs = centres(mark.overX, mark.columns, mark.logX);
       const ys = centres(mark.overY, mark.values.length / mark.columns);
       return Array.from(mark.values, (value, i) => [xs[i % xs.length], ys[Math.floor(i / xs.length)], value]);
     }

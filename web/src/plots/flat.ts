@@ -1,9 +1,8 @@
 /** Lays out and draws a chart with two axes. */
 import type { Chart, GridMark, Range } from "./chart";
-import { toPlace } from "./format";
+import { BAR_ROOM, drawColourBar } from "./grid";
 import { drawEvents, drawLegend, fit, type Sheet } from "./legend";
-import { ceilingOf, drawBackdrop, drawMark } from "./marks";
-import { rampTable } from "./palette";
+import { drawBackdrop, drawMark } from "./marks";
 import { Scale } from "./scale";
 import { type Box, type Trace, textWidth } from "./surface";
 
@@ -17,24 +16,6 @@ export interface Frame {
 /** The middle of a pixel, where a thin line is sharp. */
 const sharp = (pixel: number) => Math.floor(pixel) + 0.5;
 
-function drawColourBar({ surface, palette, type, width }: Sheet, mark: GridMark, box: Box): void {
-  const peak = ceilingOf(mark);
-  const colours = new Uint32Array(rampTable(palette).buffer).reverse();
-  const bar = { x: box.x + box.width + 10, y: box.y, width: 8, height: box.height };
-  surface.image(new ImageData(new Uint8ClampedArray(colours.buffer), 1, 256), bar);
-  const lettering = { colour: palette.muted, size: type - 1 };
-  for (const share of peak > 0 ? [0, 0.5, 1] : []) {
-    const y = bar.y + 5 + (1 - share) * (bar.height - 10);
-    surface.text(
-      fit(toPlace(share ** 2 * peak, peak / 40 || 1, peak, true), width - bar.x - 12, type - 1),
-      bar.x + 12,
-      y,
-      lettering,
-    );
-  }
-  surface.text(mark.label, width - 10, box.y + box.height + 2.4 * type, { ...lettering, size: type, align: "end" });
-}
-
 export function drawFlat(sheet: Sheet, chart: Chart, ranges: readonly Range[]): Frame {
   const { surface, palette, width, height, type } = sheet;
   const heat = chart.marks.find((mark): mark is GridMark => mark.kind === "heat");
@@ -45,7 +26,7 @@ export function drawFlat(sheet: Sheet, chart: Chart, ranges: readonly Range[]): 
   const widest = Math.max(2 * type, ...yTicks.map((tick) => textWidth(tick.label, type)));
   // Rounded up, so that the plot does not shift whenever a label gains a digit.
   const left = Math.round(2.9 * type + 8 * Math.ceil(widest / 8));
-  const right = Math.max(left + 10, Math.round(width - (heat ? 6.2 : 1.6) * type));
+  const right = Math.max(left + 10, Math.round(width - (heat ? BAR_ROOM : 1.6) * type));
   const x = new Scale(ranges[0], chart.x.log ?? false, left, right);
   const longest = Math.max(...x.ticks(6 * type).map((tick) => textWidth(tick.label, type)));
   const xTicks = x.ticks(Math.max(6 * type, 1.4 * (longest + type)), chart.x.whole);
@@ -75,7 +56,7 @@ export function drawFlat(sheet: Sheet, chart: Chart, ranges: readonly Range[]): 
     upright: textWidth(chart.y.label, type) > 1.8 * type,
   });
 
-  const stage = { surface, palette, x, y };
+  const stage = { surface, palette, x, y, contourType: sheet.labelsContours ? type - 1 : undefined };
   surface.clip(box, () => {
     for (const mark of chart.marks) drawBackdrop(stage, mark);
     for (const mark of chart.marks) drawMark(stage, mark);

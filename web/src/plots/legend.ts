@@ -12,6 +12,7 @@ export interface Sheet {
   height: number;
   /** The size of text. */
   type: number;
+  labelsContours?: boolean;
 }
 
 const SWATCH = 18;

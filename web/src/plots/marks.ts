@@ -1,17 +1,19 @@
 /** Draws the marks of a flat chart. */
-import type { ArrowsMark, BarsMark, CurveMark, GridMark, Mark, Numbers } from "./chart";
-import { extent, partWay } from "./chart";
-import { contours } from "./contours";
+import type { ArrowsMark, BarsMark, CurveMark, Mark, Numbers } from "./chart";
+import { partWay } from "./chart";
 import { arrow, drawDots } from "./glyphs";
-import { colourOf, contourColour, type Palette, rampTable } from "./palette";
+import { drawContours, drawHeat } from "./grid";
+import { colourOf, type Palette } from "./palette";
 import type { Scale } from "./scale";
-import { follow, type Surface, type Trace } from "./surface";
+import type { Surface, Trace } from "./surface";
 
 export interface Stage {
   surface: Surface;
   palette: Palette;
   x: Scale;
   y: Scale;
+  /** The size of the numbers on contours, which go unlabelled without one. */
+  contourType?: number;
 }
 
 /** Keeps the first, lowest, highest and last point of each pixel column, so that one spike in a million shows. */
@@ -125,46 +127,6 @@ function drawBars({ surface, x, y }: Stage, mark: BarsMark, colour: string): voi
   const trace = [tops[0], floor, ...tops, tops[tops.length - 2], floor];
   if (!mark.outline) surface.area(trace, { colour, opacity: 0.25 });
   surface.line(trace, { colour, width: 1.25 });
-}
-
-/** The density that gets the strongest colour. The highest few cells are clipped, or one spike would wash out the rest. */
-export function ceilingOf({ values }: GridMark): number {
-  const filled = new Float64Array(values).filter((value) => value > 0).sort();
-  return filled[Math.floor(0.997 * filled.length)] ?? 0;
-}
-
-/** The colour of a density goes with its square root, which shows thin regions as well as peaks. */
-function drawHeat({ surface, palette, x, y }: Stage, mark: GridMark): void {
-  const rows = mark.values.length / mark.columns;
-  const peak = ceilingOf(mark);
-  if (!peak) return;
-  const colours = new Uint32Array(rampTable(palette).buffer);
-  const pixels = new ImageData(mark.columns, rows);
-  const cells = new Uint32Array(pixels.data.buffer);
-  for (let i = 0; i < mark.values.length; i++) {
-    const row = rows - 1 - Math.floor(i / mark.columns);
-    cells[row * mark.columns + (i % mark.columns)] =
-      colours[Math.round(255 * Math.sqrt(Math.min(1, mark.values[i] / peak))) || 0];
-  }
-  const [left, right] = mark.overX.map((value) => x.pixel(value));
-  const [bottom, top] = mark.overY.map((value) => y.pixel(value));
-  surface.image(pixels, { x: left, y: top, width: right - left, height: bottom - top });
-}
-
-function drawContours({ surface, palette, x, y }: Stage, mark: GridMark): void {
-  const rows = mark.values.length / mark.columns;
-  const peak = extent([mark.values])?.[1] ?? 0;
-  for (const level of mark.levels ?? [0.05, 0.25, 0.5, 0.8].map((share) => share * peak)) {
-    const trace: Trace = [];
-    follow(contours(mark.values, mark.columns, level), (column, row, lifted) => {
-      if (lifted) trace.push(NaN, NaN);
-      trace.push(
-        x.pixel(mark.overX[0] + ((column + 0.5) / mark.columns) * (mark.overX[1] - mark.overX[0])),
-        y.pixel(mark.overY[0] + ((row + 0.5) / rows) * (mark.overY[1] - mark.overY[0])),
-      );
-    });
-    surface.line(trace, { colour: contourColour(palette, mark.colour), width: 1.25 });
-  }
 }
 
 function drawArrows({ surface, x, y }: Stage, mark: ArrowsMark, colour: string): void {

@@ -60,3 +60,10 @@ export function rampTable(palette: Palette): Uint8ClampedArray<ArrayBuffer> {
 export function contourColour(palette: Palette, colour: Colour): string {
   return colour === "ink" ? palette.contour : colourOf(palette, colour);
 }
+
+/** Colour scales for saved figures, as stops from least to most. Viridis and magma are van der Walt and Smith's. */
+export const RAMPS = {
+  viridis: ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"],
+  magma: ["#000004", "#1c1044", "#4f127b", "#812581", "#b5367a", "#e55064", "#fb8761", "#fec287", "#fcfdbf"],
+  greys: ["#ffffff", "#000000"],
+};

@@ -32,7 +32,8 @@ function readPlane(chart: Chart, frame: Frame, px: number, py: number): Reading 
   for (const mark of chart.marks) {
     if (mark.kind !== "heat" && mark.kind !== "contours") continue;
     const lines = mark.values.length / mark.columns;
-    const column = Math.floor((mark.columns * (x - mark.overX[0])) / (mark.overX[1] - mark.overX[0]));
+    const [left, right] = mark.overX.map((end) => frame.x.pixel(end));
+    const column = Math.floor((mark.columns * (px - left)) / (right - left));
     const row = Math.floor((lines * (y - mark.overY[0])) / (mark.overY[1] - mark.overY[0]));
     const value = column >= 0 && column < mark.columns ? mark.values[row * mark.columns + column] : undefined;
     rows.push({ label: mark.label, value: number(value, 3) });

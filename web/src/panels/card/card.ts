@@ -158,6 +158,7 @@ export class Card {
       store.description,
       this.state,
       player?.autocorrelation,
+      this.row.tabs.includes("sweep") && store.sweeper?.points,
       this.host.palette(),
       devicePixelRatio,
       ...store.runs.flatMap(({ plots, reference }) => [plots, reference]),

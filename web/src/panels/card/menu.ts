@@ -1,10 +1,12 @@
 /** The items of a plot's menu. */
-import { download, el, fileName } from "../../lab/dom";
+
+import { el } from "../../lab/dom";
 import type { Store } from "../../lab/store";
+import type { Chart } from "../../plots/chart";
 import type { PlotRow } from "../charts/table";
 import { group } from "../fields";
 import type { Part } from "../part";
-import { exportPlot, type Format } from "./export";
+import type { Format } from "./export";
 import type { PlotView } from "./view";
 
 export function menuItems(store: Store, row: PlotRow, view: PlotView, lists: Part): Part {
@@ -25,15 +27,19 @@ export function menuItems(store: Store, row: PlotRow, view: PlotView, lists: Par
   );
   const update = () => {
     const { chart } = view;
-    logs.hidden = !chart || chart.x.log === undefined;
+    logs.hidden = !chart || chart.x.log === undefined || Boolean(chart.x.fixedScale);
     boxes[0].checked = Boolean(chart?.x.log);
     boxes[1].checked = Boolean(chart?.y.log);
   };
-  const save = async (format: Format) => {
-    const title = store.description?.title || "Model";
-    const blob = await exportPlot(view, format, `${title}: ${row.title}`);
-    if (blob) download(`${fileName(title, row.title)}.${format}`, blob);
-  };
+  const title = () => `${store.description?.title || "Model"}: ${row.title}`;
+  const withChart = (act: (chart: Chart) => Promise<void>) => () =>
+    view.chart && act(view.chart).catch((error) => store.failed(error, false));
+  const saveAs = (format: Format) =>
+    withChart(async (chart) => {
+      const { asShown, save } = await import("./export");
+      await save(view, asShown(view, chart), format, title());
+    });
+  const figure = withChart(async (chart) => (await import("./figure")).openFigure(view, chart, title()));
   return group(
     "menu-items",
     lists,
@@ -50,8 +56,9 @@ export function menuItems(store: Store, row: PlotRow, view: PlotView, lists: Par
       "div",
       { class: "menu-row" },
       "Save",
-      ...(["png", "svg", "csv"] as const).map((format) => button(format.toUpperCase(), () => save(format))),
+      ...(["png", "svg", "csv"] as const).map((format) => button(format.toUpperCase(), saveAs(format))),
     ),
+    button("Figure for a paper…", figure),
     el(
       "p",
       { class: "hint" },

@@ -3,11 +3,16 @@ import { el, fill, setText, uniqueId } from "../../lab/dom";
 import { canvasSurface } from "../../plots/canvas";
 import { type AxisSpec, along, type Chart, extent, type Range } from "../../plots/chart";
 import { drawFlat, type Frame } from "../../plots/flat";
+import type { Sheet } from "../../plots/legend";
 import { colourOf, LIGHT } from "../../plots/palette";
 import { type Reading, readFlat, readSpace } from "../../plots/probe";
 import { pad, steady } from "../../plots/scale";
 import { DEFAULT_TURN, drawSpace, type Projection } from "../../plots/space";
-import { corners, type Surface } from "../../plots/surface";
+import { corners } from "../../plots/surface";
+
+/** Text grows with the plot, so that an enlarged one reads from the back of a hall. */
+export const typeFor = (width: number, height: number) =>
+  Math.round(Math.max(12, Math.min(17, width / 48, height / 30)));
 
 export class PlotView {
   readonly element: HTMLElement;
@@ -71,17 +76,18 @@ export class PlotView {
     if (this.width === 0 || this.height === 0) return;
     const surface = canvasSurface(this.canvas, this.width, this.height, devicePixelRatio);
     this.canvas.style.setProperty("--drawn-width", `${this.width}px`);
-    const layout = this.paint(surface, this.width, this.height, { ...chart, remark: chart.remark ?? chart.hint });
-    [this.frame, this.projection] = layout && "box" in layout ? [layout, undefined] : [undefined, layout];
+    const { palette, width, height } = this;
+    const layout = this.paint(
+      { surface, palette, width, height, type: typeFor(width, height) },
+      { ...chart, remark: chart.remark ?? chart.hint },
+    );
+    [this.frame, this.projection] = "box" in layout ? [layout, undefined] : [undefined, layout];
     this.point(this.cursor);
   }
 
-  paint(surface: Surface, width: number, height: number, chart = this.chart): Frame | Projection | undefined {
-    const { palette } = this;
-    if (!chart) return undefined;
-    // Text grows with the plot, so that an enlarged one reads from the back of a hall.
-    const type = Math.round(Math.max(12, Math.min(17, width / 48, height / 30)));
-    const sheet = { surface, palette, width, height, type };
+  /** Draws the chart with the present zoom and turn, on screen or for a file. */
+  paint(sheet: Sheet, chart: Chart): Frame | Projection {
+    const { surface, palette, width, height } = sheet;
     surface.area(corners({ x: 0, y: 0, width, height }), { colour: palette.surface });
     if (chart.z) return drawSpace(sheet, chart, this.fitted, this.turn, this.magnification);
     return drawFlat(sheet, chart, this.window ?? this.fitted);

@@ -1,6 +1,6 @@
 /** The table of plots. Tabs, links, embeds and the list of further plots all read it. */
 import type { Store } from "../../lab/store";
-import type { Tab } from "../../lab/view";
+import { choice, TABS, type Tab } from "../../lab/view";
 import { autocorrelation, error } from "./accuracy";
 import { convergence } from "./convergence";
 import { measure } from "./measure";
@@ -22,6 +22,8 @@ export type PlotRow = {
   /** Has the player make the side run that measures the autocorrelation. */
   sideRun?: boolean;
 } & ({ plot: Plot } | { load(): Promise<Plot> });
+
+const hasParameters = (store: Store) => Boolean(store.description?.parameters.length);
 
 export const PLOTS: readonly PlotRow[] = [
   {
@@ -51,6 +53,22 @@ export const PLOTS: readonly PlotRow[] = [
     about: "The length of each time step of the first path, beside the length that was planned.",
     tabs: ["overview"],
     plot: steps,
+  },
+  {
+    name: "bifurcation",
+    title: "Bifurcation diagram",
+    about: "Where the system spends its time, at each value of the parameter. Its peaks may split or merge.",
+    tabs: ["sweep"],
+    suits: hasParameters,
+    load: async () => (await import("./sweep")).bifurcation,
+  },
+  {
+    name: "response",
+    title: "Response",
+    about: "An observable, with its 95% band, at each value of the parameter.",
+    tabs: ["sweep"],
+    suits: hasParameters,
+    load: async () => (await import("./sweep")).response,
   },
   {
     name: "error",
@@ -95,3 +113,11 @@ export function plotsOnTab(store: Store, tab: Tab): PlotRow[] {
     .filter(({ tabs }) => tabs.includes(tab))
     .slice(0, MOST_ON_A_TAB);
 }
+
+/** A tab is there when one of its plots suits the model. */
+export const tabsOf = (store: Store) => TABS.filter((tab) => plotsOnTab(store, tab).length > 0);
+
+/** Where a link that names no tab opens. */
+export const homeTab = (store: Store): Tab => (store.document.sweep ? "sweep" : "overview");
+
+export const tabOf = (store: Store): Tab => choice(store.view.tab, tabsOf(store), homeTab(store));

@@ -1,1 +1,0 @@
-export { mountLab } from "../app/mount";
