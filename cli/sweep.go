@@ -31,6 +31,11 @@ func (c *call) runSweep(ctx context.Context, doc link.Document, workers int) ([]
 	threads := min(workers, len(runs))
 	results, errs := make([]result, len(runs)), make([]error, len(runs))
 
+	// Each run leaves a few megabytes of garbage beside little that lives, so the collector would run
+	// several times a value, for a quarter of a short run's cost. Ballast, never touched, spaces it out.
+	ballast := make([]byte, 32<<20)
+	defer runtime.KeepAlive(ballast)
+
 	var next atomic.Int64
 	var failed atomic.Bool
 	ended := make(chan struct{}, len(runs))
