@@ -1,10 +1,12 @@
 /** Ergolab's JavaScript API, for browsers and Node. */
 import { badSetting } from "./errors.js";
+import { type PathOptions, type Stretch, wholePath } from "./path.js";
 import { Session } from "./session.js";
 import type { Experiment, Plots, Reference, Snapshot } from "./types.js";
 
 export { InputError, UnsupportedError, WorkerError } from "./errors.js";
 export type { Chain, Experiment, Observable, Plots, Problem, Reference, Snapshot, Warning } from "./types.js";
+export type { PathOptions, Stretch };
 
 export interface OpenOptions {
   /** Gives up compiling and the pilot run: `open` then rejects with the signal's reason. */
@@ -30,6 +32,8 @@ export interface Lab {
   plots(): Promise<Plots>;
   /** The means and densities that follow from the equations alone, on the bins of `plots()`. */
   reference(): Promise<Reference>;
+  /** A chain's whole path, a stretch at a time. It leaves the run as it is. */
+  path(options?: PathOptions): AsyncGenerator<Stretch, void>;
   /** Frees the run. Calls in progress, and later ones, reject with an AbortError. */
   close(): void;
 }
@@ -58,6 +62,10 @@ export async function open(experiment: Experiment, options: OpenOptions = {}): P
     async reference() {
       const exact = await session.reference();
       return exact.partial ? session.fullReference(await session.plots()) : exact;
+    },
+    async *path(pathOptions = {}) {
+      allowOnly(pathOptions, "path", ["chain", "steps", "every", "signal"]);
+      yield* wholePath(session, pathOptions);
     },
     close: () => session.close(),
   };

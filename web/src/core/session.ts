@@ -64,6 +64,11 @@ export class Session {
     return this.ask("autocorrelation", null, { signal });
   }
 
+  /** Serves `wholePath`, in path.ts. */
+  retrace<T>(request: object, signal?: AbortSignal): Promise<T> {
+    return this.ask<T>("retrace", request, { signal });
+  }
+
   async setAxes(names: string[]): Promise<void> {
     await this.ask("setAxes", names);
     this.axes = names;
