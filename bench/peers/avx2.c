@@ -10,6 +10,7 @@ real _ZGVdN4v_sin(real), _ZGVdN4v_cos(real); // glibc's libmvec
 #define COS _ZGVdN4v_cos
 #define ROUND(x) _mm256_round_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC)
 #include "models.h"
+#include "serve.h"
 
 #define BLOCK 64
 #define BOTH _Pragma("GCC unroll 2") for (int v = 0; v < 2; v++)

@@ -11,6 +11,7 @@ typedef double real;
 #define COS cos
 #define ROUND rint
 #include "models.h"
+#include "serve.h"
 
 INLINE double adaptive(workload w, request r, gsl_rng *rng) {
     const int states = shapes[w].states;

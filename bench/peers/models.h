@@ -1,15 +1,11 @@
-// The workloads' equations, for gsl.c (where `real` is a double) and avx2.c (a vector).
-// The includer defines `real`, SIN, COS and ROUND.
-#include <stdio.h>
-#include <string.h>
-#include <time.h>
+// The workloads' equations, written out by hand. The includer defines `real`, which is a double or
+// a vector, and SIN, COS and ROUND.
+#include <math.h>
 
 #define INLINE static inline __attribute__((always_inline))
 #define RING 40
 
-typedef enum { LORENZ, THREE_DOF, PENDULUM, LORENZ_96, IMPLICIT } workload;
-
-static const char *const names[] = {"lorenz", "three-dof", "pendulum", "lorenz-96", "implicit"};
+typedef enum { LORENZ, THREE_DOF, PENDULUM, LORENZ_96, IMPLICIT, HEUN } workload;
 
 // The noise is `sigma` on each of `noises` states, from state `noisy` on.
 static const struct {
@@ -77,36 +73,4 @@ INLINE real observe(workload w, const real *x) {
 
 INLINE void wrap(workload w, real *x) {
     if (w == PENDULUM) x[0] -= 2 * M_PI * ROUND(x[0] * (1 / (2 * M_PI)));
-}
-
-typedef struct {
-    workload workload;
-    int chains;
-    long steps;
-    double step; // γ0, or h
-    unsigned long seed;
-} request;
-
-// Adds each chain's estimate to sums[0], and its square to sums[1].
-static void run(request r, double sums[2]);
-
-static double now(void) {
-    struct timespec t;
-    clock_gettime(CLOCK_MONOTONIC, &t);
-    return t.tv_sec + 1e-9 * t.tv_nsec;
-}
-
-// Answers each line "workload chains steps step seed" with "seconds sum squares".
-int main(void) {
-    char name[32];
-    request r;
-    while (scanf("%31s %d %ld %lf %lu", name, &r.chains, &r.steps, &r.step, &r.seed) == 5) {
-        for (r.workload = LORENZ; strcmp(name, names[r.workload]) != 0; r.workload++)
-            if (r.workload == IMPLICIT) return 2;
-        double sums[2] = {0, 0}, began = now();
-        run(r, sums);
-        printf("%.9f %.17g %.17g\n", now() - began, sums[0], sums[1]);
-        fflush(stdout);
-    }
-    return 0;
 }

@@ -1,17 +1,19 @@
 // Paper reruns the experiments of V. Lemaire, "An adaptive scheme for the approximation of
-// dissipative systems", and compares each result with a value from separate implementations,
-// in C and in NumPy. It prints the table in docs/paper.md, and exits with 1 if a row fails.
+// dissipative systems", and compares each result with a value from the independent program in
+// reference/. It prints the table in docs/paper.md, and exits with 1 if a row fails.
 //
 //	go run ./cmd/paper
 package main
 
 import (
 	"context"
+	_ "embed"
 	"fmt"
 	"log"
 	"math"
 	"os"
 	"strconv"
+	"strings"
 
 	"ergolab/engine"
 )
@@ -66,34 +68,44 @@ type row struct {
 
 // passes allows three standard errors of the difference.
 func (r row) passes() bool {
-	gap := max(r.ours.low-r.reference.high, r.reference.low-r.ours.high)
-	return gap <= 3*math.Hypot(r.ours.se, r.reference.se)
+	return math.Abs(r.ours.mean-r.reference.mean) <= 3*math.Hypot(r.ours.se, r.reference.se)
 }
 
-// value is a number or a range, with a standard error.
-type value struct{ low, high, se float64 }
+// value is a number with its standard error.
+type value struct{ mean, se float64 }
 
-func about(mean, se float64) value { return value{mean, mean, se} }
+//go:embed reference/values.tsv
+var references string
+
+// reference returns a line of what reference/reference.c printed. One that is missing fails its row.
+func reference(format string, arguments ...any) value {
+	wanted := fmt.Sprintf(format, arguments...)
+	for line := range strings.Lines(references) {
+		var name string
+		var v value
+		if _, err := fmt.Sscan(line, &name, &v.mean, &v.se); err == nil && name == wanted {
+			return v
+		}
+	}
+	return value{math.NaN(), 0}
+}
 
 func (v value) String() string {
 	if v.se > 0 {
 		decimals := max(1-int(math.Floor(math.Log10(v.se))), 0)
-		return strconv.FormatFloat(v.low, 'f', decimals, 64) + " ± " + strconv.FormatFloat(v.se, 'f', decimals, 64)
+		return strconv.FormatFloat(v.mean, 'f', decimals, 64) + " ± " + strconv.FormatFloat(v.se, 'f', decimals, 64)
 	}
-	if v.low < v.high {
-		return fmt.Sprintf("%g to %g", v.low, v.high)
-	}
-	return fmt.Sprintf("%g", v.low)
+	return fmt.Sprintf("%g", v.mean)
 }
 
 // meanOf returns the estimate of an observable, with the standard error that its interval implies.
 func meanOf(s engine.Snapshot, name string) value {
 	for _, o := range s.Observables {
 		if o.Name == name {
-			return about(float64(o.Mean), float64(o.High-o.Low)/2/1.96)
+			return value{float64(o.Mean), float64(o.High-o.Low) / 2 / 1.96}
 		}
 	}
-	return about(math.NaN(), 0)
+	return value{math.NaN(), 0}
 }
 
 // across returns the mean and the standard deviation of a count across the chains.
@@ -108,7 +120,7 @@ func across(s engine.Snapshot, count func(engine.Chain) int64) (mean, sd value) 
 		second, fourth = second+square/(n-1), fourth+square*square/n
 	}
 	// The error of the standard deviation is by the delta method, since the counts are skewed.
-	return about(first, math.Sqrt(second/n)), about(math.Sqrt(second), math.Sqrt((fourth-second*second)/(4*second*n)))
+	return value{first, math.Sqrt(second / n)}, value{math.Sqrt(second), math.Sqrt((fourth - second*second) / (4 * second * n))}
 }
 
 // exploded returns the number of chains that diverged, with its binomial error.
@@ -123,5 +135,5 @@ func exploded(s engine.Snapshot) value {
 }
 
 func binomial(count, of int) value {
-	return about(float64(count), math.Sqrt(float64(count)*float64(of-count)/float64(of)))
+	return value{float64(count), math.Sqrt(float64(count) * float64(of-count) / float64(of))}
 }

@@ -24,10 +24,10 @@ func TestQuickRows(t *testing.T) {
 
 func TestARowCanFail(t *testing.T) {
 	for _, r := range []row{
-		{"too high", about(10, 0.3), about(8.4, 0.4)},
-		{"below a range", about(860, 1), value{low: 866, high: 873}},
+		{"too high", value{10, 0.3}, value{8.4, 0.4}},
+		{"no reference", value{860, 1}, reference("no such line")},
 		{"one explosion", binomial(1, 100), binomial(100, 100)},
-		{"lost", about(math.NaN(), math.NaN()), about(1, 1)},
+		{"lost", value{math.NaN(), math.NaN()}, value{1, 1}},
 	} {
 		if r.passes() {
 			t.Errorf("%s passed", r.quantity)
