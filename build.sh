@@ -7,7 +7,8 @@ usage() {
 Usage:
   ./build.sh                  build static/build/ and dist/ergolab
   ./build.sh serve [FLAGS]    build, then serve the lab at http://127.0.0.1:8080
-  ./build.sh test [--long]    lint and test; --long adds the docs' slow examples and every way to install
+  ./build.sh test [--long]    lint and test; --long adds the slow tests and examples, and every way to install
+  ./build.sh validate [FLAGS] check over many seeds that the intervals cover known answers
   ./build.sh bench [FLAGS]    compare the speed with C, Numba, JavaScript and Go
   ./build.sh package          write binaries, the site and the npm tarball to dist/package/
   ./build.sh install [DIR]    put ergolab in DIR (default: $PREFIX/bin, or ~/.local/bin)
@@ -99,6 +100,7 @@ run_tests() {
   wait
   if [ -n "${ERGOLAB_LONG:-}" ]; then
     start installing packaging/try.sh
+    start weak-orders go run ./cmd/validate -orders
     wait
   fi
 
@@ -155,13 +157,14 @@ command=${1:-build}
 [ $# -eq 0 ] || shift
 case $command in
   help | -h | --help) usage; exit ;;
-  build | serve | test | bench | package | install) need_go_and_node ;;
+  build | serve | test | validate | bench | package | install) need_go_and_node ;;
   *) echo "There is no command \"$command\"." >&2; usage >&2; exit 2 ;;
 esac
 case $command in
   build) build ;;
   serve) build; exec dist/ergolab serve "$@" ;;
   test) run_tests "$@" ;;
+  validate) exec go run ./cmd/validate "$@" ;;
   bench) build; need_chromium; want_bench_peers; exec node bench/run.mjs "$@" ;;
   package) package ;;
   install) install_binary "$@" ;;

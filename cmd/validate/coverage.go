@@ -1,67 +1,111 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"runtime"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"ergolab/engine"
 )
 
-// answer is a model whose first observable has a known mean.
-type answer struct {
-	name, text string
-	truth      float64
-}
+const (
+	// missRate is how often a 95% interval may miss, and how often an ordinary model may be declined.
+	missRate = 0.05
+	// falseAlarm is the chance that a sound case fails a count. A change to auto draws every
+	// seed afresh, and with fifty cases this fails one such change in twenty for no reason.
+	falseAlarm = 0.001
+	// farOff is a miss, in half-widths, that chance does not explain: six standard errors.
+	farOff = 3
+	// widest bounds the mean half-width over the RMSE. A perfect interval has 1.96.
+	widest = 3
+)
 
-// known holds answers from closed forms or from quadrature of the stationary density. Lorenz's
-// is from a separate fourth-order integration, and is good to ±0.02.
-var known = []answer{
-	{"Ornstein–Uhlenbeck", "dx = -x dt + sqrt(2) dW\nobserve m = x^2", 1},
-	{"its tail, P(x > 1)", "dx = -x dt + sqrt(2) dW\nobserve p = x > 1", 0.15865525},
-	{"double well from x = 100", "dx = (x - x^3) dt + sqrt(2) dW\nx(0) = 100\nobserve m = x^2", 1.041797},
-	{"logistic growth", "dx = x*(1 - x) dt + 0.5*x dW\nx(0) = 0.1\nobserve m = x", 0.875},
-	{"two noises, Stratonovich", "stratonovich\ndr = (-r^5 + 6*r^3 - 2*r) dt + 1.5 dW1 + 1.5*r dW2\nobserve m = r^2", 4.459213},
-	{"correlated noises", "dx = -x dt + dW1\ndy = -2*y dt + dW2\ncorr(dW1, dW2) = -0.6\nobserve m = x*y", -0.2},
-	{"pendulum", "phi' = v\nv' = (-v - sin(phi))/1.25 + xi\nangle phi\nobserve c = cos(phi)", 0.536863},
-	{"Duffing, E v²", "dx = v dt\ndv = (x - x^3 - 0.5*v) dt + 0.7 dW\nobserve m = v^2", 0.49},
-	{"Duffing, E x³v", "dx = v dt\ndv = (x - x^3 - 0.5*v) dt + 0.7 dW\nobserve m = x^3*v", 0},
-	{"square root, touching 0", "du = 0.2*(0.041 - u) dt + 0.2*sqrt(u) dW\nu(0) = 0.04\npositive u\nobserve m = u", 0.041},
-	{"two walls", "K = 1e-3 + 5e-3*z*exp(-z/2)\ndz = diff(K, z) dt + sqrt(2*K) dW\nz(0) = 1\nreflect z in [0, 2]\nobserve m = z^2", 4.0 / 3},
-	{"capacitor in SI units", "dU = -U/1e-6 dt + sqrt(2*4.141947e-21/1e-15) dW\nU(0) = 10\nobserve m = U^2", 4.141947e-12},
-	{"Lorenz", "lorenz", 776.77},
-}
-
+// coverage sums up the runs of a case. All but the first two fields are of the reliable runs alone,
+// since a run that is marked unreliable claims nothing.
 type coverage struct {
-	runs, covered, unreliable     float64
+	runs, unreliable              int
+	missed, wrong                 int     // by more than one half-width, and more than farOff
 	halfWidth, error, squareError float64 // sums
 }
 
+// measureCoverage runs the seeds from 1 up, side by side, each on one thread.
 func measureCoverage(ctx context.Context, k answer, seeds int, tolerance float64) (coverage, error) {
-	var c coverage
-	for seed := range int64(seeds) {
-		o, err := run(ctx, engine.Experiment{Model: k.text, Scheme: "auto", Seed: new(seed + 1), Tolerance: tolerance})
-		if err != nil {
-			return c, err
-		}
-		miss := float64(o.Mean) - k.truth
-		c.runs++
-		c.halfWidth, c.error, c.squareError = c.halfWidth+float64(o.High-o.Low)/2, c.error+miss, c.squareError+miss*miss
-		if float64(o.Low) <= k.truth && k.truth <= float64(o.High) {
-			c.covered++
-		}
-		if !o.Reliable {
-			c.unreliable++
-		}
+	estimates, errs := make([]engine.Observable, seeds), make([]error, seeds)
+	free := make(chan struct{}, runtime.GOMAXPROCS(0))
+	var running sync.WaitGroup
+	for i := range seeds {
+		free <- struct{}{}
+		running.Go(func() {
+			e := k.experiment(int64(i+1), tolerance)
+			e.Workers = 1
+			estimates[i], errs[i] = run(ctx, e)
+			<-free
+		})
 	}
-	return c, nil
+	running.Wait()
+	var c coverage
+	for _, o := range estimates {
+		c.add(o, k.truth)
+	}
+	return c, cmp.Or(errs...)
 }
 
-func (c coverage) rmse() float64 { return math.Sqrt(c.squareError / c.runs) }
+func (c *coverage) add(o engine.Observable, truth float64) {
+	if c.runs++; !o.Reliable {
+		c.unreliable++
+		return
+	}
+	miss, half := float64(o.Mean)-truth, float64(o.High-o.Low)/2
+	c.halfWidth, c.error, c.squareError = c.halfWidth+half, c.error+miss, c.squareError+miss*miss
+	if covered := float64(o.Low) <= truth && truth <= float64(o.High); !covered {
+		c.missed++
+		if near := math.Abs(miss) <= farOff*half; !near {
+			c.wrong++
+		}
+	}
+}
 
-func (c coverage) width() float64 { return c.halfWidth / c.runs / c.rmse() }
+// tooMany is the one-sided binomial test of a count against missRate.
+func tooMany(count, of int) bool {
+	return count > 0 && distuv.Binomial{N: float64(of), P: missRate}.Survival(float64(count-1)) < falseAlarm
+}
 
-func (c coverage) holds() bool { return c.covered/c.runs >= 0.9 && c.width() <= 3 }
+func (c coverage) trusted() float64 { return float64(c.runs - c.unreliable) }
+
+func (c coverage) underCovers() bool { return tooMany(c.missed, c.runs-c.unreliable) }
+
+func (c coverage) rmse() float64 { return math.Sqrt(c.squareError / c.trusted()) }
+
+func (c coverage) width() float64 { return c.halfWidth / c.trusted() / c.rmse() }
+
+// fault says which claim a case breaks, or returns "".
+func (c coverage) fault(k answer) string {
+	// An RMSE of n runs has a relative standard error of 1/√(2n). Three of those are allowed.
+	slack := 1 + 3/math.Sqrt(2*c.trusted())
+	switch {
+	case c.wrong > 0:
+		return "far off, yet marked reliable"
+	case c.underCovers():
+		return "covers too seldom"
+	case !k.hard && tooMany(c.unreliable, c.runs):
+		return "unreliable too often"
+	case !k.hard && c.width() > widest*slack:
+		return "too wide"
+	}
+	return ""
+}
+
+func (c coverage) covered() string {
+	if c.trusted() == 0 {
+		return "–"
+	}
+	return fmt.Sprintf("%.1f%%", 100-100*float64(c.missed)/c.trusted())
+}
 
 func (c coverage) row(k answer) string {
 	amount := func(v float64) string {
@@ -70,6 +114,18 @@ func (c coverage) row(k answer) string {
 		}
 		return fmt.Sprintf("%.3f%%", 100*v/math.Abs(k.truth))
 	}
-	return fmt.Sprintf("| %s%s | %.7g | %.1f%% | %.2f | %s | %s | %.0f |",
-		k.name, verdict(c.holds()), k.truth, 100*c.covered/c.runs, c.width(), amount(c.rmse()), amount(c.error/c.runs), c.unreliable)
+	errors := "– | – | –"
+	if c.trusted() > 0 {
+		errors = fmt.Sprintf("%.2f | %s | %s", c.width(), amount(c.rmse()), amount(c.error/c.trusted()))
+	}
+	return fmt.Sprintf("| %s%s | %.7g | %d | %s | %s | %d |", k.name, verdict(c.fault(k)), k.truth, c.runs, c.covered(), errors, c.unreliable)
+}
+
+// familyRow pools a family, which shows a shortfall too small to see in any one case.
+func (c coverage) familyRow(f family) string {
+	fault := ""
+	if c.underCovers() {
+		fault = "covers too seldom"
+	}
+	return fmt.Sprintf("| **%s**, together%s | | %d | %s | | | | %d |", f.name, verdict(fault), c.runs, c.covered(), c.unreliable)
 }

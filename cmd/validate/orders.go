@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 
 	"ergolab/engine"
 )
@@ -11,10 +12,29 @@ import (
 // problems are linear, so their second moments solve a linear equation: with drift −x,
 // 2 E x² is the mean variance that the noise gives x.
 var problems = []answer{
-	{"additive", "dx = -x dt + sqrt(2) dW\nobserve m = x^2", 1},
-	{"multiplicative", "dx = -x dt + sqrt(1 + 0.25*x^2) dW\nobserve m = x^2", 1 / 1.75},
+	{name: "additive", truth: 1, text: "dx = -x dt + sqrt(2) dW\nobserve m = x^2"},
+	{name: "multiplicative", truth: 1 / 1.75, text: "dx = -x dt + sqrt(1 + 0.25*x^2) dW\nobserve m = x^2"},
 	// 2 E x² = 1 + E y²/4 and 2 E y² = E x²/4 + 1.
-	{"non-commuting", "dx = -x dt + dW1 + 0.5*y dW2\ndy = -y dt + 0.5*x dW1 + dW2\nobserve m = x^2 + y^2", 2 / 1.75},
+	{name: "non-commuting", truth: 2 / 1.75, text: "dx = -x dt + dW1 + 0.5*y dW2\ndy = -y dt + 0.5*x dW1 + dW2\nobserve m = x^2 + y^2"},
+}
+
+func checkOrders(ctx context.Context) (bool, error) {
+	fmt.Println("| noise | scheme | claimed | measured | errors at the two steps |\n|" + strings.Repeat(" --- |", 5))
+	holds := true
+	for _, p := range problems {
+		for _, scheme := range engine.Schemes() {
+			if strings.HasPrefix(scheme.Name, "auto") || scheme.Name == "adaptive" || scheme.Name == "decreasing" {
+				continue // these take the steps of weak2 and euler
+			}
+			o, err := measureOrder(ctx, p, scheme)
+			if err != nil {
+				return false, fmt.Errorf("%s, with %s noise: %w", scheme.Name, p.name, err)
+			}
+			fmt.Println(o.row(p, scheme))
+			holds = holds && o.fault(scheme) == ""
+		}
+	}
+	return holds, nil
 }
 
 // order compares the errors of the stationary mean at a constant step and at half of it.
@@ -42,12 +62,15 @@ func measureOrder(ctx context.Context, p answer, scheme engine.Scheme) (order, e
 	return o, nil
 }
 
-// holds allows three standard errors, and 0.2 for the terms of higher order.
-func (o order) holds(scheme engine.Scheme) bool {
-	return math.Abs(o.slope-float64(scheme.Order)) <= 0.2+3*o.noise
+// fault allows three standard errors, and 0.2 for the terms of higher order.
+func (o order) fault(scheme engine.Scheme) string {
+	if math.Abs(o.slope-float64(scheme.Order)) <= 0.2+3*o.noise {
+		return ""
+	}
+	return "another order"
 }
 
 func (o order) row(p answer, scheme engine.Scheme) string {
 	return fmt.Sprintf("| %s | `%s`%s | %d | %.2f ± %.2f | %.2g, %.2g |",
-		p.name, scheme.Name, verdict(o.holds(scheme)), scheme.Order, o.slope, o.noise, o.errors[0], o.errors[1])
+		p.name, scheme.Name, verdict(o.fault(scheme)), scheme.Order, o.slope, o.noise, o.errors[0], o.errors[1])
 }
