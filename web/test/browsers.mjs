@@ -16,7 +16,8 @@ export function findProgram(setting, names, places = []) {
 export function launchChromium(args = []) {
   const executablePath = findProgram(
     "CHROMIUM",
-    ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"],
+    // The headless shell builds no browser window round each page, and so takes half the processor time.
+    ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"],
     [
       chromium.executablePath(),
       "/Applications/Chromium.app/Contents/MacOS/Chromium",

@@ -8,6 +8,12 @@ import { ROOT, STATIC, startServer } from "./server.mjs";
 export { cli } from "./binary.mjs";
 export { ROOT, STATIC };
 
+/** Options for a test that only `./build.sh test --long` runs: `test(name, LONG, …)`. */
+export const LONG = { skip: !process.env.ERGOLAB_LONG && "needs ERGOLAB_LONG" };
+
+/** The themes in which to repeat a slow check, such as axe's. */
+export const THEMES = process.env.ERGOLAB_LONG ? ["light", "dark"] : ["light"];
+
 const servers = [];
 let launched;
 

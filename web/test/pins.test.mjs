@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { openPage, ROOT, serve, waitForState } from "./harness.mjs";
+import { LONG, openPage, ROOT, serve, waitForState } from "./harness.mjs";
 
 const pinned = (name) => JSON.parse(readFileSync(join(ROOT, "internal/pins/testdata/v1", name), "utf8"));
 const site = await serve({
@@ -20,7 +20,7 @@ function narrowed(value, pin) {
 test("version 1 links keep their bits", async (t) => {
   const page = await openPage(t, `${site.url}host.html`);
   for (const { name, link, long, result } of pinned("results.json")) {
-    await t.test(name, { skip: long && !process.env.ERGOLAB_LONG && "needs ERGOLAB_LONG" }, async () => {
+    await t.test(name, long ? LONG : {}, async () => {
       await page.evaluate((link) => {
         const lab = document.createElement("ergo-lab");
         for (const [key, value] of Object.entries({ link, panels: "results", view: "speed=max" }))
