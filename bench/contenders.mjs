@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { inChromium, onCommandLine } from "./ours.mjs";
+import { inChromium, inFreshPage, onCommandLine } from "./ours.mjs";
 
 const source = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
 const tool = (program, words, options) =>
@@ -41,6 +41,17 @@ function inC(scratch, name, flags, libraries) {
   return resident(`gcc ${tool("gcc", ["-dumpfullversion"])} ${flags.join(" ")}`, program);
 }
 
+function withGSL(title, name, flags) {
+  return {
+    title,
+    needs: "gcc and GSL: apt install gcc libgsl-dev",
+    start({ scratch }) {
+      const peer = inC(scratch, name, flags, tool("gsl-config", ["--cflags", "--libs"]).split(/\s+/));
+      return { ...peer, version: `GSL ${tool("gsl-config", ["--version"])}, ${peer.version}` };
+    },
+  };
+}
+
 /** A peer in a page of its own, where `load` leaves a function in globalThis.peer. */
 async function inPage(site, version, load) {
   const page = await site.open();
@@ -65,6 +76,10 @@ export const OURS = {
       return { run: (_, experiment) => inChromium(page, experiment), close: () => page.close() };
     },
   },
+  cold: {
+    title: "Ergolab in a fresh page",
+    start: ({ site }) => ({ run: (_, experiment) => inFreshPage(site, experiment), close() {} }),
+  },
   cli: {
     title: "Ergolab on the command line",
     start: () => ({ run: (_, experiment) => onCommandLine(experiment), close() {} }),
@@ -72,14 +87,8 @@ export const OURS = {
 };
 
 export const PEERS = {
-  gsl: {
-    title: "C with GSL",
-    needs: "gcc and GSL: apt install gcc libgsl-dev",
-    start({ scratch }) {
-      const peer = inC(scratch, "gsl", ["-O2"], tool("gsl-config", ["--cflags", "--libs"]).split(/\s+/));
-      return { ...peer, version: `GSL ${tool("gsl-config", ["--version"])}, ${peer.version}` };
-    },
-  },
+  gsl: withGSL("the paper's C", "gsl", ["-O2"]),
+  interleaved: withGSL("interleaved C", "interleaved", ["-O3", "-fno-tree-vectorize", "-fno-math-errno"]),
   numba: {
     title: "Numba",
     needs: "Python with Numba: apt install python3-numba, or pip install numba",
@@ -92,7 +101,7 @@ export const PEERS = {
     },
   },
   javascript: {
-    title: "JavaScript in Chromium",
+    title: "JavaScript",
     needs: "nothing but Chromium",
     start({ site }) {
       site.pages["plain.js"] = readFileSync(source("plain.js"));
@@ -102,7 +111,7 @@ export const PEERS = {
     },
   },
   go: {
-    title: "Go (GOOS=js) in Chromium",
+    title: "Go in Chromium",
     needs: "Go: https://go.dev/dl/",
     start({ site, scratch }) {
       const [built, env] = [join(scratch, "go.wasm"), { ...process.env, GOOS: "js", GOARCH: "wasm" }];
@@ -119,7 +128,7 @@ export const PEERS = {
     },
   },
   avx2: {
-    title: "tuned AVX2 (the limit)",
+    title: "tuned AVX2",
     needs: "gcc and glibc on an x86-64 processor with AVX2 and FMA: apt install gcc libc6-dev",
     start: ({ scratch }) => inC(scratch, "avx2", ["-O3", "-mavx2", "-mfma", "-fno-math-errno"], ["-lmvec", "-lm"]),
   },

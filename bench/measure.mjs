@@ -47,3 +47,19 @@ export function peakMemory(pid) {
 export function figure(value) {
   return value.toLocaleString("en-GB", { maximumSignificantDigits: 3 });
 }
+
+/** An experiment with a share of its work, for --scale. An ensemble keeps its steps. */
+export function scaled(experiment, scale) {
+  const key = experiment.estimator === "ensemble" ? "chains" : "steps";
+  return { ...experiment, [key]: Math.max(8, Math.round(experiment[key] * scale)) };
+}
+
+/** A row of the table, whose figure is a ratio or has a `unit`. Its target, if any, is `least` or `most`. */
+export function row({ measure, ours, against = "", value, unit = "×", least, most }) {
+  const target = least ? `≥ ${least}${unit}` : most ? `≤ ${most}${unit}` : "";
+  const met = least ? value >= least : most ? value <= most : undefined;
+  return { measure, ours, against, found: figure(value) + unit, target, met };
+}
+
+export const nanoseconds = (value) => `${figure(value)} ns`;
+export const milliseconds = (seconds) => `${figure(1000 * seconds)} ms`;

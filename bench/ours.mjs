@@ -49,8 +49,31 @@ export async function inChromium(page, experiment) {
   return { ...outcome(snapshot, seconds), total };
 }
 
-/** Runs an experiment with `ergolab run`. `seconds` is the time that it reports, and `memory` its peak. */
+/**
+ * Runs an experiment as the first of a new page, where no kernel is compiled and V8 has optimised nothing.
+ * `seconds` includes compiling and the pilot. `loading` is the time before that, to fetch and start the core.
+ */
+export async function inFreshPage(site, experiment) {
+  const page = await site.open();
+  const loading = await page.evaluate(async () => {
+    const began = performance.now();
+    const { open, InputError } = await import("./build/ergolab.js");
+    // The core has to start before it can refuse a setting, and it then reads no model.
+    const refusal = await open({ model: "lorenz", unknown: 1 }).catch((error) => error);
+    if (!(refusal instanceof InputError)) throw refusal;
+    return (performance.now() - began) / 1000;
+  });
+  const result = await inChromium(page, experiment);
+  await page.close();
+  return { ...result, seconds: result.total, loading };
+}
+
+/**
+ * Runs an experiment with `ergolab run`. `seconds` is the time that it reports, `total` that of the whole
+ * process, and `memory` its peak.
+ */
 export async function onCommandLine(experiment) {
+  const began = performance.now();
   const { model, ...settings } = { workers: 1, ...experiment };
   const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(value)]);
   const running = promisify(execFile)(BINARY, ["run", model, ...flags, "--json"], { maxBuffer: 1 << 26 });
@@ -58,6 +81,8 @@ export async function onCommandLine(experiment) {
   const watch = setInterval(() => {
     memory = peakMemory(running.child.pid) || memory;
   }, 20);
-  const snapshot = JSON.parse((await running.finally(() => clearInterval(watch))).stdout);
-  return { ...outcome(snapshot, snapshot.seconds), memory };
+  const { stdout } = await running.finally(() => clearInterval(watch));
+  const total = (performance.now() - began) / 1000;
+  const snapshot = JSON.parse(stdout);
+  return { ...outcome(snapshot, snapshot.seconds), total, memory };
 }

@@ -1,5 +1,5 @@
 // How the full page feels: the wait after an edit, and the main thread while a run goes flat out.
-import { figure, median } from "./measure.mjs";
+import { figure, median, row } from "./measure.mjs";
 
 /** Models by dimension. Each edit observes its own power `n`, which is code, so that no compiled kernel is reused. */
 const MODELS = {
@@ -32,7 +32,7 @@ function timeNextEdit(name) {
   return { delay };
 }
 
-export async function edit({ site, repeats, notes }) {
+export async function edit({ site, repeats }) {
   const page = await site.open("#model=lorenz");
   await page.getByRole("button", { name: "Edit", exact: true }).click();
   const editor = page.getByRole("textbox", { name: "Model text" });
@@ -49,21 +49,11 @@ export async function edit({ site, repeats, notes }) {
     }
   }
   await page.close();
-  const [first, second] = [0, 1].map((frame) =>
-    Object.entries(delays).map(([d, values]) => [d, median(values.map((frames) => frames[frame]))]),
-  );
-  const list = (medians) => medians.map(([d, ms]) => `${figure(ms)} ms at d = ${d}`).join(", ");
-  notes.push(
-    `The first frame after an edit has the new estimates and as many plots as fit in it. The second ends after ${list(second)}.`,
-  );
-  return [
-    {
-      measure: "edit to first new frame, with auto and its pilot",
-      target: "under 100 ms",
-      found: list(first),
-      met: first.every(([, ms]) => ms < 100),
-    },
-  ];
+  return Object.entries(delays).map(([d, frames]) => {
+    const [first, second] = [0, 1].map((frame) => median(frames.map((times) => times[frame])));
+    const measure = `an edit to its first frame, with the pilot, d = ${d}`;
+    return row({ measure, ours: `the second after ${figure(second)} ms`, value: first, unit: " ms", most: 70 });
+  });
 }
 
 const TRACED_SECONDS = 5;
@@ -81,6 +71,6 @@ export async function drawing({ site }) {
   const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
   if (tasks.length === 0) throw new Error("Chromium's trace holds no main-thread task.");
   const longest = tasks.reduce((most, { dur }) => Math.max(most, dur / 1000), 0);
-  const measure = `longest main-thread task in ${TRACED_SECONDS} s of Lorenz flat out`;
-  return [{ measure, target: "at most 50 ms", found: `${figure(longest)} ms`, met: longest <= 50 }];
+  const measure = `the longest main-thread task in ${TRACED_SECONDS} s of Lorenz flat out`;
+  return [row({ measure, ours: `${figure(tasks.length)} tasks`, value: longest, unit: " ms", most: 35 })];
 }

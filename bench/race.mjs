@@ -1,10 +1,10 @@
 // The workloads, side by side.
-import { OURS } from "./contenders.mjs";
-import { cost, figure, interleave, say } from "./measure.mjs";
+import { cost, figure, interleave, median, nanoseconds, row, scaled } from "./measure.mjs";
 import { WORKLOADS } from "./workloads.mjs";
 
 /** An estimate this many standard errors from ours is not of the same experiment. */
 const MOST_APART = 5;
+const SCALAR_PEERS = ["gsl", "interleaved", "numba", "javascript", "go"];
 
 /** The mean of some runs with different seeds, and its standard error. */
 function pooled(results) {
@@ -14,56 +14,79 @@ function pooled(results) {
   };
 }
 
-/** Runs a workload on every contender, and returns {cost, mean, error, agrees} by contender. */
-export async function race(name, contenders, repeats) {
-  const { experiment, title, peer = name } = WORKLOADS[name];
-  say(`Timing ${title}`);
-  const entries = Object.entries(contenders);
+/**
+ * Runs a workload, with some `settings` changed, on those of `keys` that could be started. The first is ours.
+ * Returns the `size`, and {title, cost, results} under each key. It throws if an estimate differs from ours.
+ */
+async function heat({ contenders, repeats, scale }, name, settings, keys) {
+  const experiment = scaled({ ...WORKLOADS[name].experiment, ...settings }, scale);
+  const present = keys.filter((key) => key in contenders);
   // A short run first, so that no compiler is timed.
-  const short = experiment.chains > 100 ? { chains: experiment.chains / 10 } : { steps: experiment.steps / 10 };
-  for (const [, contender] of entries) await contender.run(peer, { ...experiment, ...short, seed: 0 });
-  const results = await interleave(
-    repeats,
-    entries.map(
-      ([, contender]) =>
-        (seed) =>
-          contender.run(peer, { ...experiment, seed }),
-    ),
-  );
-  const ours = pooled(results[0]);
-  return Object.fromEntries(
-    entries.map(([key], i) => {
-      const { mean, error } = pooled(results[i]);
-      const agrees = Math.abs(mean - ours.mean) <= MOST_APART * Math.hypot(error, ours.error);
-      return [key, { cost: cost(results[i], experiment), mean, error, agrees }];
-    }),
-  );
+  for (const key of present) await contenders[key].run(name, { ...scaled(experiment, 0.1), seed: 0 });
+  const runners = present.map((key) => (seed) => contenders[key].run(name, { ...experiment, seed }));
+  const found = { size: `${figure(experiment.chains)} × ${figure(experiment.steps)}` };
+  const all = await interleave(repeats, runners);
+  for (const [i, results] of all.entries()) {
+    const [ours, theirs, { title }] = [pooled(all[0]), pooled(results), contenders[present[i]]];
+    if (!(Math.abs(theirs.mean - ours.mean) <= MOST_APART * Math.hypot(theirs.error, ours.error))) {
+      throw new Error(`${title} estimates ${theirs.mean} ± ${theirs.error}, and Ergolab ${ours.mean} ± ${ours.error}.`);
+    }
+    found[present[i]] = { title, cost: cost(results, experiment), results };
+  }
+  return found;
 }
 
-/** The rows of the table of targets that the races settle. */
-export function raceTargets(races, contenders) {
-  const rows = [];
-  const { lorenz, ...others } = races;
-  for (const [key, place, least] of [
-    ["chromium", "Chromium", 6],
-    ["cli", "command line", 4],
-  ]) {
-    if (!lorenz?.gsl) continue;
-    const ratio = lorenz.gsl.cost / lorenz[key].cost;
-    const measure = `Lorenz, 8 chains, one worker, ${place}`;
-    rows.push({ measure, target: `≥ ${least}× C with GSL`, found: `${figure(ratio)}×`, met: ratio >= least });
-  }
-  for (const [name, results] of Object.entries(others)) {
-    const rivals = Object.keys(results).filter((key) => !(key in OURS) && key !== "avx2");
-    const [best] = rivals.sort((a, b) => results[a].cost - results[b].cost);
-    if (!best) continue;
-    const ratio = results[best].cost / results.chromium.cost;
-    rows.push({
-      measure: `${WORKLOADS[name].title}, Chromium`,
-      target: "ahead of every peer but AVX2",
-      found: `${figure(ratio)}× the best of them, ${contenders[best].title}`,
-      met: ratio > 1,
-    });
+const named = ({ title, cost }) => `${title} ${nanoseconds(cost)}`;
+
+/** A row of our speed over a peer's, with `others` listed beside it. There is none if the peer is missing. */
+function speed(measure, ours, peer, least, others = []) {
+  if (!peer) return [];
+  const against = named(peer) + (others.length > 0 ? ` (${others.map(named).join(", ")})` : "");
+  return [
+    row({ measure: `${measure}: speed`, ours: nanoseconds(ours.cost), against, value: peer.cost / ours.cost, least }),
+  ];
+}
+
+async function coldAndWarm(bench, name) {
+  const { title, figure: settings } = WORKLOADS[name];
+  const { size, chromium, cold, gsl, interleaved } = await heat(bench, name, settings, [
+    "chromium",
+    "cold",
+    "gsl",
+    "interleaved",
+  ]);
+  const [warm, first] = ["warm", "first run in a fresh page"].map((when) => `Chromium, ${title}, ${size}, ${when}`);
+  const loading = 1000 * median(cold.results.map((result) => result.loading));
+  return [
+    ...speed(warm, chromium, gsl),
+    ...speed(warm, chromium, interleaved),
+    ...speed(first, cold, gsl, 7),
+    ...speed(first, cold, interleaved),
+    row({
+      measure: "Chromium, before a first run: fetching and starting the core",
+      ours: "",
+      value: loading,
+      unit: " ms",
+    }),
+  ];
+}
+
+/** Returns the rows of a workload. */
+export async function race(bench, name) {
+  const { title, native, least } = WORKLOADS[name];
+  const rows = WORKLOADS[name].figure ? await coldAndWarm(bench, name) : [];
+
+  const page = await heat(bench, name, {}, ["chromium", ...SCALAR_PEERS, "avx2"]);
+  const [best, ...slower] = SCALAR_PEERS.flatMap((key) => page[key] ?? []).sort((a, b) => a.cost - b.cost);
+  const measure = `Chromium, ${title}, ${page.size}, warm`;
+  rows.push(
+    ...speed(measure, page.chromium, best, least.chromium, slower),
+    ...speed(measure, page.chromium, page.avx2),
+  );
+
+  if (bench.contenders.avx2) {
+    const { size, cli, avx2 } = await heat(bench, name, native, ["cli", "avx2"]);
+    rows.push(...speed(`command line, ${title}, ${size}`, cli, avx2, least.cli));
   }
   return rows;
 }

@@ -8,14 +8,24 @@ import { OURS, PEERS } from "./contenders.mjs";
 import { say } from "./measure.mjs";
 import { openSite } from "./ours.mjs";
 import { drawing, edit } from "./page.mjs";
-import { race, raceTargets } from "./race.mjs";
-import { report } from "./report.mjs";
-import { dimension, memory, oneChain, twoWorkers } from "./scaling.mjs";
+import { race } from "./race.mjs";
+import { report, writeToManual } from "./report.mjs";
+import { dimension, forced, memory, oneChain, sweep, twoWorkers } from "./scaling.mjs";
 import { WORKLOADS } from "./workloads.mjs";
 
-const MEASURES = { "one-chain": oneChain, workers: twoWorkers, accuracy, dimension, memory, edit, drawing };
+const MEASURES = {
+  accuracy,
+  "one-chain": oneChain,
+  workers: twoWorkers,
+  dimension,
+  forced,
+  sweep,
+  memory,
+  edit,
+  drawing,
+};
 
-const USAGE = `Usage: ./build.sh bench [--workloads LIST] [--measures LIST] [--peers LIST] [--repeats N]
+const USAGE = `Usage: ./build.sh bench [--workloads LIST] [--measures LIST] [--peers LIST] [--repeats N] [--scale X] [--write]
 
 A list is names with commas between, or "none". Giving --workloads or --measures alone runs only those.
 
@@ -23,13 +33,15 @@ A list is names with commas between, or "none". Giving --workloads or --measures
   --measures   ${Object.keys(MEASURES).join(", ")}
   --peers      ${Object.keys(PEERS).join(", ")}
   --repeats    how many times each is timed (default 3)
+  --scale      a share of the work, such as 0.02, to try the benchmark out. Its figures then mean little
+  --write      also put the table in docs/performance.md
 
 A missed target is reported. The exit status is 1 if a run fails or a peer's estimate differs from ours.`;
 
 function readOptions() {
-  const text = { type: "string" };
+  const [text, flag] = [{ type: "string" }, { type: "boolean" }];
   const { values } = parseArgs({
-    options: { workloads: text, measures: text, peers: text, repeats: text, help: { type: "boolean" } },
+    options: { workloads: text, measures: text, peers: text, repeats: text, scale: text, write: flag, help: flag },
   });
   const choose = (option, known, leftOut) => {
     if (values[option] === undefined) return leftOut ? [] : Object.keys(known);
@@ -41,8 +53,15 @@ function readOptions() {
   const asked = (option) => (values[option] ?? "none") !== "none";
   const repeats = Number(values.repeats ?? 3);
   if (!Number.isInteger(repeats) || repeats < 1) throw new Error("--repeats needs a whole number, 1 or more.");
+  const scale = Number(values.scale ?? 1);
+  if (!(scale > 0 && scale <= 1)) throw new Error("--scale needs a number above 0, and at most 1.");
+  if (values.write && (values.workloads || values.measures || values.peers || scale < 1)) {
+    throw new Error("--write needs the whole benchmark. Leave out --workloads, --measures, --peers and --scale.");
+  }
   return {
     help: values.help,
+    write: values.write,
+    scale,
     workloads: choose("workloads", WORKLOADS, asked("measures")),
     measures: choose("measures", MEASURES, asked("workloads")),
     peers: choose("peers", PEERS),
@@ -62,26 +81,38 @@ async function startContenders(bench, peers) {
   }
 }
 
-async function benchmark({ workloads, measures, peers, repeats }) {
+async function benchmark({ workloads, measures, peers, repeats, scale, write }) {
   const site = await openSite();
-  const bench = { site, repeats, scratch: mkdtempSync(join(tmpdir(), "ergolab-bench-")), contenders: {}, notes: [] };
+  const bench = {
+    site,
+    repeats,
+    scale,
+    scratch: mkdtempSync(join(tmpdir(), "ergolab-bench-")),
+    contenders: {},
+    notes: [],
+  };
   try {
     say("Building the peers");
     await startContenders(bench, workloads.length > 0 ? peers : peers.filter((key) => key === "gsl"));
-    const races = {};
-    for (const name of workloads) races[name] = await race(name, bench.contenders, repeats);
-    const targets = raceTargets(races, bench.contenders);
-    let sound = Object.values(races).every((results) => Object.values(results).every(({ agrees }) => agrees));
-    for (const name of measures) {
-      say(`Measuring ${name}`);
+    const parts = [
+      ...workloads.map((name) => [name, () => race(bench, name)]),
+      ...measures.map((name) => [name, MEASURES[name]]),
+    ];
+    const rows = [];
+    let sound = true;
+    for (const [name, measure] of parts) {
+      say(`${Math.round(performance.now() / 1000)} s: measuring ${name}`);
       try {
-        targets.push(...(await MEASURES[name](bench)));
+        rows.push(...(await measure(bench)));
       } catch (error) {
-        bench.notes.push(`The measure "${name}" failed: ${error.message}`);
+        bench.notes.push(`**"${name}" failed:** ${error.message}`);
         sound = false;
       }
     }
-    console.log(report(bench, races, targets));
+    say(`${Math.round(performance.now() / 1000)} s: done`);
+    const text = report(bench, rows);
+    console.log(text);
+    if (write) writeToManual(text);
     return sound;
   } finally {
     await Promise.allSettled(Object.values(bench.contenders).map((contender) => contender.close()));

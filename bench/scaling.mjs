@@ -1,51 +1,99 @@
-// How the cost changes with the chains, the workers, the dimension and the length of a run.
-// Each measure returns rows {measure, target, found, met}.
-import { cost, figure, interleave, peakMemory } from "./measure.mjs";
+// How the cost changes with the chains, the workers, the dimension, the length of a run and a sweep.
+// Each measure returns rows of the table.
+import { cost, figure, interleave, median, milliseconds, nanoseconds, peakMemory, row, scaled } from "./measure.mjs";
 import { inChromium, onCommandLine } from "./ours.mjs";
 import { WORKLOADS } from "./workloads.mjs";
 
 const LORENZ = WORKLOADS.lorenz.experiment;
 
 /** The cost of a chain's step in each of some [contender, experiment], after a run to warm up. */
-async function costs(repeats, name, trials) {
+async function costs({ repeats, scale }, name, trials) {
+  const experiments = trials.map(([, experiment]) => scaled(experiment, scale));
   const functions = trials.map(
-    ([contender, experiment]) =>
+    ([contender], i) =>
       (seed) =>
-        contender.run(name, { ...experiment, seed }),
+        contender.run(name, { ...experiments[i], seed }),
   );
   await interleave(1, functions);
-  return (await interleave(repeats, functions)).map((results, i) => cost(results, trials[i][1]));
+  return (await interleave(repeats, functions)).map((results, i) => cost(results, experiments[i]));
 }
 
-export async function oneChain({ contenders: { chromium, gsl }, repeats }) {
-  const row = { measure: "one chain alone, Chromium", target: "≥ 1.5× C with GSL" };
-  if (!gsl) return [row];
+export async function oneChain(bench) {
+  const { chromium, gsl } = bench.contenders;
+  if (!gsl) return [];
   const experiment = { ...LORENZ, chains: 1, steps: 1e7 };
-  const [ours, theirs] = await costs(repeats, "lorenz", [
-    [chromium, experiment],
-    [gsl, experiment],
-  ]);
-  return [{ ...row, found: `${figure(theirs / ours)}× (${figure(ours)} ns a step)`, met: theirs / ours >= 1.5 }];
+  const [ours, theirs] = await costs(
+    bench,
+    "lorenz",
+    [chromium, gsl].map((contender) => [contender, experiment]),
+  );
+  const [measure, against] = ["Chromium, one Lorenz chain alone: speed", `${gsl.title} ${nanoseconds(theirs)}`];
+  return [row({ measure, ours: nanoseconds(ours), against, value: theirs / ours, least: 1.5 })];
 }
 
-export async function twoWorkers({ contenders: { chromium }, repeats }) {
-  const trials = [1, 2].map((workers) => [chromium, { ...LORENZ, chains: 32, steps: 3e6, workers }]);
-  const [one, two] = await costs(repeats, "lorenz", trials);
-  const measure = "two workers against one, 32 Lorenz chains, Chromium";
-  return [{ measure, target: "≥ 1.7×", found: `${figure(one / two)}×`, met: one / two >= 1.7 }];
+export async function twoWorkers(bench) {
+  const trials = [1, 2].map((workers) => [bench.contenders.chromium, { ...LORENZ, chains: 32, steps: 3e6, workers }]);
+  const [one, two] = await costs(bench, "lorenz", trials);
+  const [measure, against] = ["Chromium, 32 Lorenz chains on two workers: speed", `one worker ${nanoseconds(one)}`];
+  return [row({ measure, ours: nanoseconds(two), against, value: one / two, least: 1.7 })];
 }
 
-export async function dimension({ contenders: { chromium }, repeats }) {
-  const ring = (N) => [chromium, { ...WORKLOADS["lorenz-96"].experiment, set: { N }, steps: 1e7 / N }];
-  const [small, large] = await costs(repeats, "lorenz-96", [ring(100), ring(1000)]);
-  return [
-    {
-      measure: "cost per step, Lorenz-96 from d = 100 to d = 1,000, Chromium",
-      target: "≤ 12×",
-      found: `${figure(large / small)}× (${figure(small)} to ${figure(large)} ns)`,
-      met: large / small <= 12,
+export async function dimension(bench) {
+  const ring = (N) => [bench.contenders.chromium, { ...WORKLOADS["lorenz-96"].experiment, set: { N }, steps: 1e7 / N }];
+  const [small, large] = await costs(bench, "lorenz-96", [ring(100), ring(1000)]);
+  const [measure, against] = ["Chromium, Lorenz-96 at d = 1,000: time", `d = 100 ${nanoseconds(small)}`];
+  return [row({ measure, ours: nanoseconds(large), against, value: large / small, most: 12 })];
+}
+
+/** Large angles take another way through sin, from 2¹⁸ on. */
+const LATE = 6e5;
+const FORCED = { model: "dx = (sin(t) - x) dt + dW\nobserve m = x^2", chains: 8, steps: 1e12, workers: 1 };
+
+export async function forced({ site, repeats, scale }) {
+  const page = await site.open();
+  const costs = await page.evaluate(
+    async ([experiment, until, steps, repeats]) => {
+      const { open } = await import("./build/ergolab.js");
+      const timed = async (lab) => {
+        const began = performance.now();
+        await lab.step(steps);
+        return (1e6 * (performance.now() - began)) / (experiment.chains * steps);
+      };
+      const [late, costs] = [await open(experiment), { early: [], late: [] }];
+      while ((await late.step(steps)).time < until);
+      for (let round = 0; round < repeats; round++) {
+        const early = await open(experiment);
+        await early.step(steps); // the first steps are traced, and their marks lie close together
+        costs.early.push(await timed(early));
+        costs.late.push(await timed(late));
+        early.close();
+      }
+      return costs;
     },
+    [FORCED, LATE * scale, Math.ceil(5e5 * scale), repeats + 2],
+  );
+  await page.close();
+  const [early, late] = [costs.early, costs.late].map(median);
+  const measure = `Chromium, \`auto\` on a model forced by sin(t), past t = ${figure(LATE * scale)}: time`;
+  return [
+    row({ measure, ours: nanoseconds(late), against: `early ${nanoseconds(early)}`, value: late / early, most: 1.1 }),
   ];
+}
+
+export async function sweep({ repeats, scale }) {
+  const each = scaled({ model: "double-well", chains: 32, steps: 5e4 }, scale);
+  const trials = [
+    { ...each, sweep: "T=0.5:2.5:256" },
+    { ...each, steps: 256 * each.steps },
+  ];
+  const results = await interleave(
+    repeats,
+    trials.map((trial) => (seed) => onCommandLine({ ...trial, seed })),
+  );
+  const [swept, single] = results.map((runs) => median(runs.map(({ total }) => total)));
+  const measure = `command line, a sweep of 256 double wells by \`auto\`, each 32 × ${figure(each.steps)}: time`;
+  const against = `one run of all the steps ${milliseconds(single)}`;
+  return [row({ measure, ours: milliseconds(swept), against, value: swept / single, most: 1.5 })];
 }
 
 async function renderers(browser) {
@@ -66,17 +114,16 @@ async function tabMemory(site, experiment) {
   return memory;
 }
 
-export async function memory({ site }) {
+export async function memory({ site, scale }) {
   const rows = [];
   for (const [place, peak] of [
     ["Chromium", (experiment) => tabMemory(site, experiment)],
     ["command line", async (experiment) => (await onCommandLine(experiment)).memory],
   ]) {
-    const short = await peak({ ...LORENZ, steps: 5e6 });
-    const long = await peak({ ...LORENZ, steps: 5e7 });
-    const row = { measure: `peak memory at 10× the steps, ${place}`, target: "flat (within 15%)" };
-    const found = `${figure(long / short)}× (${figure(short)} to ${figure(long)} MB)`;
-    rows.push(Number.isFinite(long / short) ? { ...row, found, met: long <= 1.15 * short } : row);
+    const short = await peak(scaled({ ...LORENZ, steps: 5e6 }, scale));
+    const long = await peak(scaled({ ...LORENZ, steps: 5e7 }, scale));
+    const [measure, against] = [`${place}, Lorenz at 10× the steps: peak memory`, `${figure(short)} MB`];
+    if (long / short) rows.push(row({ measure, ours: `${figure(long)} MB`, against, value: long / short, most: 1.15 }));
   }
   return rows;
 }

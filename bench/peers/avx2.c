@@ -11,8 +11,8 @@ real _ZGVdN4v_sin(real), _ZGVdN4v_cos(real); // glibc's libmvec
 #define ROUND(x) _mm256_round_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC)
 #include "models.h"
 #include "serve.h"
+#include "tuned.h"
 
-#define BLOCK 64
 #define BOTH _Pragma("GCC unroll 2") for (int v = 0; v < 2; v++)
 
 typedef uint32_t words __attribute__((vector_size(32)));
@@ -59,20 +59,6 @@ static void gaussians(generator *state, __m256 *out, int count) {
 
 INLINE real widen(const __m256 *variates, int v) { return _mm256_cvtps_pd(((const __m128 *)variates)[v]); }
 
-// Writes γ_n and its root for a block. Late in the run, a series in i/first replaces pow.
-static void schedule(double gamma0, long first, double *gamma, double *root) {
-    double base = sqrt(gamma0) * pow(first, -1.0 / 6), per = 1.0 / first;
-    if (first < 8192) {
-        for (int i = 0; i < BLOCK; i++) root[i] = sqrt(gamma0) * pow(first + i, -1.0 / 6);
-    } else {
-        for (int i = 0; i < BLOCK; i++) {
-            double e = i * per;
-            root[i] = base * (1 + e * (-1.0 / 6 + e * (7.0 / 72 + e * (-91.0 / 1296 + e * (1729.0 / 31104)))));
-        }
-    }
-    for (int i = 0; i < BLOCK; i++) gamma[i] = root[i] * root[i];
-}
-
 INLINE void adaptive(workload w, request r, generator *g, real result[2]) {
     const int states = shapes[w].states, noises = shapes[w].noises;
     const real one = _mm256_set1_pd(1);
@@ -106,7 +92,7 @@ INLINE void adaptive(workload w, request r, generator *g, real result[2]) {
 
 // Newton's method for y − h b(y) = target, until every lane's residual is small.
 static void implicit(request r, generator *g, real result[2]) {
-    const double h = r.step, root = sqrt(h), a = 1 + 10 * h, c = 1 + 8 * h / 3;
+    const double h = r.step, root = sqrt(h);
     real y[2][3], target[2][3];
     __m256 noise[2 * BLOCK];
     BOTH for (int i = 0; i < 3; i++) y[v][i] = _mm256_set1_pd(1);
@@ -125,14 +111,7 @@ static void implicit(request r, generator *g, real result[2]) {
                 open |= _mm256_movemask_pd((real)(squares(3, f[v]) > 1e-20));
             }
             if (!open) break;
-            BOTH {
-                real l2 = h / a * (y[v][2] - 28), l3 = -h / a * y[v][1], hx = h * y[v][0];
-                real j22 = 1 + h + 10 * h * l2, j32 = 10 * h * l3 - hx, f2 = f[v][1] - l2 * f[v][0], f3 = f[v][2] - l3 * f[v][0];
-                real inverse = 1 / (j22 * c - hx * j32), dy = (f2 * c - hx * f3) * inverse;
-                y[v][0] -= (f[v][0] + 10 * h * dy) * (1 / a);
-                y[v][1] -= dy;
-                y[v][2] -= (j22 * f3 - j32 * f2) * inverse;
-            }
+            BOTH newton_step(h, y[v], f[v]);
         }
     }
     BOTH result[v] = squares(3, y[v]);

@@ -1,5 +1,5 @@
 // The paper's set-up: one chain at a time, MT19937, GSL's ziggurat, pow for γ_n, and
-// gsl_multiroot's Newton solver for the implicit scheme.
+// gsl_multiroot's Newton solver for the implicit scheme. Also plain Heun, for the race to 0.1%.
 #include <gsl/gsl_multiroots.h>
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_rng.h>
@@ -72,6 +72,26 @@ static double implicit(request r, gsl_rng *rng, gsl_multiroot_fdfsolver *solver)
     return squares(3, e.target);
 }
 
+// Heun's scheme on Lorenz, at a constant step. The average leaves out the first 30 units of time,
+// in which the path spirals out to the attractor.
+static double heun(request r, gsl_rng *rng) {
+    const double h = r.step, root = sqrt(h);
+    const long burn = 30 / h;
+    double x[3] = {1, 1, 1}, sum = 0;
+    for (long n = 0; n < r.steps; n++) {
+        double b[3], ahead[3], guess[3];
+        double kick[3] = {gsl_ran_gaussian_ziggurat(rng, root), gsl_ran_gaussian_ziggurat(rng, root), 0};
+        if (n >= burn) sum += squares(3, x);
+        drift(LORENZ, x, b);
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++) guess[i] = x[i] + kick[i] + h * b[i];
+        drift(LORENZ, guess, ahead);
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++) x[i] = guess[i] + h / 2 * (ahead[i] - b[i]);
+    }
+    return sum / (r.steps - burn);
+}
+
 static void run(request r, double sums[2]) {
     gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
     gsl_multiroot_fdfsolver *solver = gsl_multiroot_fdfsolver_alloc(gsl_multiroot_fdfsolver_newton, 3);
@@ -81,6 +101,7 @@ static void run(request r, double sums[2]) {
                        : r.workload == THREE_DOF ? adaptive(THREE_DOF, r, rng)
                        : r.workload == PENDULUM  ? adaptive(PENDULUM, r, rng)
                        : r.workload == LORENZ_96 ? adaptive(LORENZ_96, r, rng)
+                       : r.workload == HEUN      ? heun(r, rng)
                                                  : implicit(r, rng, solver);
         sums[0] += value;
         sums[1] += value * value;
