@@ -60,9 +60,10 @@ var (
 
 // Fields whose types a client cannot name.
 func _(p engine.Problem, r engine.Report) {
-	takes[int](p.Line, p.Column, p.From, p.To, p.Span.Line, p.Fixes[0].From, p.Fixes[0].To)
+	takes[int](p.Line, p.Column, p.From, p.To, p.Fixes[0].From, p.Fixes[0].To)
 	takes[string](p.Fixes[0].Label, p.Fixes[0].Text, r.Lyapunov.Guess)
 	takes[bool](r.Lyapunov.Holds)
+	_ = p.Span
 	takes[map[string]float64](r.Lyapunov.Witness)
 }
 
