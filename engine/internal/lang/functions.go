@@ -49,6 +49,10 @@ func (b *builder) call(e *syntax.Expr, s *scope) value {
 		return b.solve(v[0], v[1], e.Args[0])
 	case "real", "imag", "conj", "arg", "abs2":
 		return b.onComplexEntries(e, arity(1))
+	case "trunc":
+		return b.elementwise(e.Range, arity(1), func(n []*expr.Node) *expr.Node {
+			return b.g.Select(b.g.Lt(n[0], b.g.Const(0)), b.g.Call("ceil", n[0]), b.g.Floor(n[0]))
+		})
 	case "clip":
 		return b.elementwise(e.Range, arity(3), func(n []*expr.Node) *expr.Node { return b.g.Call("min", b.g.Call("max", n[0], n[1]), n[2]) })
 	case "pow":

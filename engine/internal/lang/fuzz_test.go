@@ -36,7 +36,7 @@ func corpus(t testing.TB) (texts []string) {
 func reprinted(text string, file *syntax.File, write func(*syntax.Expr) string) string {
 	var bodies []*syntax.Expr
 	for _, s := range file.Statements {
-		if body := cmp.Or(s.Right, s.Body); body != nil && s.Role != syntax.Space && s.Role != syntax.Counter {
+		if body := cmp.Or(s.Right, s.Body); body != nil && s.Role != syntax.Space && s.Role != syntax.Counter && !s.OnArrow {
 			bodies = append(bodies, body)
 		}
 		for _, a := range s.Assignments {

@@ -53,6 +53,10 @@ func (b *builder) gather(side []molecules, more molecules) []molecules {
 // equation"). A count can then stray below 0, where the propensities see it as 0.
 func (b *builder) react(s *syntax.Statement, reactants, products []molecules, law *syntax.Expr, inner *scope) {
 	g, rate := b.g, b.checkRate(b.scalar(law, inner), law.Range)
+	if s.OnArrow && reactants != nil && rate.Depends&expr.OnVar != 0 {
+		b.Fail(law.Range, "ambiguous", b.Quote(law.Range)+" depends on the state, so it could be the whole propensity, or a factor of mass action.",
+			"Write it after the products, with `at rate` for the first or `with constant` for the second.")
+	}
 	net := slices.Clone(products)
 	for _, m := range reactants {
 		if net = b.gather(net, molecules{m.state, -m.count}); s.MassAction {

@@ -54,7 +54,7 @@ func reactionTeX(s *syntax.Statement) string {
 	arrow, rates := ` \longrightarrow `, `\quad`+Words("at rate ")+Abridged(s.Body)
 	switch {
 	case s.MassAction && s.Back != nil:
-		arrow, rates = ` \xrightleftharpoons[{`+Abridged(s.Back)+`}]{`+Abridged(s.Body)+`} `, ""
+		arrow, rates = ` \underset{`+Abridged(s.Back)+`}{\overset{`+Abridged(s.Body)+`}{\rightleftharpoons}} `, ""
 	case s.MassAction:
 		arrow, rates = ` \xrightarrow{`+Abridged(s.Body)+`} `, ""
 	case s.Back != nil:

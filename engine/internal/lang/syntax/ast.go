@@ -144,6 +144,7 @@ type Statement struct {
 	Assignments      []Assignment
 	Sides            [2][]Species // reactants and products
 	MassAction       bool         // Body and Back are constants, and not whole propensities
+	OnArrow          bool         // Body stood over the arrow
 	Drawn            bool         // the definition was written with ~
 	Loops            []Loop
 	// Uses lists the declared names that the statement mentions outside a slider's range.

@@ -28,6 +28,7 @@ type declarer struct {
 
 func (f *File) declare(pieces []piece) {
 	d := &declarer{f, map[string]bool{}, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+	poissonIsFree := !slices.ContainsFunc(pieces, namesPoisson)
 	for _, p := range pieces {
 		for i, t := range p.tokens {
 			switch {
@@ -41,6 +42,11 @@ func (f *File) declare(pieces []piece) {
 	}
 	for _, p := range pieces {
 		s := &Statement{Range: p.Range, Role: p.role, lineStart: p.start, rest: p.tokens, indices: loopNames(p.tokens)}
+		if at := targetSize(p.tokens); poissonIsFree && p.role == "" && tokenAt(p.tokens, at).is("=") && p.tokens[0].text[0] == 'd' {
+			if drawn := slices.Concat(p.tokens[:at], p.tokens[at+1:]); tokenAt(drawn, at).isWord("Poisson") && counterLaw(drawn) > 0 {
+				s.Role, s.rest = Counter, drawn // dN = Poisson(3 dt), as programs spell it
+			}
+		}
 		f.Statements = append(f.Statements, s)
 	}
 	// The Poisson processes go first, since dx = 2 dN is an equation only if N is one of them.
@@ -127,6 +133,9 @@ func (d *declarer) readBare(s *Statement) {
 		d.extend()
 		s.Role, s.rest, d.hasUnits = Annotation, nil, true
 		return
+	}
+	if tokenAt(tokens, 0).is("if") && find(tokens, "=") > 0 {
+		d.failHead(s, tokens, "A line cannot start with `if`.", "For a reset write `when v > 1: v = 0`, and for a choice `a = if(x > 1, 2, 3)`.")
 	}
 	in := find(tokens, "in")
 	if in < 1 || slices.ContainsFunc(tokens[:in], func(t token) bool { return t.kind != nameToken && !t.is(",") }) {

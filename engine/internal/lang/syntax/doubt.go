@@ -30,6 +30,8 @@ func (p *parser) explain(t token) (message, remedy string, fixes []diag.Fix) {
 	case slices.Contains([]string{"randn", "rand", "random", "normal", "uniform", "exponential", "randint", "normrnd"}, name):
 		return "A model draws random numbers only in events, with normal(mean, sd), uniform(a, b) and exponential(mean).",
 			"Write continuous noise as dW, or as xi in an equation for x'.", nil
+	case p.statement.Drawn && next.is("("):
+		return Quote(name) + " is not a law.", "Write normal(mean, sd), with the standard deviation, uniform(a, b) or exponential(mean).", nil
 	case Questions[name] != "" && next.is("(") && !next.spaced:
 		return Quote(name) + " is not defined, and is a question only in an observable.", "Write it as in " + Quote("observe a = "+Questions[name]) + ".", nil
 	case p.eventNamed(name) != nil:

@@ -160,7 +160,7 @@ func (d *declarer) readEvent(s *Statement) {
 	case colon < 0:
 		d.Fail(s.Range, "syntax", "This event has no colon before its assignments.", eventForm)
 	case colon == len(tokens)-1:
-		d.Fail(tokens[colon].Range, "syntax", "The assignments of an event follow its colon, on the same line.", eventForm)
+		d.Fail(tokens[colon].Range, "syntax", "The assignments of an event follow its colon, on the same line or indented below it.", eventForm)
 	default:
 		parts.trigger, parts.assignments = tokens[:colon], cut(tokens[colon+1:], ",", ";")
 	}

@@ -319,6 +319,9 @@ func (p *parser) postfix() *Expr {
 		case size > 0:
 			p.at += size
 			e = &Expr{Range: p.since(e.Range), Kind: Transpose, Args: []*Expr{e}}
+		case p.hasComplex && t.is(".") && (p.ahead(1).text == "real" || p.ahead(1).text == "imag"):
+			p.at += 2
+			e = p.call(p.ahead(-1).text, e.Range, e)
 		case p.conjugation() > 0:
 			p.at += p.conjugation()
 			e = p.call("conj", e.Range, e)

@@ -3,6 +3,7 @@ package syntax
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // An equation such as m x'' + c x' + k x = f has more than a derivative on its left. It is solved
@@ -162,12 +163,31 @@ func (d *declarer) hasIncrement(tokens []token) bool {
 	return noises && !divided
 }
 
+// separateFactors cuts mẍ and γx' after the parameter, if x also stands in the equation in another way.
+func (d *declarer) separateFactors(left, right []token) (separated []token) {
+	for i, t := range left {
+		_, size := utf8.DecodeLastRuneInString(t.text)
+		factor, state := t.text[:len(t.text)-size], t.text[len(t.text)-size:]
+		elsewhere := func(other token) bool {
+			return other.kind == nameToken && other.text != t.text && strings.HasSuffix(other.text, state)
+		}
+		if t.kind == nameToken && tokenAt(left, i+1).is("'") && d.defined[Key(factor)] && !d.defined[Key(t.text)] && isLetterName(state) &&
+			!isNumeral(state) && (slices.ContainsFunc(left, elsewhere) || slices.ContainsFunc(right, elsewhere)) {
+			first := t
+			first.text, t.text, t.spaced = factor, state, false
+			separated = append(separated, first)
+		}
+		separated = append(separated, t)
+	}
+	return separated
+}
+
 // readImplicit reports whether a left-hand side holds a derivative, and if so makes the statement its equation.
 func (d *declarer) readImplicit(s *Statement, left, right []token) bool {
 	if len(left) > longestLeft {
 		return false
 	}
-	left = secondDerivatives(left)
+	left = d.separateFactors(secondDerivatives(left), right[:min(len(right), longestLeft)])
 	var highest []derivative
 	for i := 0; i < len(left); i++ {
 		found, ok := d.derivativeAt(left, i, right[:min(len(right), longestLeft)])

@@ -19,7 +19,7 @@ var commands = map[string]string{
 	"in": " in ", "infty": " inf ", "land": " and ", "lor": " or ", "neg": " not ",
 	"{": "(", "}": ")", "_": "_", "|": "‖", "Vert": "‖", "lVert": "‖", "rVert": "‖", "vert": "|", "lvert": "|", "rvert": "|",
 	"langle": "\u2063dot(", "rangle": ")", "top": "⊤", "intercal": "⊤", "dots": "…", "ldots": "…", "cdots": "…",
-	"to": "→", "rightarrow": "→", "longrightarrow": "→", "mapsto": "→", "leftarrow": "←", "gets": "←", "sim": "~",
+	"to": "→", "rightarrow": "→", "longrightarrow": "→", "xrightarrow": "→", "mapsto": "→", "leftarrow": "←", "gets": "←", "sim": "~",
 	"rightleftharpoons": "⇌", "leftrightarrow": "⇌", "rightleftarrows": "⇌", "emptyset": "∅", "varnothing": "∅",
 	"partial": "∂", "nabla": "∇", "d": "\u2063d", "dd": "\u2063d",
 }

@@ -9,7 +9,7 @@ import (
 
 // newerFunctions gives our name for each function that came with version 2 of the language.
 var newerFunctions = map[string]string{
-	"exprel": "exprel", "clip": "clip", "clamp": "clip",
+	"exprel": "exprel", "clip": "clip", "clamp": "clip", "int": "trunc", "trunc": "trunc",
 	"real": "real", "Re": "real", "re": "real", "imag": "imag", "Im": "imag", "im": "imag",
 	"conj": "conj", "conjugate": "conj", "arg": "arg", "Arg": "arg", "angle": "arg", "abs2": "abs2",
 }
@@ -28,6 +28,8 @@ func (p *parser) newcomer(t token) *Expr {
 		return e
 	case function != "" && (next.is("(", "{") && (t.text != "im" || !next.spaced) || t.text == "exprel"):
 		return p.builtinCall(&Expr{Range: t.Range, Kind: Call, Name: function}, t)
+	case next.is("'") && p.whiteNoise(t.text) != nil:
+		return p.dottedNoise(t)
 	case !p.hasComplex:
 	case t.text == "im", t.text == "j" && p.isSuffix():
 		return &Expr{Range: t.Range, Kind: Builtin, Name: "i"}
@@ -35,6 +37,34 @@ func (p *parser) newcomer(t token) *Expr {
 		return p.call(function, t.Range, p.bareArgument(t.text, t))
 	}
 	return p.unit(t)
+}
+
+// whiteNoise returns dW/dt for W, or nil if the name is not that of a Brownian motion.
+func (p *parser) whiteNoise(name string) *Expr {
+	e := p.meaning("d"+name, Range{})
+	if e == nil || e.Kind != Noise {
+		return nil
+	}
+	e.White = true
+	return e
+}
+
+// dottedNoise parses the rest of \dot{W}, \dot W_t or \dot{W}_{1}.
+func (p *parser) dottedNoise(t token) *Expr {
+	p.at++
+	name := t.text
+	size, subscript := 2, p.ahead(1)
+	if subscript.is("{") && p.ahead(3).is("}") {
+		size, subscript = 4, p.ahead(2)
+	}
+	if p.peek().is("_") && subscript.kind != markToken && p.whiteNoise(name+"_"+subscript.text) != nil {
+		p.at, name = p.at+size, name+"_"+subscript.text
+	}
+	p.increments++
+	e := p.whiteNoise(name)
+	e.Range = p.since(t.Range)
+	p.use(e)
+	return e
 }
 
 // HasComplex reports whether any state is complex.
@@ -65,6 +95,9 @@ func (p *parser) explainImaginary(t token) (remedy string, fixes []diag.Fix, fou
 	rest, prefixed := strings.CutPrefix(t.text, "i")
 	runOn := prefixed && rest != "" && p.segments(rest, func(string, string) bool { return true }) != nil
 	unit := t.text == "i" || t.text == "im" || t.text == "j" && p.isSuffix()
+	if p.hasComplex && (t.text == "I" || t.text == "j") {
+		return "If it is √−1, write `i`. Otherwise define it.", nil, true
+	}
 	if !unit && !runOn {
 		return "", nil, false
 	}

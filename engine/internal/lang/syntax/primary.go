@@ -34,6 +34,8 @@ func (p *parser) primary() *Expr {
 		return p.nested(p.bigSum)
 	case t.is("if"):
 		return p.nested(p.choice)
+	case t.is("'") && p.at == 0:
+		p.Fail(p.here(), "syntax", "A model has no quoted text.", "Leave out the quotes. A threshold and its reset are one event, as in `when v > 1: v = 0`.")
 	case t.kind == endToken:
 		p.Fail(p.here(), "syntax", "The line ends where a value should follow.", "Finish the expression.")
 	}

@@ -1,6 +1,9 @@
 package syntax
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Species is one term on a side of a reaction. Count is nil for a single molecule.
 type Species struct{ Count, Target *Expr }
@@ -38,6 +41,12 @@ func reactionEnd(tokens []token) int {
 func (d *declarer) readReaction(s *Statement) {
 	tokens, loops := cutLoops(d.readName(s, s.rest))
 	arrow, law := find(tokens, "→", "⇌"), lawAt(tokens)
+	if over := tokens[arrow+1:]; arrow >= 0 && law < 0 && tokenAt(over, 0).is("{") && closing(over) > 0 { // \xrightarrow{k}
+		end := closing(over) + 1
+		words := []token{{Range: over[0].Range, kind: nameToken, text: "with"}, {Range: over[0].Range, kind: nameToken, text: "constant"}}
+		s.OnArrow, tokens = true, slices.Concat(tokens[:arrow+1], over[end:], words, over[:end])
+		law = lawAt(tokens)
+	}
 	if arrow < 0 || law < arrow {
 		d.failHead(s, tokens, "This reaction has no rate.", reactionForm)
 	}
@@ -131,6 +140,16 @@ func counterLaw(tokens []token) int {
 		return at
 	}
 	return 0
+}
+
+// namesPoisson reports whether a statement could give the word Poisson a meaning of its own.
+func namesPoisson(p piece) bool {
+	for i, t := range p.tokens {
+		if t.kind == nameToken && strings.Contains(strings.ToLower(t.text), "poisson") && !tokenAt(p.tokens, i-1).is("=", "~") {
+			return true
+		}
+	}
+	return false
 }
 
 // readCounter reads `dN at rate 3`, `dN ~ Poisson(3 dt)` or `N ~ Poisson(3)`. Order is 0 if the

@@ -11,6 +11,8 @@ type line struct {
 	tokens []token
 }
 
+func (l line) indent() int { return l.tokens[0].From - l.start }
+
 // piece is the tokens of one statement, without its keyword.
 type piece struct {
 	line
@@ -80,8 +82,17 @@ func keywordOf(tokens []token) Role {
 func join(lines []line) []line {
 	var joined []line
 	var open []token // brackets; one that has met a comma has become that comma
+	block := false   // the last statement is an event whose first line ends at its colon
 	for _, next := range lines {
-		if n := len(joined); n > 0 && continues(joined[n-1].tokens, next.tokens, len(open) > 0) {
+		n := len(joined)
+		switch {
+		case block && len(open) == 0 && next.indent() > joined[n-1].indent() && !continues(joined[n-1].tokens, next.tokens, false):
+			tokens := joined[n-1].tokens
+			if last := tokens[len(tokens)-1]; !last.is(":", ",", ";") {
+				tokens = append(tokens, token{Range: Range{last.To, last.To}, kind: markToken, text: ";"})
+			}
+			joined[n-1].tokens = append(tokens, next.tokens...)
+		case n > 0 && continues(joined[n-1].tokens, next.tokens, len(open) > 0):
 			tokens := joined[n-1].tokens
 			last, first := tokens[len(tokens)-1], next.tokens[0]
 			switch {
@@ -92,8 +103,9 @@ func join(lines []line) []line {
 			}
 			tokens = append(tokens, next.tokens...)
 			joined[n-1].tokens = tokens
-		} else {
+		default:
 			joined, open = append(joined, next), open[:0]
+			block = next.tokens[len(next.tokens)-1].is(":") && eventRole(next.tokens) == Event
 		}
 		for i, t := range next.tokens {
 			switch top := len(open) - 1; {
@@ -142,10 +154,13 @@ func (s *Source) split(l line) []piece {
 		whole := false // the role shows in the form of the statement, and not in a keyword
 		if own := eventRole(tokens[:end]); own != "" && inherited == "" {
 			role, whole = own, true
-			if role == Event {
+			switch role {
+			case Event:
 				end = eventEnd(tokens)
-			} else if role == Reaction {
+			case Reaction:
 				end = reactionEnd(tokens)
+			default:
+				end = statementEnd(tokens, role)
 			}
 		}
 		own := tokens[:end]
