@@ -24,13 +24,23 @@ export interface Editor {
   destroy(): void;
 }
 
+const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) => source).join("|"));
+
 /** Colours only. What the text means is for the engine to say. */
 const TOKENS = {
   comment: /#.*/,
   title: /(?<=^\s*title\s).*/,
-  keyword:
-    /^\s*(?:title|lyapunov|cap|observe|exact|stratonovich|ito|angle|positive|reflect|periodic|corr|hamiltonian|friction|noise)\b|\b(?:for|in|if|then|else|and|or|not)\b/,
-  differential: /\b(?:dt|d[WB]\w*)\b/,
+  keyword: anyOf(
+    /^\s*(?:title|lyapunov|cap|observe|exact|stratonovich|ito|angle|positive|reflect|periodic|corr|hamiltonian|friction|noise)\b/,
+    /\b(?:for|in|if|then|else|and|or|not)\b/,
+    // The words of events and questions are not reserved, so each has a colour only in its place.
+    /^\s*(?:event(?=\s+\w)|(?:chemical\s+)?langevin(?=\s*(?:#|$)))/,
+    /(?<=^\s*(?:event\s+\w+:?\s+)?)when\b(?=[^=#]*[<>:]|[^#]*[=!]=)/,
+    /\b(?:at\s+rates?|with\s+constants?|unless\s+refractory)\b|(?<=[,;]\s*|^\s+)(?:rest|refractory)(?=\s+[\w.(])/,
+    /(?<=^\s*observe\b.*)\b(?:passage|before|at|rate|autocorrelation|spectrum|lyapunov_exponent)(?=\()/,
+    /<-{1,2}>|<=>|-{1,2}>|[→⇌]/,
+  ),
+  differential: /\b(?:dt|d[WBN]\w*)\b/,
   number: /(?<![\w.])(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?/,
 };
 

@@ -28,6 +28,11 @@ const CRIB = [
   "`positive x`, `angle x` and `reflect x in [0, 1]` confine a state.",
   "`stratonovich` changes the reading from Itô's.",
   "`du[i] = -u[i] dt + dW[i] for i in 1..10` is a family.",
+  "`when v > 1: v = 0, rest 2` is a threshold with a reset and a rest period.",
+  "`at rate 3: x = x + exponential(0.5)` jumps at Poisson times.",
+  "`2 P -> D with constant k` is a reaction, and `at rate …` gives a whole propensity.",
+  "`observe tau = passage(x > 1)` asks a question. So do `before`, `at`, `rate`, `autocorrelation`, `spectrum` and `lyapunov_exponent`.",
+  "`z in C` makes a state complex, so that `i` and `3i` can be used.",
 ];
 
 const STALE_EXACT = "The `exact` line was written for the original equations, so it is ignored until you change it.";
