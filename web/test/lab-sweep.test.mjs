@@ -50,7 +50,7 @@ test("a pitchfork's density splits along the sweep, and a click opens that very 
   assert.equal(Estimate, means[1][2].toFixed(Estimate.length - 2));
 });
 
-test("a figure is saved at its size, with its own words, a named colour scale and labelled contours", async (t) => {
+test("a figure is saved at its size, with its own words, a named colour scale and labelled contours; and so is a whole path", async (t) => {
   const page = await openLab(t, "model=duffing&scheme=weak2&steps=5000&view.speed=max");
   await plot(page, "measure").locator("summary").click();
   await button(plot(page, "measure"), "Figure for a paper…").click();
@@ -72,6 +72,15 @@ test("a figure is saved at its size, with its own words, a named colour scale an
   for (const height of ["0.033", "0.17", "0.33", "0.53"]) assert.ok(svg.includes(`>${height}<`), height);
   const png = await saved("Save PNG");
   assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [3000, 1800]);
+
+  // The plot holds only the end of the path. The whole of it is stepped again, and arrives at the same place.
+  await button(dialog, "Close").click();
+  const [, ...end] = (await data(page, "trajectory")).findLast(([series]) => series === "first chain");
+  await plot(page, "trajectory").locator("summary").click();
+  await button(page, "Save the whole path…").click();
+  const rows = (await saved("Save CSV")).toString().trim().split("\r\n");
+  assert.deepEqual([rows[0], rows.length], ["step,t,x,v", 5002]);
+  assert.deepEqual(rows.at(-1).split(",").slice(2).map(Number), end);
 });
 
 test("on Arrhenius axes the mean time to escape has the barrier as its slope", LONG, async (t) => {

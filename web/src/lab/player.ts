@@ -180,7 +180,7 @@ export class Player {
   private async fetchReferences(halted: boolean): Promise<void> {
     for (const run of distinctLaws(this.runs).slice(0, halted ? undefined : 1)) {
       this.waitingSince = performance.now();
-      if (await run.fetchReference()) this.audience.progressed();
+      await run.fetchReference(() => this.closed || this.audience.progressed());
     }
   }
 

@@ -1,5 +1,6 @@
 /** The runs of a document: one, or one for each variant of a comparison. */
 import { openSession, type Session } from "../core/client";
+import { reason } from "../core/errors";
 import type { Description, Experiment, LabDocument, Plots, Reference, Series, Snapshot, Variant } from "../core/types";
 import { stepSize, symbol } from "../plots/format";
 import { overlaid } from "./edits";
@@ -18,6 +19,7 @@ export class Run {
   profiles: Series[] = [];
   private plotted = -1;
   private referenceFor = "";
+  private lawless = false;
   private block: number;
   private quickest = Infinity;
 
@@ -62,14 +64,24 @@ export class Run {
     this.profiles = [...this.profiles.slice(-PROFILES), this.plots.state];
   }
 
-  /** The exact law is tabulated on the histograms' own bins, so it follows them. Returns whether it is new. */
-  async fetchReference(): Promise<boolean> {
-    const { plots } = this;
+  /** The exact law is tabulated on the histograms' own bins, so it follows them. `arrived` is called for each new one. */
+  async fetchReference(arrived: () => void): Promise<void> {
+    const { plots, session } = this;
     const bins = JSON.stringify([plots?.histograms.map(({ x }) => x), plots?.planes.map(({ x, y }) => [x, y])]);
-    if (bins === this.referenceFor || this.reference?.basis === "") return false;
-    this.reference = await this.session.reference();
-    this.referenceFor = bins;
-    return true;
+    if (bins === this.referenceFor || this.lawless) return;
+    const quick = await session.reference();
+    [this.reference, this.referenceFor, this.lawless] = [quick, bins, !quick.basis && !quick.partial];
+    arrived();
+    if (!quick.partial || !plots) return;
+    // The numerical solvers take seconds in a worker of their own, so the run does not wait for them.
+    const settle = (full: Reference) => {
+      if (bins !== this.referenceFor) return;
+      this.reference = { ...full, partial: false };
+      arrived();
+    };
+    session
+      .fullReference(plots)
+      .then(settle, (error) => error?.name === "AbortError" || settle({ ...quick, omitted: reason(error) }));
   }
 }
 

@@ -6,7 +6,7 @@ import type { Store } from "../lab/store";
 import { tellsStory } from "../lab/story";
 import { count, estimate, number, percent, plural } from "../plots/format";
 import { LIGHT } from "../plots/palette";
-import { lostChains, observableOf, targetOf } from "./charts/spec";
+import { knownMean, lostChains, observableOf, SOLVED } from "./charts/spec";
 import { fold, group, typed, when } from "./fields";
 import { method } from "./method";
 import type { Part } from "./part";
@@ -52,7 +52,10 @@ const VERDICTS = {
   reliable: ["good", "Every check has passed, and the interval allows for the bias of the step."],
 };
 
-function verdictOf({ run, observable }: Row, target: number | undefined): [keyof typeof VERDICTS, text: string] {
+function verdictOf(
+  { run, observable }: Row,
+  known: ReturnType<typeof knownMean>,
+): [keyof typeof VERDICTS, text: string] {
   const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
   if (lost > 0) return ["lost", `${count(lost)} of ${plural(chains.length, "chain")} lost`];
   if (status === "failed") return ["failed", "failed"];
@@ -64,8 +67,11 @@ function verdictOf({ run, observable }: Row, target: number | undefined): [keyof
   }
   const [mean, width] = [observable.mean ?? NaN, (observable.high ?? NaN) - (observable.low ?? NaN)];
   // Twice the half-width is four standard errors: too far to be chance.
-  if (target !== undefined && width > 0 && Math.abs(mean - target) > width) {
-    return ["off", target === 0 ? "misses the exact value" : `off by ${percent(Math.abs(mean / target - 1))}`];
+  if (known && width > 0 && Math.abs(mean - known.value) > width + (known.error ?? 0)) {
+    return [
+      "off",
+      known.value === 0 ? "misses the exact value" : `off by ${percent(Math.abs(mean / known.value - 1))}`,
+    ];
   }
   if (!observable.reliable) return ["unreliable", "unreliable"];
   // Without an account of the bias, a settled run can be settled on the wrong value.
@@ -79,12 +85,19 @@ function definitionOf(store: Store, name: string): string | undefined {
   return tex && tex.length < 120 && bare(tex) !== bare(name) ? tex : undefined;
 }
 
+function targetCell(known: ReturnType<typeof knownMean>): Cell {
+  const text = number(known?.value, 6);
+  if (known?.error === undefined) return text;
+  const meaning = `From the ${SOLVED} equation, solved on a grid, to about ±${number(known.error, 1)}.`;
+  return { text: `≈ ${text}`, look: "", meaning };
+}
+
 function estimates(store: Store): Part {
   const [element, show] = table("Estimates");
   element.classList.add("estimates");
   const update = () => {
     const rows = rowsOf(store);
-    const targets = rows.map(({ run, observable }) => targetOf(store, observable.name, run));
+    const targets = rows.map(({ run, observable }) => knownMean(store, observable.name, run));
     const exact = targets.some((target) => target !== undefined);
     // An ensemble's mean at one moment is not meant to equal the stationary mean.
     const ensemble = rows.some(({ run }) => run.snapshot.settings.estimator === "ensemble");
@@ -115,7 +128,7 @@ function estimates(store: Store): Part {
         { text: mean, look: plain ? "" : story ? "estimate headline" : "estimate" },
         interval,
         { text: interval === "–" ? "" : COVERS[snapshot.interval], look: "hint" },
-        ...(exact ? [number(targets[i], 6)] : []),
+        ...(exact ? [targetCell(targets[i])] : []),
         ...(compared ? [count(snapshot.steps), `${number(snapshot.seconds, 2)} s`] : []),
         { text, look: `badge ${tone}`, meaning },
       ];
@@ -188,7 +201,8 @@ function diagnostics(store: Store): Part {
     ]);
     show(head, cells);
     setText(choices, store.main ? `${store.main.label && `${store.main.label}: `}${choicesOf(store.main)}` : "");
-    setText(basis, store.player?.reference?.basis ? `The exact law: ${store.player.reference.basis}` : "");
+    const { basis: found, omitted } = store.player?.reference ?? {};
+    setText(basis, [found && `Reference: ${found.replace(/\.$/, "")}.`, omitted].filter(Boolean).join(" "));
   };
   return group("stack", { element, update }, el("p", { class: "hint" }, legend), choices, basis);
 }

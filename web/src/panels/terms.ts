@@ -18,6 +18,10 @@ const GLOSSARY: [pattern: string, meaning: string][] = [
   ["sampling error", "The error that comes from averaging over a finite time. It shrinks as the run goes on."],
   ["Gibbs law", "The distribution of thermal equilibrium, whose density goes with exp(−energy / temperature)."],
   ["limit cycle", "A closed orbit that nearby paths are drawn to."],
+  [
+    "Fokker–Planck",
+    "The equation that the density of paths obeys. Solving it checks a simulation with no noise at all.",
+  ],
   ["pilot", "A short trial run, from which the lab chooses its steps and its ranges."],
   ["budget", "The most steps that a run may take. It ends sooner if it is accurate enough."],
   ["tolerance", "The accuracy at which a run stops: the interval's half-width, as a share of the mean."],
@@ -29,10 +33,7 @@ const GLOSSARY: [pattern: string, meaning: string][] = [
   ["Wall time", "The seconds that this machine spent on the run."],
 ];
 
-const TERMS = new RegExp(
-  `(?<![\\p{L}-])(?:${GLOSSARY.map(([pattern]) => `(${pattern})`).join("|")})(?![\\p{L}-])`,
-  "giu",
-);
+const TERMS = new RegExp(`(?<![\\w-])(?:${GLOSSARY.map(([pattern]) => `(${pattern})`).join("|")})(?![\\w-])`, "gi");
 
 /** Text that shows its meaning in the lab's tooltip. */
 export function term(text: string, meaning: string): HTMLElement {

@@ -3,7 +3,7 @@ import { type Chart, centres, type Mark } from "./chart";
 type Cell = string | number | undefined;
 
 /** A spreadsheet runs text that starts like a formula, so such text gets an apostrophe. */
-function cell(value: Cell): string {
+export function cell(value: Cell): string {
   if (typeof value !== "string") return Number.isFinite(value) ? String(value) : "";
   const inert = /^\s*[=+\-@＝＋－＠]|^[\t\r]/.test(value) ? `'${value}` : value;
   // Some spreadsheets split at semicolons and tabs even inside quotes.

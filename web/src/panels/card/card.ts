@@ -71,7 +71,7 @@ export class Card {
       announce: host.announce,
     });
     this.head = this.lists(false);
-    this.menuItems = menuItems(store, row, this.view, this.lists(true));
+    this.menuItems = menuItems(store, row, this.view, this.lists(true), () => this.spec.actions);
     this.menu = el(
       "details",
       { class: "menu", ontoggle: () => this.menuItems.update() },

@@ -3,13 +3,20 @@
 import { el } from "../../lab/dom";
 import type { Store } from "../../lab/store";
 import type { Chart } from "../../plots/chart";
+import type { PlotSpec } from "../charts/spec";
 import type { PlotRow } from "../charts/table";
-import { group } from "../fields";
+import { group, rebuilt } from "../fields";
 import type { Part } from "../part";
 import type { Format } from "./export";
 import type { PlotView } from "./view";
 
-export function menuItems(store: Store, row: PlotRow, view: PlotView, lists: Part): Part {
+export function menuItems(
+  store: Store,
+  row: PlotRow,
+  view: PlotView,
+  lists: Part,
+  actions: () => PlotSpec["actions"],
+): Part {
   const button = (text: string, onclick: () => void) =>
     el("button", { type: "button", class: "button small", onclick }, text);
   const boxes = (["x", "y"] as const).map((axis) =>
@@ -59,6 +66,19 @@ export function menuItems(store: Store, row: PlotRow, view: PlotView, lists: Par
       ...(["png", "svg", "csv"] as const).map((format) => button(format.toUpperCase(), saveAs(format))),
     ),
     button("Figure for a paper…", figure),
+    rebuilt(
+      () => actions()?.length,
+      () =>
+        group(
+          "contents",
+          ...(actions() ?? []).map(({ label, run }) =>
+            button(
+              label,
+              withChart(() => run(store, view.element)),
+            ),
+          ),
+        ),
+    ),
     el(
       "p",
       { class: "hint" },

@@ -18,6 +18,7 @@ import {
   againstOf,
   type Blank,
   clockOf,
+  knownMean,
   logsOf,
   lossEvents,
   lostChains,
@@ -25,6 +26,7 @@ import {
   observableOf,
   type PlotSpec,
   type Plotted,
+  SOLVED,
   sentences,
   targetOf,
   viewChoice,
@@ -111,10 +113,12 @@ export function estimateChart(
   const sound = ranges.filter((range, i) => range && !drawn[i].lost);
   // Each set of equations has its own exact value, which takes the colour of its run if there are several.
   const laws = distinctLaws(runs);
+  const solved = (run: Plotted) => knownMean(store, observable, run)?.error !== undefined;
+  const source = laws.some(solved) ? SOLVED : "exact";
   const levels = laws.flatMap((run): LevelMark[] => {
     const y = target(run);
     if (y === undefined) return [];
-    const word = estimator === "ensemble" ? "stationary" : "exact";
+    const word = estimator === "ensemble" ? "stationary" : solved(run) ? SOLVED : "exact";
     const label = laws.length > 1 ? `${word}, ${run.label}` : `${word} ${number(y, 6)}`;
     return [{ kind: "level", label, colour: laws.length > 1 ? run.colour : "ink", y, unlisted: laws.length > 1 }];
   });
@@ -128,7 +132,7 @@ export function estimateChart(
   });
   const told =
     exact.length > 0
-      ? ` The exact ${exact.length > 1 ? "values are" : "value is"} ${exact.map((y) => number(y, 6)).join("; ")}.`
+      ? ` The ${source} ${exact.length > 1 ? "values are" : "value is"} ${exact.map((y) => number(y, 6)).join("; ")}.`
       : "";
   const what = estimator === "average" ? "The running average" : "The mean across chains";
   return {
@@ -149,7 +153,7 @@ export function estimateChart(
       estimator === "ensemble" && events.length > 0
         ? "over the chains that remain"
         : laws.length > 1 && levels.length > 0
-          ? "dashed: exact"
+          ? `dashed: ${source}`
           : undefined,
     summary: `${what} of ${observable} ends at ${ends.join("; ")}.${told}${sentences(events)}`,
   };

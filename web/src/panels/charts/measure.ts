@@ -13,7 +13,17 @@ import {
   type Range,
 } from "../../plots/chart";
 import { count, number, percent, symbol } from "../../plots/format";
-import { type Blank, logsOf, lossEvents, lostChains, type PlotSpec, type Plotted, sentences, viewChoice } from "./spec";
+import {
+  type Blank,
+  logsOf,
+  lossEvents,
+  lostChains,
+  type PlotSpec,
+  type Plotted,
+  SOLVED,
+  sentences,
+  viewChoice,
+} from "./spec";
 
 /** A run of fewer steps has not yet shown where it lives. */
 export const YOUNG = 2000;
@@ -57,6 +67,9 @@ function remarkOn({ outside, since }: Histogram | Plane, run: Plotted): string {
 
 const peakOf = (density: Numbers) => Array.prototype.indexOf.call(density, extent([density])?.[1]);
 
+const sourceOf = (runs: Plotted[], subject: string) =>
+  runs.some(({ reference }) => reference?.solved?.includes(subject)) ? SOLVED : "exact";
+
 function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefined {
   const find = (histograms: Histogram[] = []) => histograms.find(({ x }) => x.name === name);
   const [logX, logY] = logsOf(store, "measure", false, false);
@@ -82,13 +95,14 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
     };
   });
   const laws = distinctLaws(runs);
+  const source = sourceOf(laws, name);
   const exact = laws.flatMap((run) => {
     const law = find(run.reference?.histograms);
     if (!law) return [];
     const look =
-      laws.length > 1 ? { label: `exact, ${run.label}`, colour: run.colour, dashed: true, unlisted: true } : {};
+      laws.length > 1 ? { label: `${source}, ${run.label}`, colour: run.colour, dashed: true, unlisted: true } : {};
     const x = centres(span(law.x), law.x.bins);
-    marks.push({ kind: "curve", label: "exact", colour: "ink", x, y: law.density, width: 1.5, ...look });
+    marks.push({ kind: "curve", label: source, colour: "ink", x, y: law.density, width: 1.5, ...look });
     return [law];
   });
   const all = [...found.map(({ histogram }) => histogram), ...exact];
@@ -105,8 +119,8 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
     x: { label: histogram.observable ? name : symbol(name), range: [low, high], tight: true, log: logX },
     y: { label: "density", range: [logY ? least : 0, top], log: logY, grounded: !logY },
     marks,
-    remark: remarkOn(histogram, run) || (laws.length > 1 && exact.length > 0 ? "dashed: exact" : ""),
-    summary: `The empirical density of ${name} lies between ${number(low, 3)} and ${number(high, 3)}, and is highest near ${number(mode, 3)}.${exact.length > 0 ? " The exact density is drawn over it." : ""}`,
+    remark: remarkOn(histogram, run) || (laws.length > 1 && exact.length > 0 ? `dashed: ${source}` : ""),
+    summary: `The empirical density of ${name} lies between ${number(low, 3)} and ${number(high, 3)}, and is highest near ${number(mode, 3)}.${exact.length > 0 ? ` The ${source} density is drawn over it.` : ""}`,
   };
 }
 
@@ -118,6 +132,7 @@ function planeChart(store: Store, run: Plotted, subject: string): Chart | undefi
     return { kind, label, colour: "ink", overX: span(x), overY: span(y), columns: x.bins, values: density };
   };
   const exact = find(store.player?.reference?.planes);
+  const source = sourceOf([run], subject);
   const { x, y, density } = plane;
   const [columns, rows] = [new Float64Array(x.bins), new Float64Array(y.bins)];
   for (let i = 0; i < density.length; i++) {
@@ -134,9 +149,9 @@ function planeChart(store: Store, run: Plotted, subject: string): Chart | undefi
   return {
     x: axis(x, columns),
     y: axis(y, rows),
-    marks: [grid(plane, "heat", "density"), ...(exact ? [grid(exact, "contours", "exact")] : [])],
+    marks: [grid(plane, "heat", "density"), ...(exact ? [grid(exact, "contours", source)] : [])],
     remark: [run.label, remarkOn(plane, run)].filter(Boolean).join("; "),
-    summary: `The empirical density of ${x.name} and ${y.name} is highest near ${x.name} = ${number(mode[0], 3)}, ${y.name} = ${number(mode[1], 3)}.${exact ? " Contours of the exact density are drawn over it." : ""}`,
+    summary: `The empirical density of ${x.name} and ${y.name} is highest near ${x.name} = ${number(mode[0], 3)}, ${y.name} = ${number(mode[1], 3)}.${exact ? ` Contours of the ${source} density are drawn over it.` : ""}`,
   };
 }
 

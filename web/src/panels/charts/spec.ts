@@ -33,6 +33,8 @@ export interface PlotSpec {
   picker?(store: Store): ((x: number, y: number) => void) | undefined;
   /** Moves on by so many seconds before each `chart`, and returns whether it wants another frame. */
   animate?(seconds: number): boolean;
+  /** Further items for the plot's menu. Each is given an element of the lab, over which to open a dialog. */
+  actions?: readonly { label: string; run(store: Store, host: Element): Promise<void> }[];
   /** Small controls under the plot, such as a scrubber. They are updated after each `chart`. */
   controls?: Part;
 }
@@ -79,8 +81,8 @@ function vanishingNames(store: Store): Set<string> {
   vanishing.set(store, { model, names });
   const vanishes = (run: Run, name: string) => {
     const { mean, low, high, sd } = run.snapshot.observables.find((one) => one.name === name) ?? {};
-    const target = targetOf(store, name, run);
-    if (target !== undefined) return Math.abs(target) <= 1e-6 * (sd ?? 0);
+    const known = knownMean(store, name, run);
+    if (known) return Math.abs(known.value) <= 1e-6 * (sd ?? 0) + (known.error ?? 0);
     // The whole width of the interval is four standard errors.
     return run.finished && Math.abs(mean ?? NaN) < (high ?? NaN) - (low ?? NaN);
   };
@@ -106,13 +108,20 @@ export function observableChoice(store: Store): Choice {
   return viewChoice(store, "observable", "Observable", observableOf(store), options);
 }
 
-/** The exact mean: from the model's own line, or else derived from its equations. */
-export function targetOf(store: Store, name: string, run = store.main): number | undefined {
+/** The mean that a run should find: from the model's own line, or else derived. Only a numerical one has an `error`. */
+export function knownMean(store: Store, name: string, run = store.main): { value: number; error?: number } | undefined {
   const stale = store.staleExact && run?.experiment.model === store.main?.experiment.model;
   const stated = stale ? undefined : run?.snapshot.observables.find((observable) => observable.name === name)?.exact;
-  const derived = store.runs.find((other) => lawOf(other) === lawOf(run))?.reference?.means[name];
-  return [stated, derived].find((value): value is number => Number.isFinite(value));
+  if (typeof stated === "number") return { value: stated };
+  const reference = store.runs.find((other) => lawOf(other) === lawOf(run))?.reference;
+  const value = reference?.means[name];
+  return typeof value === "number" ? { value, error: reference?.errors?.[name] } : undefined;
 }
+
+export const targetOf = (store: Store, name: string, run = store.main) => knownMean(store, name, run)?.value;
+
+/** What a reference is called when it comes from a grid, and so is not exact. */
+export const SOLVED = "Fokker–Planck";
 
 const AGAINST = { steps: "step n", time: "simulated time t", seconds: "wall time (s)" };
 export type Against = keyof typeof AGAINST;

@@ -213,6 +213,13 @@ export const trajectory: PlotSpec = {
     return { ...chart, marks: form === "time" ? chart.marks : [...chart.marks, ...events], summary };
   },
 
+  actions: [
+    {
+      label: "Save the whole path…",
+      run: async (store, host) => (await import("../whole-path")).openWholePath(store, host),
+    },
+  ],
+
   picker(store) {
     if (formOf(store) !== "plane") return undefined;
     const [first, second] = store.axes;
