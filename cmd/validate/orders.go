@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"log"
 	"math"
 	"strings"
 
@@ -27,6 +29,10 @@ func checkOrders(ctx context.Context) (bool, error) {
 				continue // these take the steps of weak2 and euler
 			}
 			o, err := measureOrder(ctx, p, scheme)
+			if errors.As(err, new(engine.InputError)) {
+				log.Printf("(%s is not for this model: %v)", scheme.Name, err)
+				continue
+			}
 			if err != nil {
 				return false, fmt.Errorf("%s, with %s noise: %w", scheme.Name, p.name, err)
 			}
