@@ -15,7 +15,7 @@ const browser = await launchChromium();
 async function finished(link, options) {
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...options });
   page.setDefaultTimeout(300_000);
-  await page.goto(`${server.url}#${link}&view.speed=max`);
+  await page.goto(link ? `${server.url}#v=2&${link}&view.speed=max&end` : server.url);
   await page.locator('html[data-state="done"]').waitFor();
   return page;
 }
@@ -57,7 +57,7 @@ try {
   const asked = process.argv.slice(2);
   for (const folder of ["static/gallery", "docs/images"]) await mkdir(join(ROOT, folder), { recursive: true });
   for (const name of asked.length > 0 ? asked : catalogue.map((entry) => entry.name)) await galleryPicture(name);
-  const page = await finished("model=lorenz");
+  const page = await finished("");
   await page.screenshot({ path: join(ROOT, "docs/images/lab.png") });
 } finally {
   await browser.close();

@@ -58,7 +58,7 @@ test("a link opens on the paper's Lorenz experiment, running, and can be paused,
 });
 
 test("a typed model runs with auto, follows its slider, and survives a bad edit", async (t) => {
-  const page = await openLab(t, "model=lorenz&tolerance=0.02&view.speed=max");
+  const page = await openLab(t, "model=lorenz&tolerance=0.02&steps=1e5&view.speed=max");
   await button(page, "Edit").click();
   const model = "k = 1 in [0.5, 4]\ndx = -k*x dt + sqrt(2) dW\nobserve m2 = x^2";
   await editor(page).fill(model);
@@ -107,9 +107,11 @@ test("a bad setting is explained beside its field, and the last run stays", asyn
   assert.equal(await page.locator(".field-problem:visible").count(), 0);
   assert.equal((await data(page, "steps")).find(([series]) => series.startsWith("schedule"))[2], 0.0625);
 
-  const tuned = await estimates(page, "r2");
+  // In full, since two seeds may well agree to the digits that the table shows.
+  const ending = async () => (await data(page, "convergence")).findLast(([series]) => series.startsWith("estimate"));
+  const tuned = await ending();
   await rerun(page, () => button(page, "New seed").click());
-  assert.notEqual((await estimates(page, "r2")).Estimate, tuned.Estimate);
+  assert.notDeepEqual(await ending(), tuned);
 });
 
 test("the phase plane shows values, zooms, and starts the run where it is clicked", async (t) => {
