@@ -58,12 +58,14 @@ type call struct {
 	out, log *printer
 	// source names the model in messages.
 	source string
+	// references holds what has been derived, by model.
+	references map[string]*reference
 }
 
 // Run carries out a command line, without the program's name, and returns the exit status.
 // Cancelling ctx stops it as Ctrl-C does.
 func Run(ctx context.Context, args []string, env Env) int {
-	c := &call{Env: env, out: &printer{to: env.Stdout}, log: &printer{to: env.Stderr}, source: "model"}
+	c := &call{Env: env, out: &printer{to: env.Stdout}, log: &printer{to: env.Stderr}, source: "model", references: map[string]*reference{}}
 	err := c.dispatch(ctx, args)
 	if c.out.err != nil {
 		err = fmt.Errorf("cannot write the output: %w", c.out.err)

@@ -48,18 +48,10 @@ type result struct {
 	sweep *link.Sweep // that the run is part of
 }
 
-// reference holds the exact means that could be derived from the model.
-type reference struct {
-	Basis string                   `json:"basis"`
-	Means map[string]engine.Number `json:"means"`
-}
-
 func (c *call) resultOf(lab *engine.Lab, label string) (result, error) {
 	model, err := engine.Describe(lab.Experiment())
 	r := result{Label: label, Snapshot: lab.Snapshot(), Plots: c.plots(lab), model: model}
-	if exact := lab.Reference(); len(exact.Means) > 0 {
-		r.Reference = &reference{exact.Basis, exact.Means}
-	}
+	r.Reference = c.referenceOf(lab, r.Status)
 	return r, err
 }
 

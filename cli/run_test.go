@@ -198,3 +198,13 @@ func TestTheCommandThatBeganARunUnderTheFirstAutoResumesIt(t *testing.T) {
 	}
 	wantText(t, ergolab(t, 2, "run - --steps 2000 --scheme euler --save old").stderr, "differs in scheme")
 }
+
+func TestANumericalReferenceIsMarkedAndAnOmittedOneExplained(t *testing.T) {
+	o := engine.Observable{Name: "m2"}
+	r := result{Reference: &reference{"a grid", map[string]engine.Number{"m2": 1.23456789}, map[string]engine.Number{"m2": 0.002}, "The tail is too heavy."}}
+	var out strings.Builder
+	(&printer{to: &out}).references([]result{r, r})
+	if want := "Reference values from a grid.\nThe tail is too heavy.\n"; r.exact(o) != "≈1.2346" || out.String() != want {
+		t.Errorf("got %s and\n%s", r.exact(o), out.String())
+	}
+}

@@ -163,18 +163,6 @@ func (r result) estimate(o engine.Observable) []string {
 	return []string{digits.format(o.Mean), interval, r.exact(o), reliable, rHat, ess}
 }
 
-func (r result) exact(o engine.Observable) string {
-	if o.Exact != nil {
-		return rounded(*o.Exact, 7)
-	}
-	if r.Reference != nil {
-		if mean, known := r.Reference.Means[o.Name]; known {
-			return rounded(mean, 7)
-		}
-	}
-	return ""
-}
-
 func (p *printer) quantiles(r result) {
 	rows := [][]string{{"spread of", "sd", "2.5%", "25%", "median", "75%", "97.5%"}}
 	for _, o := range r.Observables {
@@ -195,7 +183,7 @@ func (p *printer) quantiles(r result) {
 
 // legend says what the intervals account for, and where the exact values come from.
 func (p *printer) legend(results []result) {
-	var sampling, full, bases []string
+	var sampling, full []string
 	for _, r := range results {
 		switch {
 		case !slices.ContainsFunc(r.Observables, func(o engine.Observable) bool { return finite(o.Low) }):
@@ -204,11 +192,8 @@ func (p *printer) legend(results []result) {
 		default:
 			full = append(full, r.Settings.Scheme)
 		}
-		if r.Reference != nil {
-			bases = append(bases, r.Reference.Basis)
-		}
 	}
-	if full != nil || sampling != nil || bases != nil {
+	if full != nil || sampling != nil || slices.ContainsFunc(results, func(r result) bool { return r.Reference != nil }) {
 		p.line("")
 	}
 	if full != nil {
@@ -220,9 +205,7 @@ func (p *printer) legend(results []result) {
 	if slices.ContainsFunc(results, func(r result) bool { return r.Settings.Estimator == "ensemble" }) {
 		p.paragraph("", "An ensemble's mean is for its last time only, and need not be the stationary mean.")
 	}
-	if bases != nil {
-		p.paragraph("Exact values ", "from "+distinct(bases, "; ")+".")
-	}
+	p.references(results)
 }
 
 func distinct(items []string, separator string) string {

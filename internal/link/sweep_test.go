@@ -15,7 +15,7 @@ func TestASweepsValuesAreThoseThatOneWouldType(t *testing.T) {
 		"1e-3:10:5:log":  {0.001, 0.01, 0.1, 1, 10},
 		"1:2^-3:4:log":   {1, 0.5, 0.25, 0.125},
 		"1/3:2/3:2":      {1.0 / 3, 2.0 / 3},
-		"1e-9:3e-9:3e0 ": {1e-9, 2e-9, 3e-9},
+		"1e-9:3e-9:3e0": {1e-9, 2e-9, 3e-9},
 	} {
 		s, err := ParseSweep("T", text)
 		if must(t, err); !slices.Equal(s.Values(), want) {

@@ -78,7 +78,7 @@ func whole(low, high int64) Kind {
 func bounded[T int64 | float64](k Kind, low, high T) Kind {
 	inWords := fmt.Sprintf("from %s to %s", k.format(low), strings.Replace(k.format(high), formatWhole(maxSeed), "2^53", 1))
 	return limited(k, inWords, func(c *Complaints, setting, subject string, v T) {
-		if !(v >= low && v <= high) {
+		if v < low || v > high || v != v {
 			c.Add(setting, "Give a number "+inWords+".", "%s is %.16g, which is outside its limits.", subject, float64(v))
 		}
 	})
