@@ -58,12 +58,18 @@ func open(ctx context.Context, asked, e Experiment, first, last int) (*Lab, erro
 	if l.plan, err = s.Recipe.Plan(ctx, s); err != nil {
 		return nil, err
 	}
+	if l.plan.OnlyForShow() {
+		l.plan.ShortenForShow()
+	}
 	l.plan.Finish()
 	l.plan.Seconds = time.Since(began).Seconds()
 	if l.means, err = mean.Open(ctx, l.plan, first, last); err != nil {
 		return nil, err
 	}
 	l.run, l.questions = l.means.Run, []question.Question{l.means}
+	if l.plan.OnlyForShow() {
+		l.questions[0] = mean.ForShow{Question: l.means}
+	}
 	for _, ask := range otherQuestions {
 		more, err := ask(ctx, l.plan)
 		if err != nil {

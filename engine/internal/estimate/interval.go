@@ -91,11 +91,17 @@ func (r *Recorder) TwoLevels() bool {
 // allows for a multiple of the correction.
 func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
 	if !r.TwoLevels() {
-		only := level(r.coarse[0])
-		se := math.Sqrt(only.variance)
-		return Estimate{Interval: Interval{only.mean, float64(student(only.freedom) * se)}, Error: se}
+		return level(r.coarse[0]).alone()
 	}
-	fine, coarse := level(false), level(true)
+	return extrapolate(level(false), level(true), r.plan.Allowance)
+}
+
+func (p pooled) alone() Estimate {
+	se := math.Sqrt(p.variance)
+	return Estimate{Interval: Interval{p.mean, float64(student(p.freedom) * se)}, Error: se}
+}
+
+func extrapolate(fine, coarse pooled, allowance float64) Estimate {
 	e := Estimate{Correction: (fine.mean - coarse.mean) / 3}
 	a, b := float64(fine.variance*(16.0/9)), coarse.variance/9
 	freedom := fine.freedom
@@ -103,7 +109,7 @@ func (r *Recorder) combine(level func(coarse bool) pooled) Estimate {
 		freedom = 1 / (numeric.Square(a/(a+b))/fine.freedom + numeric.Square(b/(a+b))/coarse.freedom)
 	}
 	e.Mean, e.Error = fine.mean+e.Correction, math.Sqrt(a+b)
-	e.Half = math.Sqrt(numeric.Square(student(freedom)*e.Error) + numeric.Square(r.plan.Allowance*e.Correction))
+	e.Half = math.Sqrt(numeric.Square(student(freedom)*e.Error) + numeric.Square(allowance*e.Correction))
 	return e
 }
 

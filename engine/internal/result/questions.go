@@ -43,3 +43,6 @@ type Spectrum struct {
 	Density Series `json:"density"`
 	At      Number `json:"at"` // the ω that was asked for
 }
+
+// QuantileLevels are those of Observable.Quantiles.
+var QuantileLevels = []float64{0.025, 0.25, 0.5, 0.75, 0.975}

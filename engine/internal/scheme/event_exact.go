@@ -51,7 +51,10 @@ func (c *course) wait() *expr.Node {
 func exactMove(b *builder) []*expr.Node {
 	c, total := b.course, b.course.totalRate()
 	point := c.Select(c.And(c.stepping(), c.Not(c.toTick)), c.Mul(c.draw(model.Uniform), total), total)
-	check, next := c.jump(c.rates(c.t), point)
+	start := c.t
+	c.t = c.Add(start, c.h) // a change may read the time of its jump
+	check, next := c.jump(c.rates(start), point)
+	c.t = start
 	c.statements = append(c.statements, check)
 	return next
 }

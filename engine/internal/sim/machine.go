@@ -24,8 +24,9 @@ const (
 	ForAutocorrelation
 	ForReferee
 	ForPilot
-	// ForCloseUp is beyond any number of rounds.
-	ForCloseUp Purpose = 255
+	// These are beyond any number of rounds.
+	ForQuestion Purpose = 254
+	ForCloseUp  Purpose = 255
 )
 
 // Machine is a program ready to run.
@@ -184,14 +185,25 @@ func (m *Machine) Observe(ctx context.Context, g *Group, knobs scheme.Knobs) err
 // Visit moves a group through the given steps, which must increase, and returns its records
 // at each. The first may be the step that it is at.
 func (m *Machine) Visit(ctx context.Context, g *Group, knobs scheme.Knobs, stops []int64) ([]kernel.Records, error) {
+	return m.visit(ctx, g, knobs, stops, kernel.Task{})
+}
+
+// Pass is Visit for marks, which come after the group's step: it returns the variables from
+// Layout.Time up, and resets the sums at each.
+func (m *Machine) Pass(ctx context.Context, g *Group, knobs scheme.Knobs, marks []int64) ([]kernel.Records, error) {
+	return m.visit(ctx, g, knobs, marks, kernel.Task{KeepFrom: m.Layout.Time, Reset: true})
+}
+
+func (m *Machine) visit(ctx context.Context, g *Group, knobs scheme.Knobs, stops []int64, task kernel.Task) ([]kernel.Records, error) {
 	var visited []kernel.Records
 	if len(stops) > 0 && stops[0] == g.Step {
 		visited, stops = append(visited, g.Records), stops[1:]
 	}
-	for params := m.Params(knobs); len(stops) > 0; {
+	for task.Params = m.Params(knobs); len(stops) > 0; {
 		end := min(g.Step+m.reach(g), stops[min(len(stops)-1, taskRecords/len(g.Records.Values))])
 		reached, _ := slices.BinarySearch(stops, end+1)
-		result, err := m.run(ctx, g, kernel.Task{Params: params, Legs: []kernel.Leg{{From: g.Step, Count: int(end - g.Step)}}, Marks: stops[:reached]})
+		task.Legs, task.Marks = []kernel.Leg{{From: g.Step, Count: int(end - g.Step)}}, stops[:reached]
+		result, err := m.run(ctx, g, task)
 		if err != nil {
 			return nil, err
 		}

@@ -118,16 +118,17 @@ func paceOf(p *recipe.Plan) (pilot.Pace, *result.Method) {
 		pace, method.Reason = thresholdPace, "A Brownian bridge finds when a threshold is crossed, even if the path returns within the step."
 		sensitive = append(sensitive, p.Machine.Options.Observables...) // one may jump just where a reset lands
 	}
-	if pilot.Rough(p.Machine) || jumpy(p.Model, sensitive) {
+	if pilot.Rough(p.Machine) || Jumpy(p.Model, sensitive, expr.OnVar|expr.OnTime) {
 		pace = pilot.FirstOrder
 	}
 	return pace, method
 }
 
-// jumpy reports whether some expressions can jump while the state moves smoothly.
-func jumpy(m *model.Model, nodes []*expr.Node) (found bool) {
+// Jumpy reports whether some expressions can jump as the state moves smoothly, or, if along has
+// expr.OnTime, as time passes.
+func Jumpy(m *model.Model, nodes []*expr.Node, along expr.Dependence) (found bool) {
 	moves := func(n *expr.Node) bool {
-		return n.Depends&expr.OnTime != 0 || slices.ContainsFunc(expr.Vars(n), func(i int) bool { return !m.States[i].JumpOnly })
+		return n.Depends&along&expr.OnTime != 0 || slices.ContainsFunc(expr.Vars(n), func(i int) bool { return !m.States[i].JumpOnly })
 	}
 	expr.Walk(nodes, (*expr.Node).Uniform, func(n *expr.Node) {
 		sharp := n.Op == expr.Select || n.Op == expr.Floor || n.Op == expr.Round || n.Op == expr.Call && n.Func.Rough

@@ -33,7 +33,7 @@ type tuner struct {
 func newTuner(p *pilot.Pilot) (t *tuner, err error) {
 	m := p.Model
 	watched := append(rates(m), distances(m)...)
-	if jumpy(m, m.Drift()) { // a jump has no slope by which the pilot could see it
+	if Jumpy(m, m.Drift(), expr.OnVar|expr.OnTime) { // a jump has no slope by which the pilot could see it
 		watched = append(watched, m.Drift()...)
 	}
 	t = &tuner{Pilot: p, rates: expr.NewTape(rates(m)...), watched: expr.NewTape(watched...)}
