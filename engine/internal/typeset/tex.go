@@ -38,7 +38,7 @@ func texLevel(e *syntax.Expr) level {
 		return atom
 	case isBigOperator(e):
 		return product
-	case e.Kind == syntax.Call && slices.Contains([]string{"diff", "inv", "transpose", "pow"}, e.Name):
+	case e.Kind == syntax.Call && slices.Contains([]string{"diff", "inv", "transpose", "pow", "conj", "abs2"}, e.Name):
 		return power
 	case e.Kind == syntax.Call && (e.Name == "solve" || e.Name == "cross"):
 		return product
@@ -230,11 +230,11 @@ func callTeX(e *syntax.Expr) string {
 		return raised(a[0], "-1") + " " + texAt(power)(a[1])
 	case len(a) != 1:
 	case e.Name == "conj":
-		return `\overline{` + TeX(a[0]) + "}"
+		return raised(a[0], "*")
 	case e.Name == "real" || e.Name == "imag":
 		return `\operatorname{` + strings.ToUpper(e.Name[:1]) + e.Name[1:2] + "}" + bracket(TeX(a[0]))
 	case e.Name == "abs2":
-		return `{\left|` + TeX(a[0]) + `\right|^{2}}`
+		return `\left|` + TeX(a[0]) + `\right|^{2}`
 	case e.Name == "norm":
 		return `\left\lVert ` + TeX(a[0]) + `\right\rVert`
 	case e.Name == "inv":

@@ -39,7 +39,7 @@ func eventRole(tokens []token) Role {
 	switch start := tokenAt(trigger, 0); {
 	case start.isWord("when") && mark(":", "<", "<=", ">", ">=", "==", "!="), start.isWord("at") && tokenAt(trigger, 1).isWord("rate"):
 		return Event
-	case mark("→", "⇌") && !(named && tokenAt(trigger, 1).isWord("when", "at")):
+	case mark("→", "⇌") && (!named || !tokenAt(trigger, 1).isWord("when", "at")):
 		return Reaction
 	case named:
 		return Event

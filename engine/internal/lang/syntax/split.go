@@ -91,7 +91,8 @@ func join(lines []line) []line {
 			if last := tokens[len(tokens)-1]; !last.is(":", ",", ";") {
 				tokens = append(tokens, token{Range: Range{last.To, last.To}, kind: markToken, text: ";"})
 			}
-			joined[n-1].tokens = append(tokens, next.tokens...)
+			tokens = append(tokens, next.tokens...)
+			joined[n-1].tokens = tokens
 		case n > 0 && continues(joined[n-1].tokens, next.tokens, len(open) > 0):
 			tokens := joined[n-1].tokens
 			last, first := tokens[len(tokens)-1], next.tokens[0]

@@ -25,7 +25,8 @@ func unitPower(name string) (power int, ok bool) {
 	listed := func(name string) (int, bool) {
 		for _, sign := range []string{"+", "-"} {
 			if _, rest, found := strings.Cut(shortUnits, " "+name+sign); found {
-				power, _ := strconv.Atoi(sign + rest[:strings.Index(rest, " ")]) // the table holds digits there
+				digits, _, _ := strings.Cut(rest, " ")
+				power, _ := strconv.Atoi(sign + digits) // the table holds digits there
 				return power, true
 			}
 		}
