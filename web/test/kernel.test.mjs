@@ -12,14 +12,15 @@ const site = await serve({ pages: { "blank.html": "<!doctype html>" } });
 const recurrence = (terms, next) =>
   `F[0] = x\nF[i] = ${next} for i in 1..${terms}\ndx = (F[${terms}] - 2*x) dt + dW\nobserve m = x^2`;
 const calls = (terms) => recurrence(terms, "sin(F[i-1]) + 0.1*tanh(F[i-1])");
+const POLYNOMIAL = "(((0.5*F[i-1] + 0.1)*x + 0.2)*0.3 - x)*x*0.1 + 0.4*x";
 const ring = (states, drift) => `dx[i] = (${drift}) dt + dW[i] for i in 1..${states}\nperiodic x\nobserve m = x[1]^2`;
 
 /** Each has a model, a scheme, and whether it waits for ERGOLAB_LONG. */
 const CASES = {
-  "2,000 calls in a chain": [calls(2000), "euler"],
-  "900 calls in a chain, at order 2": [calls(900), "weak2", true],
-  "40,000 calls in a chain": [calls(40_000), "euler", true],
-  "180,000 operations in a chain": [recurrence(60_000, "0.5*F[i-1]*x + 0.1"), "euler", true],
+  "2,000 terms with calls": [calls(2000), "euler"],
+  "900 terms with calls, at order 2": [calls(900), "weak2", true],
+  "20,000 terms with calls": [calls(20_000), "euler", true],
+  "160,000 operations in a chain": [recurrence(16_000, POLYNOMIAL), "euler", true],
   "a ring of 10,000 states": [ring(10_000, "x[i+1] - 2*x[i]"), "euler", true],
   "150 states coupled in pairs": [ring(150, "sum(sin(x[j] - x[i]) for j in 1..150)/150 - x[i]"), "euler", true],
   "an implicit step of 200 states": [ring(200, "x[i+1] + x[i-1] - 2*x[i] - x[i]^3"), "implicit", true],

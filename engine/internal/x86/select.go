@@ -137,7 +137,8 @@ func (f *function) blend(in *ir.Instr) {
 
 // lanewise writes one of vectorOps. Only the last operand may be in memory.
 func (f *function) lanewise(in *ir.Instr) {
-	op, first, last := vectorOps[in.Op], unused, operand{}
+	op, first := vectorOps[in.Op], unused
+	var last operand
 	switch op.form {
 	case memoryForm:
 		last = f.address(in)
