@@ -2,13 +2,12 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
-import { axeViolations } from "./harness.mjs";
+import { axeViolations, LONG } from "./harness.mjs";
 import { button, data, enter, estimates, openLab, plot, rerun, summary } from "./lab-helpers.mjs";
 
 const link = (text, rest) => `v=2&model=${encodeURIComponent(text)}&${rest}&view.speed=max&end`;
 const drawn = (page, name) => page.locator(`[data-plot="${name}"]:not([aria-busy]) .plot-view:visible`).waitFor();
 const ESTIMATE = "estimate, with 95% band";
-const LONG = { skip: !process.env.ERGOLAB_LONG };
 
 /** Simpson's rule. */
 function integral(f, low, high, parts = 400) {
