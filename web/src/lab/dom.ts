@@ -31,7 +31,11 @@ export function prose(message: string): Child[] {
 
 /** Sets text only if it differs, so that a selection survives and a live region stays quiet. */
 export function setText(element: Element, text: string): void {
-  if (element.textContent !== text) element.textContent = text;
+  if (element.textContent === text) return;
+  // Changing a text node leaves the styles alone, where replacing it has every :has() looked at again.
+  const { firstChild, lastChild } = element;
+  if (text && firstChild instanceof Text && firstChild === lastChild) firstChild.data = text;
+  else element.textContent = text;
 }
 
 /** Returns a function that tells whether its argument differs, as JSON, from the one before. */

@@ -14,11 +14,22 @@ const ceilings = new WeakMap<GridMark, number>();
 
 /** The density that gets the strongest colour. The highest few cells are clipped, or one spike would wash out the rest. */
 function ceilingOf(mark: GridMark): number {
-  if (!ceilings.has(mark)) {
-    const filled = new Float64Array(mark.values).filter((value) => value > 0).sort();
-    ceilings.set(mark, filled[Math.floor(0.997 * filled.length)] ?? 0);
+  const known = ceilings.get(mark);
+  if (known !== undefined) return known;
+  const { values } = mark;
+  let [filled, sum] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    if (!(values[i] > 0)) continue;
+    filled++;
+    sum += values[i];
   }
-  return ceilings.get(mark) ?? 0;
+  // Sorting is the dearest part of a frame, so only the cells from the mean up take part.
+  const floor = (0.999 * sum) / filled;
+  const high: number[] = [];
+  for (let i = 0; i < values.length; i++) if (values[i] >= floor) high.push(values[i]);
+  const ceiling = Float64Array.from(high).sort()[Math.max(0, high.length - Math.ceil(0.003 * filled))] ?? 0;
+  ceilings.set(mark, ceiling);
+  return ceiling;
 }
 
 /** The colour of a density goes with its square root, which shows thin regions as well as peaks. A cell with no value is clear. */
