@@ -15,14 +15,19 @@ function themeChosen(theme: Theme): void {
   }
 }
 
-const actions = el("div", { class: "actions" });
-document.querySelector(".boot")?.remove();
-const lab = mountLab(document.body, { theme: storedTheme(), site: { base: "./", actions: [actions], themeChosen } });
+function start(): void {
+  const actions = el("div", { class: "actions" });
+  document.querySelector(".boot")?.remove();
+  const lab = mountLab(document.body, { theme: storedTheme(), site: { base: "./", actions: [actions], themeChosen } });
 
-lab.on("state", (state) => {
-  document.documentElement.dataset.state = state;
-});
-lab.on("document", () => {
-  document.title = [lab.description()?.title, "Ergolab"].filter(Boolean).join(" · ");
-});
-connectPage(lab, actions, STORY);
+  lab.on("state", (state) => {
+    document.documentElement.dataset.state = state;
+  });
+  lab.on("document", () => {
+    document.title = [lab.description()?.title, "Ergolab"].filter(Boolean).join(" · ");
+  });
+  connectPage(lab, actions, STORY);
+}
+
+// Reading the script, building the page and laying it out would be one long task, if this did not part them.
+setTimeout(start);

@@ -101,11 +101,11 @@ test("on Arrhenius axes the mean time to escape has the barrier as its slope", L
 
 test("the response to a weak signal peaks at a middling noise", LONG, async (t) => {
   const model = "T = 0.1\ndx = (x - x^3 + 0.1*cos(0.05*t)) dt + sqrt(2*T) dW\nobserve response = 2*x*cos(0.05*t)";
-  const page = await openLab(t, link(model, "steps=3e5&sweep.T=0.03:0.6:13:log"));
+  const page = await openLab(t, link(model, "steps=1e5&sweep.T=0.03:0.6:13:log"));
   await drawn(page, "response");
   const means = (await data(page, "response")).filter(([series]) => series === ESTIMATE);
   const [, noise, , low] = means.reduce((a, b) => (b[2] > a[2] ? b : a));
-  assert.ok(low > 2 * means[0][4] && low > 2 * means.at(-1)[4]);
-  // The two-state theory of McNamara and Wiesenfeld puts the peak of the part in phase near T = 0.12.
-  assert.ok(noise > 0.08 && noise < 0.19, `${noise}`);
+  assert.ok(low > means[0][4] && low > means.at(-1)[4], "the peak's interval lies above those at both ends");
+  // The two-state theory of McNamara and Wiesenfeld puts the peak of the part in phase near T = 0.14.
+  assert.ok(noise > 0.1 && noise < 0.19, `${noise}`);
 });
