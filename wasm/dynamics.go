@@ -27,3 +27,24 @@ func fullReference(ctx context.Context, r request) (any, error) {
 	}
 	return engine.ReferenceOn(ctx, e, question.Views)
 }
+
+// picture answers for the plots of web/src/core/dynamics.ts.
+func picture(ctx context.Context, r request) (any, error) {
+	var q struct {
+		Axes      []engine.Axis
+		Particles int
+		Horizon   float64
+	}
+	e, err := readQuestion(r.text, &q)
+	switch {
+	case err != nil:
+		return nil, err
+	case r.method == "portrait":
+		return engine.PortraitOf(e, q.Axes)
+	case r.method == "flow":
+		return engine.FlowOf(ctx, e)
+	case r.method == "cloud":
+		return engine.CloudOf(ctx, e, q.Axes, q.Particles, q.Horizon)
+	}
+	return engine.SpreadingOf(ctx, e, q.Axes, q.Horizon)
+}
