@@ -13,6 +13,10 @@ import (
 var analyses = map[string]method{
 	"check":           check,
 	"fullReference":   fullReference,
+	"portrait":        picture,
+	"flow":            picture,
+	"cloud":           picture,
+	"spreading":       picture,
 	"translateXppaut": translateXPPAUT,
 }
 

@@ -30,6 +30,7 @@ type field struct {
 	drift, jacobian *expr.Tape
 	// roughness gives Σ (∂σ/∂x)², the rate at which the noise changes itself.
 	roughness *expr.Tape
+	variance  *expr.Tape // σ² of the first state
 }
 
 func newField(m *model.Model) (*field, error) {
@@ -50,7 +51,7 @@ func newField(m *model.Model) (*field, error) {
 				squares = append(squares, g.Mul(slope, slope))
 			}
 		}
-		f.roughness = expr.NewTape(g.Sum(squares...))
+		f.roughness, f.variance = expr.NewTape(g.Sum(squares...)), expr.NewTape(f.Covariance(0, 0))
 	})
 }
 

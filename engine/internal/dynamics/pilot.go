@@ -2,6 +2,7 @@ package dynamics
 
 import (
 	"context"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -90,9 +91,10 @@ func (c *stepping) chooseHorizon(ctx context.Context) error {
 }
 
 // memory returns the lag, back from the last frame, at which every state has moved as far as the cloud is wide.
-// In a stationary cloud that is where the autocorrelation is ½.
+// In a stationary cloud that is where the autocorrelation is ½. It is held to a few times the quicker state's
+// own lag, or frames would be too far apart to show an oscillation.
 func memory(frames []Frame) (lag float64, found bool) {
-	last := frames[Frames]
+	last, least := frames[Frames], math.Inf(1)
 	for k, now := range last.Positions {
 		_, spread := meanAndSD(now)
 		back := 1
@@ -107,7 +109,7 @@ func memory(frames []Frame) (lag float64, found bool) {
 				break
 			}
 		}
-		lag = max(lag, float64(frames[back].Time))
+		lag, least = max(lag, float64(frames[back].Time)), min(least, float64(frames[back].Time))
 	}
-	return lag, true
+	return min(lag, 3*least), true
 }

@@ -22,6 +22,8 @@ type Portrait struct {
 	// Height is the table of that function, whose least value is 0, and Levels are some at which to draw it.
 	Height series `json:"height"`
 	Levels series `json:"levels"`
+	// Ceiling is, for one state, the greatest height worth showing. The outer walls would dwarf the barriers.
+	Ceiling number `json:"ceiling"`
 	// Notes say what the picture leaves out.
 	Notes []string `json:"notes"`
 }
@@ -67,11 +69,34 @@ func NewPortrait(m *model.Model, r Region) (Portrait, error) {
 	for _, x := range roots {
 		fixed := f.classify(x)
 		if len(r) == 1 && p.Height != nil {
-			fixed.Potential = p.Height[min(int(float64(bins)*(x[0]-r[0].Low)/(r[0].High-r[0].Low)), bins-1)]
+			fixed.Potential = p.Height[r.bin(x, bins)]
 		}
 		p.FixedPoints = append(p.FixedPoints, fixed)
 	}
+	if len(r) == 1 && p.Height != nil {
+		p.Ceiling = f.ceiling(&p, r)
+	}
 	return p, nil
+}
+
+// ceiling leaves room for the barriers, for the start, and for the noise: with D = σ²/2 for temperature,
+// the state is seldom more than 5 D above the bottom of its well.
+func (f *field) ceiling(p *Portrait, r Region) number {
+	bins := len(p.Height)
+	bottom := r.middles(bins)[slices.Index(p.Height, slices.Min(p.Height))]
+	top := max(number(2.5*f.evaluate(f.variance, bottom)[0]), 1.1*p.Height[r.bin(f.start(), bins)])
+	for _, fixed := range p.FixedPoints {
+		top = max(top, 2*fixed.Potential)
+	}
+	if !(top > p.Levels[0]) {
+		return p.Levels[len(p.Levels)-1]
+	}
+	return min(top, slices.Max(p.Height))
+}
+
+// bin returns the bin of the first state that a point is in, or is nearest to.
+func (r Region) bin(x point, bins int) int {
+	return min(int(float64(bins)*(r[0].Clamp(x[0])-r[0].Low)/(r[0].High-r[0].Low)), bins-1)
 }
 
 // withFixedPoints widens a region to the fixed points near it, such as the other well of a path that never leaves one.

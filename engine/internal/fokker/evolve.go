@@ -19,7 +19,7 @@ type Transient struct {
 }
 
 // transientCells is the side of the finer grid, by the number of states. A density on a screen needs no more.
-var transientCells = [3]int{1: 900, 2: 72}
+var transientCells = [3]int{1: 600, 2: 72}
 
 // Evolve solves the equation in time, for states as in Solve, and passes on the density after each interval.
 // It leaves out those on which two grids, with two time steps, do not agree, as at first, while the density is narrow.
@@ -89,7 +89,7 @@ var stageWeights = [3]float64{
 }
 
 // lineSubsteps cuts an interval finer for one state, where a step costs next to nothing.
-const lineSubsteps = 8
+const lineSubsteps = 4
 
 func (e *equation) newStepper(ctx context.Context, g grid, from vector, interval float64) (*stepper, error) {
 	s := &stepper{averaging: e.averaging(&g), substeps: 1}

@@ -184,12 +184,12 @@ func (g *grid) nearest(y vector) int {
 
 // interpolate returns the value and the gradient of a function on the cells.
 func (g *grid) interpolate(values []float64, s *[2]stencil) (value float64, gradient vector) {
+	x := &s[0] // its weights past its count are 0
 	for j := range s[1].count {
-		row, along, slope := values[s[1].cells[j]*g[0].cells:], 0.0, 0.0
-		for i := range s[0].count {
-			v := row[s[0].cells[i]]
-			along, slope = along+s[0].value[i]*v, slope+s[0].slope[i]*v
-		}
+		row := values[s[1].cells[j]*g[0].cells:]
+		a, b, c, d, e := row[x.cells[0]], row[x.cells[1]], row[x.cells[2]], row[x.cells[3]], row[x.cells[4]]
+		along := x.value[0]*a + x.value[1]*b + x.value[2]*c + x.value[3]*d + x.value[4]*e
+		slope := x.slope[0]*a + x.slope[1]*b + x.slope[2]*c + x.slope[3]*d + x.slope[4]*e
 		value += s[1].value[j] * along
 		gradient[0] += s[1].value[j] * slope
 		gradient[1] += s[1].slope[j] * along

@@ -161,10 +161,7 @@ func reduce(row []float64, eliminated [][]float64) {
 		}
 	}
 	for ; k < len(eliminated); k++ {
-		a, rest := row[k], row[k+1:]
-		for j, share := range eliminated[k][k+1:] {
-			rest[j] += a * share
-		}
+		addScaled(row[k+1:], row[k], eliminated[k][k+1:])
 	}
 }
 

@@ -80,10 +80,7 @@ func (f *Factors) Solve(r []float64) {
 	for _, front := range f.fronts {
 		local := f.gather(r, front)
 		for k := range front.pivots {
-			mass, rest := local[k], local[k+1:]
-			for j, share := range front.out[k] {
-				rest[j] += mass * share
-			}
+			addScaled(local[k+1:], local[k], front.out[k])
 		}
 		for k, state := range front.states {
 			r[state] = local[k]
@@ -98,14 +95,11 @@ func (f *Factors) Solve(r []float64) {
 }
 
 func (f *Factors) backward(p []float64) {
-	for _, front := range slices.Backward(f.fronts) {
+	for n := len(f.fronts) - 1; n >= 0; n-- {
+		front := f.fronts[n]
 		local := f.gather(p, front)
-		for k, pivot := range slices.Backward(front.pivots) {
-			inflow, rest := local[k], local[k+1:]
-			for j, rate := range front.in[k] {
-				inflow += rest[j] * rate
-			}
-			local[k] = inflow / pivot
+		for k := len(front.pivots) - 1; k >= 0; k-- {
+			local[k] = (local[k] + dot(local[k+1:], front.in[k])) / front.pivots[k]
 			p[front.states[k]] = local[k]
 		}
 	}
@@ -117,4 +111,28 @@ func (f *Factors) gather(p []float64, front *front) []float64 {
 		f.scratch = append(f.scratch, p[state])
 	}
 	return f.scratch
+}
+
+// These two are unrolled because each turn of a loop costs Go's WebAssembly far more than a product does.
+
+func addScaled(y []float64, k float64, x []float64) {
+	for ; len(x) >= 8; x, y = x[8:], y[8:] {
+		a, b := (*[8]float64)(x), (*[8]float64)(y)
+		b[0], b[1], b[2], b[3] = b[0]+k*a[0], b[1]+k*a[1], b[2]+k*a[2], b[3]+k*a[3]
+		b[4], b[5], b[6], b[7] = b[4]+k*a[4], b[5]+k*a[5], b[6]+k*a[6], b[7]+k*a[7]
+	}
+	for i, v := range x {
+		y[i] += k * v
+	}
+}
+
+func dot(y, x []float64) (sum float64) {
+	for ; len(x) >= 8; x, y = x[8:], y[8:] {
+		a, b := (*[8]float64)(x), (*[8]float64)(y)
+		sum += (a[0]*b[0] + a[1]*b[1]) + (a[2]*b[2] + a[3]*b[3]) + ((a[4]*b[4] + a[5]*b[5]) + (a[6]*b[6] + a[7]*b[7]))
+	}
+	for i, v := range x {
+		sum += y[i] * v
+	}
+	return sum
 }

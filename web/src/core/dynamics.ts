@@ -26,6 +26,7 @@ export interface Portrait {
   landscape: "potential" | "energy" | "";
   height: Series;
   levels: Series;
+  ceiling: number;
   notes: string[];
 }
 

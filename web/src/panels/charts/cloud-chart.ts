@@ -20,9 +20,11 @@ function onLine({ cloud: { axes, frames }, frame, spreading, stationary }: Scene
   const [axis] = axes;
   const marks: Mark[] = [{ kind: "bars", label: "particles", colour: 0, over: span(axis), y: frames[frame].density }];
   const law = stationary?.histograms.find(({ x }) => x.name === axis.name);
-  if (law) marks.push({ kind: "curve", label: "stationary", colour: "ink", ...alongAxis(law.x, law.density), dashed: true });
+  if (law)
+    marks.push({ kind: "curve", label: "stationary", colour: "ink", ...alongAxis(law.x, law.density), dashed: true });
   const now = spreading?.densities[frame];
-  if (spreading && now?.length) marks.push({ kind: "curve", label: NOW, colour: 1, ...alongAxis(spreading.axes[0], now), width: 2 });
+  if (spreading && now?.length)
+    marks.push({ kind: "curve", label: NOW, colour: 1, ...alongAxis(spreading.axes[0], now), width: 2 });
   // The frame stays put, so the first spike runs off its top.
   const later = frames.slice(frames.length / 16).map(({ density }) => density);
   const top = extent([...later, law?.density])?.[1] ?? 1;
@@ -34,9 +36,16 @@ function onPlane({ cloud: { axes, frames }, frame, spreading, stationary }: Scen
   const opacity = x.length > 5000 ? 0.3 : 0.45;
   const marks: Mark[] = [{ kind: "dots", label: "particles", colour: 0, x, y, radius: 1.4, opacity }];
   const law = stationary?.planes.find((plane) => plane.x.name === axes[0].name && plane.y.name === axes[1].name);
-  if (law) marks.unshift({ kind: "contours", label: "stationary", colour: "muted", ...overPlane([law.x, law.y], law.density) });
+  if (law)
+    marks.unshift({
+      kind: "contours",
+      label: "stationary",
+      colour: "muted",
+      ...overPlane([law.x, law.y], law.density),
+    });
   const now = spreading?.densities[frame];
-  if (spreading && now?.length) marks.push({ kind: "contours", label: NOW, colour: 1, ...overPlane(spreading.axes, now) });
+  if (spreading && now?.length)
+    marks.push({ kind: "contours", label: NOW, colour: 1, ...overPlane(spreading.axes, now) });
   return { x: axisOf(axes[0]), y: axisOf(axes[1]), marks };
 }
 

@@ -16,7 +16,10 @@ const FRAMES_A_SECOND = 20;
 function questionOf({ view, states }: Store, run: Plotted): Question {
   const from = view["cloud-from"]?.split(",").map(Number.parseFloat) ?? [];
   const dropped = from.length === states.length && from.every(Number.isFinite);
-  const start = { ...run.experiment.start, ...(dropped && Object.fromEntries(states.map((name, k) => [name, from[k]]))) };
+  const start = {
+    ...run.experiment.start,
+    ...(dropped && Object.fromEntries(states.map((name, k) => [name, from[k]]))),
+  };
   return {
     experiment: { ...run.experiment, start },
     axes: homeOf(run),
@@ -40,7 +43,10 @@ function horizonChoice(store: Store, cloud: Cloud): Choice {
   return {
     label: "How long",
     value: String(times[2]),
-    options: [...(chosen ? [["0", "until it settles"] as const] : []), ...times.map((t) => [String(t), `to t = ${number(t, 3)}`] as const)],
+    options: [
+      ...(chosen ? [["0", "until it settles"] as const] : []),
+      ...times.map((t) => [String(t), `to t = ${number(t, 3)}`] as const),
+    ],
     set: (time) => store.setView({ "cloud-until": time === "0" ? undefined : time, "cloud-frame": undefined }),
   };
 }
@@ -48,8 +54,14 @@ function horizonChoice(store: Store, cloud: Cloud): Choice {
 export function cloud(context: PlotContext): PlotSpec {
   const { store } = context;
   // An answer carries its question, since the last one stands in while the next is worked out.
-  const askCloud = fetched(context, async (question: Question, signal) => ({ question, cloud: await cloudOf(question, signal) }));
-  const askSpreading = fetched(context, async (question: Question, signal) => ({ question, spreading: await spreadingOf(question, signal) }));
+  const askCloud = fetched(context, async (question: Question, signal) => ({
+    question,
+    cloud: await cloudOf(question, signal),
+  }));
+  const askSpreading = fetched(context, async (question: Question, signal) => ({
+    question,
+    spreading: await spreadingOf(question, signal),
+  }));
   let shown: Cloud | undefined;
   let position = 0;
   let playing = false;
@@ -80,7 +92,12 @@ export function cloud(context: PlotContext): PlotSpec {
       const sequel = { experiment: question.experiment, axes: cloud.reach, horizon: endOf(cloud) };
       const solved = askSpreading(sequel);
       const fresh = "answer" in solved && JSON.stringify(solved.answer.question) === JSON.stringify(sequel);
-      return cloudChart({ cloud, frame: frame(), spreading: fresh ? solved.answer.spreading : undefined, stationary: run.reference });
+      return cloudChart({
+        cloud,
+        frame: frame(),
+        spreading: fresh ? solved.answer.spreading : undefined,
+        stationary: run.reference,
+      });
     },
 
     choices() {

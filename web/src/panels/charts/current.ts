@@ -8,11 +8,22 @@ import type { PlotContext, PlotSpec } from "./spec";
 
 function picture({ axes, density, current }: Flow): Pick<Chart, "x" | "y" | "marks"> {
   if (axes.length === 1) {
-    const curve: Mark = { kind: "curve", label: "density", colour: 0, ...alongAxis(axes[0], density), width: 2, unlisted: true };
-    return { x: axisOf(axes[0]), y: { label: "density", grounded: true, range: [0, Math.max(...density)] }, marks: [curve] };
+    const curve: Mark = {
+      kind: "curve",
+      label: "density",
+      colour: 0,
+      ...alongAxis(axes[0], density),
+      width: 2,
+      unlisted: true,
+    };
+    return {
+      x: axisOf(axes[0]),
+      y: { label: "density", grounded: true, range: [0, Math.max(...density)] },
+      marks: [curve],
+    };
   }
-  const marks: Mark[] = [{ kind: "heat", label: "density", colour: "ink", ...overPlane(axes, density) }];
-  if (current.x.length > 0) marks.push({ kind: "arrows", label: "current", colour: "ink", ...current });
+  const marks: Mark[] = [{ kind: "contours", label: "density", colour: "muted", ...overPlane(axes, density) }];
+  if (current.x.length > 0) marks.push({ kind: "arrows", label: "current", colour: 0, ...current });
   return { x: axisOf(axes[0]), y: axisOf(axes[1]), marks };
 }
 
@@ -31,8 +42,9 @@ export function current(context: PlotContext): PlotSpec {
       if (flow.omitted) return { reason: `The Fokker–Planck equation was not solved: ${flow.omitted}.` };
       const { axes, rate, frequency } = flow;
       const turning = frequency ? `, turning at ω = ${number(frequency, 3)}` : "";
-      const relaxation = rate === null ? "the slowest rate is not resolved" : `slowest relaxation rate ${number(rate, 3)}${turning}`;
-      const flowing = balance(flow) || "a current that circulates, so detailed balance fails";
+      const relaxation =
+        rate === null ? "the slowest rate is not resolved" : `slowest relaxation rate ${number(rate, axes.length === 1 ? 3 : 2)}${turning}`;
+      const flowing = balance(flow) || "a current that circulates";
       return {
         ...picture(flow),
         remark: [balance(flow), relaxation].filter(Boolean).join("; "),

@@ -45,7 +45,13 @@ function plane(portrait: Portrait, run: Plotted): Chart {
     ...fixedPoints(portrait, ({ at }) => at[1]),
   ];
   if (landscape) {
-    marks.unshift({ kind: "contours", label: landscape, colour: "faint", ...overPlane(axes, height), levels: [...levels] });
+    marks.unshift({
+      kind: "contours",
+      label: landscape,
+      colour: "faint",
+      ...overPlane(axes, height),
+      levels: [...levels],
+    });
   }
   const contours = landscape && `, over contours of the ${landscape}`;
   return {
@@ -58,18 +64,16 @@ function plane(portrait: Portrait, run: Plotted): Chart {
 
 /** Without a potential, as across a pole, the drift itself is drawn. */
 function line(portrait: Portrait, run: Plotted): Chart {
-  const { axes, drift, landscape, height, levels, fixed_points } = portrait;
+  const { axes, drift, landscape, height, ceiling } = portrait;
   const [axis] = axes;
   const curve = alongAxis(axis, landscape ? height : drift[0]);
   const label = landscape || "drift";
   const [ball] = pathOf(run, axis.name).slice(-1);
   const under = curve.y[Math.floor((axis.bins * (ball - axis.low)) / (axis.high - axis.low))] ?? NaN;
-  // The outer walls would dwarf the barriers.
-  const barrier = extent([fixed_points.map(({ potential }) => potential ?? 0)])?.[1] ?? 0;
-  const top = Math.max(1.5 * barrier, levels.at(-1) ?? 0);
+  const inView = landscape ? extent([curve.x.filter((_, i) => height[i] <= 1.5 * ceiling)]) : undefined;
   return {
-    x: axisOf(axis),
-    y: landscape ? { label: "potential U", range: [-0.04 * top, top] } : { label },
+    x: { ...axisOf(axis), ...(inView && { range: inView }) },
+    y: landscape ? { label: "potential U", range: [-0.08 * ceiling, ceiling], tight: true } : { label },
     marks: [
       { kind: "curve", label, colour: "muted", ...curve, width: 2, unlisted: true },
       ...fixedPoints(portrait, ({ potential }) => potential ?? 0),
@@ -87,7 +91,12 @@ export function portrait(context: PlotContext): PlotSpec {
       if (!("answer" in got)) return got;
       const chart = (got.answer.axes.length === 2 ? plane : line)(got.answer, run);
       const remark = got.answer.notes.join("; ");
-      return { ...chart, remark, hint: "click to start there", summary: `${chart.summary}${remark && ` Note: ${remark}.`}` };
+      return {
+        ...chart,
+        remark,
+        hint: "click to start there",
+        summary: `${chart.summary}${remark && ` Note: ${remark}.`}`,
+      };
     },
 
     picker: (store) => (x, y) => {

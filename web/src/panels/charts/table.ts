@@ -25,6 +25,9 @@ export type PlotRow = {
 
 const hasParameters = (store: Store) => Boolean(store.description?.parameters.length);
 
+const isPlanar = ({ states }: Store) => states.length > 0 && states.length <= 2;
+const isPlanarDiffusion = (store: Store) => isPlanar(store) && !store.description?.events?.length;
+
 export const PLOTS: readonly PlotRow[] = [
   {
     name: "trajectory",
@@ -69,6 +72,32 @@ export const PLOTS: readonly PlotRow[] = [
     tabs: ["sweep"],
     suits: hasParameters,
     load: async () => (await import("./sweep")).response,
+  },
+  {
+    name: "portrait",
+    title: "Phase portrait",
+    about: "Where the drift pushes the system, and the places where it would rest if there were no noise.",
+    tabs: ["dynamics"],
+    suits: isPlanar,
+    load: () => import("./portrait").then(({ portrait }) => portrait),
+  },
+  {
+    name: "cloud",
+    title: "Cloud",
+    about:
+      "Thousands of particles that start together, each with its own noise. They spread, and settle on the stationary law.",
+    tabs: ["dynamics"],
+    suits: isPlanarDiffusion,
+    load: () => import("./cloud").then(({ cloud }) => cloud),
+  },
+  {
+    name: "current",
+    title: "Fokker–Planck solution",
+    about:
+      "The stationary density, worked out with no simulation; the current of probability that still flows through it; and how fast a start is forgotten.",
+    tabs: ["dynamics"],
+    suits: isPlanarDiffusion,
+    load: () => import("./current").then(({ current }) => current),
   },
   {
     name: "error",
