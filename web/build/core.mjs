@@ -14,7 +14,13 @@ const { filter, Tape } = await import(`data:text/javascript,${encodeURIComponent
 const inEngine = (name) => `ergolab/engine/internal/${name}`;
 
 /** Inlining adds a quarter to the packed core, so only the packages with hot loops keep it. */
-const INLINED = ["internal/runtime/...", "math/...", "cmp", "encoding/binary", ...["sim", "estimate", "fokker", "markov", "dynamics"].map(inEngine)];
+const INLINED = [
+  "internal/runtime/...",
+  "math/...",
+  "cmp",
+  "encoding/binary",
+  ...["sim", "estimate", "fokker", "markov", "dynamics"].map(inEngine),
+];
 
 const DATA_SECTION = 11;
 

@@ -11,7 +11,8 @@ import { data, openLab, plot, summary } from "./lab-helpers.mjs";
 const long = { skip: !process.env.ERGOLAB_LONG && "needs ERGOLAB_LONG" };
 const QUICK = "scheme=weak2&steps=2000&chains=2&view.speed=max";
 
-const says = (page, name, text) => plot(page, name).locator(".plot-view > p", { hasText: text }).waitFor({ state: "attached" });
+const says = (page, name, text) =>
+  plot(page, name).locator(".plot-view > p", { hasText: text }).waitFor({ state: "attached" });
 const idle = (page, name) => page.locator(`[data-plot="${name}"]:not([aria-busy])`).waitFor();
 const series = (rows, name) => rows.filter(([label]) => label === name).map(([, ...numbers]) => numbers);
 
@@ -25,14 +26,18 @@ test("the cloud of an Ornstein–Uhlenbeck process has its known density at time
   await page.waitForFunction(() => location.hash.includes("cloud-frame=50"));
   await idle(page, "cloud");
 
-  const gaussian = (mean, variance) => (x) => Math.exp(-((x - mean) ** 2) / (2 * variance)) / Math.sqrt(2 * Math.PI * variance);
+  const gaussian = (mean, variance) => (x) =>
+    Math.exp(-((x - mean) ** 2) / (2 * variance)) / Math.sqrt(2 * Math.PI * variance);
   const known = gaussian(2 * Math.exp(-0.5), (1 - Math.exp(-1)) / 2);
   const rows = await data(page, "cloud");
   const bars = series(rows, "particles");
   const inBin = 10_000 * (bars[1][0] - bars[0][0]);
   const filled = bars.filter(([x]) => inBin * known(x) > 10);
   const chiSquare = filled.reduce((sum, [x, density]) => sum + (inBin * (density - known(x)) ** 2) / known(x), 0);
-  assert.ok(filled.length > 20 && chiSquare < filled.length + 4 * Math.sqrt(2 * filled.length), `χ² = ${chiSquare} on ${filled.length} bins`);
+  assert.ok(
+    filled.length > 20 && chiSquare < filled.length + 4 * Math.sqrt(2 * filled.length),
+    `χ² = ${chiSquare} on ${filled.length} bins`,
+  );
   for (const [name, density] of Object.entries({ "density at t": known, stationary: gaussian(0, 0.5) })) {
     const misses = series(rows, name).map(([x, value]) => Math.abs(value - density(x)));
     assert.ok(misses.length > 50 && Math.max(...misses) < 0.003, `${name} is off by ${Math.max(...misses)}`);

@@ -43,7 +43,9 @@ export function current(context: PlotContext): PlotSpec {
       const { axes, rate, frequency } = flow;
       const turning = frequency ? `, turning at ω = ${number(frequency, 3)}` : "";
       const relaxation =
-        rate === null ? "the slowest rate is not resolved" : `slowest relaxation rate ${number(rate, axes.length === 1 ? 3 : 2)}${turning}`;
+        rate === null
+          ? "the slowest rate is not resolved"
+          : `slowest relaxation rate ${number(rate, axes.length === 1 ? 3 : 2)}${turning}`;
       const flowing = balance(flow) || "a current that circulates";
       return {
         ...picture(flow),
