@@ -62,6 +62,11 @@ func (p *printer) account(r result) {
 	if r.Status == engine.Running {
 		length = grouped(r.Steps) + " of " + counted(r.Settings.Steps, "step")
 	}
+	// With nothing but questions, these chains are only for show: the answers come from others.
+	if r.Status == engine.Done && !slices.ContainsFunc(r.Observables, func(o engine.Observable) bool { return o.Question == "" }) {
+		p.line("  run      done, in %s", duration(r.Seconds))
+		return
+	}
 	p.paragraph("  run      ", fmt.Sprintf("%s: %s × %s, to t = %s, in %s", r.ending(),
 		counted(int64(len(r.Chains)), "chain"), length, rounded(r.Time, 4), duration(r.Seconds)))
 
@@ -128,57 +133,6 @@ func few(items []string, most int) []string {
 		return items
 	}
 	return append(items[:most:most], fmt.Sprintf("and %d more", len(items)-most))
-}
-
-func (p *printer) estimates(results []result) {
-	rows := [][]string{append([]string{"run", "observable"}, estimateHeadings...)}
-	for _, r := range results {
-		for _, o := range r.Observables {
-			rows = append(rows, append([]string{r.Label, o.Name}, r.estimate(o)...))
-		}
-	}
-	p.table(rows)
-}
-
-var estimateHeadings = []string{"mean", "95% interval", "exact", "reliable", "R-hat", "ESS"}
-
-// estimate returns the cells under estimateHeadings.
-func (r result) estimate(o engine.Observable) []string {
-	digits := precisionOf(o)
-	interval, reliable, rHat, ess := missing, "NO", "", ""
-	if finite(o.Low) && finite(o.High) {
-		interval = digits.format(o.Low) + " to " + digits.format(o.High)
-	}
-	if o.Reliable {
-		reliable = "yes"
-	}
-	if o.RHat > 100 {
-		rHat = "> 100"
-	} else if finite(o.RHat) {
-		rHat = fmt.Sprintf("%.3f", o.RHat)
-	}
-	if finite(o.ESS) {
-		ess = grouped(int64(o.ESS))
-	}
-	return []string{digits.format(o.Mean), interval, r.exact(o), reliable, rHat, ess}
-}
-
-func (p *printer) quantiles(r result) {
-	rows := [][]string{{"spread of", "sd", "2.5%", "25%", "median", "75%", "97.5%"}}
-	for _, o := range r.Observables {
-		if !finite(o.Mean) || len(o.Quantiles) == 0 {
-			continue
-		}
-		row := []string{o.Name, rounded(o.SD, 3)}
-		for _, q := range o.Quantiles {
-			row = append(row, rounded(q, 3))
-		}
-		rows = append(rows, row)
-	}
-	if len(rows) > 1 {
-		p.line("")
-		p.table(rows)
-	}
 }
 
 // legend says what the intervals account for, and where the exact values come from.

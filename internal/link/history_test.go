@@ -93,10 +93,14 @@ func TestModelTextHasNoVersionAndGetsTheNewestAuto(t *testing.T) {
 }
 
 func TestAModelThatTheReleaseCouldNotRunGetsTheNewestAuto(t *testing.T) {
-	before := history{{Renamed: past[0].Renamed, Knew: &vocabulary{Language: 0}}}
-	for _, address := range []string{"model=dx=dW", "model=pendulum"} {
-		if d, err := before.decode(address); err != nil || d.Experiment.Scheme != "" {
-			t.Errorf("%s gave %s, %v", address, asJSON(t, d), err)
+	for _, model := range []string{"dx=-x~dt+dW;at~rate~1:x=0", "dx=dW;observe~a=passage(x>1)"} {
+		d, err := Decode("v=1&model=" + model + "&end")
+		if must(t, err); d.Experiment.Scheme != "" {
+			t.Errorf("%s gave %s", model, asJSON(t, d))
+		}
+		// Nor is it written for that release, whatever its scheme.
+		if d.Experiment.Scheme = "euler"; !strings.HasPrefix(encoded(t, d), "v=2&") {
+			t.Errorf("%s was written %s", model, encoded(t, d))
 		}
 	}
 }
