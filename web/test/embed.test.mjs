@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { bits } from "./experiments.mjs";
-import { axeViolations, cli, openPage, ROOT, serve, waitForState } from "./harness.mjs";
+import { axeViolations, cli, openPage, ROOT, serve, THEMES, waitForState } from "./harness.mjs";
 import { downloaded, MARKUP, MARKUP_MODEL, watchPolicy } from "./pages.mjs";
 
 const folder = mkdtempSync(join(tmpdir(), "ergolab-embed-"));
@@ -42,13 +42,15 @@ async function expectStepping(lab) {
 
 /** Waits until a lab's steps stand still. One that never pauses times the test out. */
 async function expectStill(lab) {
-  for (let before = -1; before !== (await stepsOf(lab)); await lab.page().waitForTimeout(300))
+  const frame = () => lab.evaluate(() => new Promise(requestAnimationFrame).then(() => {}));
+  for (let before = -1; before !== (await stepsOf(lab)); await frame()) {
     before = await stepsOf(lab);
+    await frame();
+    await lab.page().waitForTimeout(300);
+  }
 }
 
-test("the dialog's three forms run, with the command line's bits and markup kept as text", {
-  timeout: 180_000,
-}, async (t) => {
+test("the dialog's three forms run, with the command line's bits and markup kept as text", async (t) => {
   const link = `${plain.url}#model=${encodeURIComponent(`${MARKUP_MODEL}\nobserve p = x<0.5`)}&scheme=weak2&steps=2000&view.speed=max`;
   const expected = bits(JSON.parse(await cli("run", link, "--json")));
   const lab = await openPage(t, link);
@@ -90,8 +92,13 @@ test("the dialog's three forms run, with the command line's bits and markup kept
     assert.deepEqual(await finished(file), expected);
     await file.locator("math").first().waitFor();
     assert.equal(await file.title(), MARKUP);
-    assert.equal(await file.locator("img").count(), 0);
+    assert.equal(await file.locator("img:not(.still img), .still:visible").count(), 0);
     assert.deepEqual([requests, breaches], [[file.url()], []]);
+
+    const still = await openPage(t, file.url(), { javaScriptEnabled: false });
+    await still.getByText("download this file and open it in a browser").waitFor();
+    assert.match(await still.locator("figcaption").innerText(), /^Means after 2,000 steps.*: p = 0\.\d+/);
+    assert.ok((await still.getByRole("img").boundingBox()).height > 150, "the picture is missing");
   }
 });
 
@@ -103,9 +110,7 @@ test("a sandboxed iframe with no storage runs, from a server with no CORS header
   assert.equal((await finished(page.frameLocator("iframe"))).steps, 2000);
 });
 
-test("ten elements load when seen, pause when not, and share the download and the workers", {
-  timeout: 120_000,
-}, async (t) => {
+test("ten elements load when seen, pause when not, and share the download and the workers", async (t) => {
   const own = await serve({ headers: CORS });
   const labs = `<ergo-lab link="${ENDLESS}" style="margin-top: 110vh"></ergo-lab>`.repeat(9);
   const page = await course(
@@ -139,9 +144,7 @@ test("ten elements load when seen, pause when not, and share the download and th
   assert.ok(page.workers().length <= 1 + availableParallelism(), `${page.workers().length} workers`);
 });
 
-test("iframes share one engine, and carry on when the one that owns it is unloaded", {
-  timeout: 120_000,
-}, async (t) => {
+test("iframes share one engine, and carry on when the one that owns it is unloaded", async (t) => {
   const own = await serve();
   const frames = [0, 1, 2, 3].map(
     (i) => `<iframe id="f${i}" height="300" src="${own.url}embed.html#${ENDLESS}&autoplay=0"></iframe>`,
@@ -291,7 +294,7 @@ test("an element runs under the policy that the manual states, and names what a 
     .waitFor();
 });
 
-test("on a phone an embed fits, lets the page scroll, and passes axe in both themes", async (t) => {
+test("on a phone an embed fits, lets the page scroll, and passes axe", async (t) => {
   const phone = { viewport: { width: 390, height: 700 }, hasTouch: true, isMobile: true };
   const html = `<meta name="viewport" content="width=device-width">${SCRIPT}<ergo-lab link="${QUICK}" panels="trajectory,measure,results"></ergo-lab><p style="height: 200vh">Below</p>`;
   const page = await course(t, html, phone);
@@ -312,9 +315,18 @@ test("on a phone an embed fits, lets the page scroll, and passes axe in both the
   for (const address of [page.url(), `${site.url}embed.html#${QUICK}`]) {
     await page.goto(address);
     await finished(page);
-    for (const colorScheme of ["light", "dark"]) {
+    for (const colorScheme of THEMES) {
       await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
       assert.deepEqual(await axeViolations(page), [], `${address}, ${colorScheme}`);
     }
   }
+});
+
+test("a lesson on another origin links to the lab that its script came from", async (t) => {
+  const figure = '<figure><ergo-lab model="lorenz" hidden></ergo-lab><figcaption></figcaption></figure>';
+  const page = await course(t, `${figure}<script type="module" src="${site.url}build/lesson.js"></script>`);
+  assert.equal(
+    await page.getByRole("link", { name: "Open in the lab" }).getAttribute("href"),
+    `${site.url}#model=lorenz`,
+  );
 });

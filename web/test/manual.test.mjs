@@ -36,7 +36,14 @@ async function inPage(t, code, expected) {
 
 test("the site's pages carry the policy that the manual states", () => {
   const [policy] = read("embedding.md").match(/^default-src .*/m);
-  for (const page of ["index.html", "embed.html", "lessons/index.html", "lessons/the-cap.html"]) {
+  for (const page of ["index.html", "lessons/index.html", "lessons/the-cap.html"]) {
     assert.ok(readFileSync(join(STATIC, page), "utf8").includes(`content="${policy}"`), page);
   }
+});
+
+test("the frame's script sets that policy, and names its origin for WebKit", async (t) => {
+  const [policy] = read("embedding.md").match(/^default-src .*/m);
+  const page = await openPage(t, `${site.url}embed.html`);
+  const content = await page.locator('head meta[http-equiv="Content-Security-Policy"]').getAttribute("content");
+  assert.equal(content, policy.replaceAll("'self'", `'self' ${new URL(site.url).origin}`));
 });
