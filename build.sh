@@ -74,7 +74,7 @@ lint_go() {
 run_tests() {
   case ${1:-} in
     "") ;;
-    --long) export ERGOLAB_LONG=1 ;;
+    --long) export ERGOLAB_LONG=1; need_long_test_tools ;;
     *) usage >&2; exit 2 ;;
   esac
   logs=$(mktemp -d)

@@ -82,6 +82,22 @@ need_chromium() {
   sudo apt-get install chromium, or brew install --cask chromium), then put it on PATH or set CHROMIUM to its path."
 }
 
+# The programs that only the long tests run.
+need_long_test_tools() {
+  local missing=()
+  have xppaut || missing+=(xppaut)
+  have "${FIREFOX:-firefox-esr}" || have firefox || missing+=(firefox-esr)
+  have "${WEBKIT_DRIVER:-WebKitWebDriver}" || missing+=(webkit2gtk-driver)
+  have xvfb-run || missing+=(xvfb xauth)
+  have "${NBCONVERT:-jupyter-nbconvert}" || missing+=(jupyter-nbconvert python3-ipykernel)
+  have qemu-x86_64 || missing+=(qemu-user)
+  have bochs || missing+=(bochs bochs-term vgabios)
+  have objdump || missing+=(binutils)
+  python3 -c 'import numpy, matplotlib' 2>/dev/null || missing+=(python3-numpy python3-matplotlib)
+  [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}" ||
+    fail "The long tests need more programs. Install what Debian calls: ${missing[*]}"
+}
+
 # The benchmark goes on without a peer that cannot be had, and says so.
 want_bench_peers() {
   local missing=()

@@ -34,6 +34,7 @@ try_npm() {
   mkdir "$1"
   cd "$1"
   echo '{ "type": "module" }' >package.json
+  case $2 in git+*) echo allow-git=root >>.npmrc ;; esac
   npm install --no-audit --no-fund --loglevel=error "$2" >/dev/null
   cat >main.ts <<END
 import { open } from "ergolab";
@@ -112,5 +113,13 @@ unzip -q package/ergolab-*-site.zip -d site
 agree "the unpacked site" "$(mean_in_browser site)"
 
 try_npm npm-tarball "$scratch"/package/ergolab-*.tgz
-try_npm npm-git "git+file://$checkout"
+
+# npm 12 is the first to refuse git URLs by default. It needs a newer Node.js than Ergolab does.
+node_package=node-$(node -p 'process.platform + "-" + process.arch')
+npm install --prefix npm12 --no-audit --no-fund --ignore-scripts --loglevel=error npm@12 "$node_package@24" >/dev/null
+PATH=$scratch/npm12/node_modules/$node_package/bin:$scratch/npm12/node_modules/.bin:$PATH
+case $(npm install --prefix refused "git+file://$checkout" 2>&1) in
+  *EALLOWGIT*) try_npm npm-git "git+file://$checkout" ;;
+  *) fail "npm $(npm --version) did not refuse a git URL, so docs/install.md is out of date." ;;
+esac
 say "Every way of installing works."
