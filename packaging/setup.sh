@@ -34,14 +34,24 @@ need_npm_packages() {
 
 # Sets $linter to the pinned golangci-lint.
 need_linter() {
+  local copy source
+  # Ours holds only the linters that were named when it was compiled.
+  [ ! .golangci.yml -nt .tools/golangci-lint ] || rm -f .tools/golangci-lint
   for linter in "$PWD/.tools/golangci-lint" golangci-lint; do
     case $("$linter" version 2>/dev/null) in *"version $linter_version "*) return ;; esac
   done
   linter=$PWD/.tools/golangci-lint
   say "Compiling golangci-lint $linter_version into .tools/"
-  # Most of it is linters that are never run, so only the analysis libraries are optimised.
-  GOBIN=$PWD/.tools GOGC=400 go install -ldflags='-s -w' -gcflags='github.com/...=-N -l -dwarf=false' \
-    "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$linter_version"
+  source=$(go mod download -json "github.com/golangci/golangci-lint/v2@v$linter_version" |
+    node -p 'JSON.parse(require("fs").readFileSync(0)).Dir')
+  copy=$(mktemp -d)
+  cp -R "$source/." "$copy"
+  chmod -R u+w "$copy"
+  node packaging/trim-linter.mjs "$copy"
+  # Only the analysis libraries run long enough to be worth optimising.
+  GOGC=400 go -C "$copy" build -buildvcs=false -o "$linter" -gcflags='github.com/...=-N -l -dwarf=false' \
+    -ldflags="-s -w -X main.version=$linter_version -X main.date=unknown" ./cmd/golangci-lint
+  rm -rf "$copy"
 }
 
 # Installs Debian packages, if that can be done without asking for a password.
@@ -59,7 +69,7 @@ apt_install() {
 
 find_chromium() {
   local candidate
-  for candidate in chromium chromium-browser google-chrome google-chrome-stable \
+  for candidate in chromium-headless-shell chromium chromium-browser google-chrome google-chrome-stable \
     "/Applications/Chromium.app/Contents/MacOS/Chromium" "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"; do
     have "$candidate" && CHROMIUM=$(command -v "$candidate") && return
   done
@@ -75,7 +85,8 @@ need_chromium() {
     return
   fi
   find_chromium && return
-  apt_install chromium fonts-dejavu-core && find_chromium && return
+  # The headless shell runs the tests in half the processor time, but not every distribution has it.
+  { apt_install chromium-headless-shell fonts-dejavu-core || apt_install chromium fonts-dejavu-core; } && find_chromium && return
   say "Fetching Playwright's Chromium"
   npx --no-install playwright-core install chromium >&2 && find_chromium && return
   fail "Chromium is missing and could not be installed. Install Chromium or Chrome (for instance with
