@@ -17,6 +17,12 @@ export function render(element: HTMLElement, latex: string, display: boolean): v
   } catch {
     element.textContent = latex;
   }
+  // Temml makes a row of each stretch between two breaks, and WebKit never wraps inside one <math>.
+  const whole = element.querySelector("math:not(.tml-display)");
+  const rows = [...(whole?.children ?? [])];
+  if (whole && rows.length > 1 && rows.every(({ localName }) => localName === "mrow")) {
+    whole.replaceWith(...rows.map((row) => whole.cloneNode().appendChild(row).parentNode as Node));
+  }
   // Browsers stretch brackets even round a subscript, which loosens the line.
   for (const bracket of element.querySelectorAll('mo[fence="true"]')) {
     if (!bracket.parentElement?.querySelector(TALL)) bracket.setAttribute("stretchy", "false");
