@@ -33,7 +33,7 @@ func machineCode(name string, extension x86.Extension) backEnd {
 var backEnds = []backEnd{
 	machineCode("avx512", x86.AVX512),
 	machineCode("avx2", x86.AVX2),
-	{"wazero", wazeroRefusal, func(p *Program) (Runner, error) { return Compile(p), nil }},
+	{"wazero", wazeroRefusal, wasmRunner},
 	{"evaluator", func() error { return nil }, func(p *Program) (Runner, error) { return Evaluator{p}, nil }},
 }
 
@@ -83,15 +83,5 @@ func BackEnd() (name, note string) {
 // NewRunner compiles the program for the back end in use.
 func NewRunner(p *Program) Runner {
 	b, _ := backEndInUse()
-	runner, err := b.compile(p)
-	if err != nil {
-		return failed{err}
-	}
-	return runner
+	return cached(p, b.compile)
 }
-
-// failed stands for a program that could not be loaded, on a system that had loaded code before.
-type failed struct{ error }
-
-// Run implements Runner.
-func (f failed) Run(*Task) (Result, error) { return Result{}, f.error }

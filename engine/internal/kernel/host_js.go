@@ -16,7 +16,7 @@ func NewRunner(p *Program) Runner {
 	if !pool().Truthy() {
 		return Evaluator{p}
 	}
-	return Compile(p)
+	return cached(p, wasmRunner)
 }
 
 // modules holds the latest modules on the JavaScript side, by key.

@@ -25,6 +25,8 @@ var wasmTarget = target{lanes: wasmgen.Lanes, rollAbove: 2500, partSize: partSiz
 // Compile turns a program into a WebAssembly module.
 func Compile(p *Program) *Kernel { return compileWasm(p, wasmTarget) }
 
+func wasmRunner(p *Program) (Runner, error) { return Compile(p), nil }
+
 func compileWasm(p *Program, t target) *Kernel {
 	module, l := lower(p, t)
 	k := &Kernel{Module: wasmgen.Encode(module), layout: l}
