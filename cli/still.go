@@ -54,5 +54,9 @@ func inWords(snapshot engine.Snapshot) string {
 			estimates = append(estimates, fmt.Sprintf("%s = %s (not reliable)", o.Name, rounded(o.Mean, 3)))
 		}
 	}
-	return fmt.Sprintf("Means after %s, with 95%% intervals: %s.", counted(snapshot.Steps, "step"), strings.Join(estimates, "; "))
+	covered := ""
+	if snapshot.Interval == "sampling" {
+		covered = " for the sampling error alone"
+	}
+	return fmt.Sprintf("Means after %s, with 95%% intervals%s: %s.", counted(snapshot.Steps, "step"), covered, strings.Join(estimates, "; "))
 }

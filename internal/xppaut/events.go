@@ -161,7 +161,10 @@ func (p printer) startingValue(s *symbol) (value term) {
 		value = *s.initial
 	case s.kind == wiener || s.kind == fixed && p.studySymbol(s, p.places[0], nil).drawn:
 		value = atom("0") // nothing has been drawn yet
-	case s.kind == fixed || s.kind == derived || s.kind == parameter && (s.changed || s.presetLater):
+	case s.kind == fixed:
+		p.note("early", "XPPAUT may not have evaluated "+quote(s.written)+" when t is 0, and then takes it to be 0. The translation takes its value at the start.")
+		value = p.print(s.statement.body)
+	case s.kind == derived || s.kind == parameter && (s.changed || s.presetLater):
 		value = p.print(s.statement.body)
 	case s.kind == parameter:
 		p.use(s)

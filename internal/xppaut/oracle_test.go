@@ -90,15 +90,36 @@ func TestStepsInXPPAUT(t *testing.T) {
 }
 
 func compareSteps(t *testing.T, text string) {
+	translation, _ := translate(t, text)
+	largest, typical := gaps(t, text, 1)
+	if !strings.Contains(translation.Text, "\nwhen ") {
+		t.Logf("the largest gap is %.1e", largest)
+		if !(largest < 1e-6) { // XPPAUT prints single precision
+			t.Fail()
+		}
+		return
+	}
+	// XPPAUT places a crossing within its step, and euler at the step's end. So the paths part by
+	// O(h) at each event, and at a moment between the two resets by much more.
+	_, finer := gaps(t, text, 32)
+	t.Logf("the typical gap is %.1e, and %.1e with steps 32 times smaller", typical, finer)
+	if !(finer < typical/10 && finer < 0.01) {
+		t.Fail()
+	}
+}
+
+// gaps compares 20 rows, each relative to its column's largest value, over 4,000 of the file's steps, each
+// cut into parts. It returns the largest gap, and the largest of the columns' medians.
+func gaps(t *testing.T, text string, parts int) (largest, typical float64) {
 	const rows, stride = 20, 200
 	translation, model := translate(t, text)
 	h, _ := strconv.ParseFloat(regexp.MustCompile(`h = (\S+)`).FindStringSubmatch(translation.Notes[len(translation.Notes)-1])[1], 64)
-	h = min(h, 0.05) // a file for a stiff method has a dt that Euler's cannot take
+	h = min(h, 0.05) / float64(parts) // a file for a stiff method has a dt that Euler's cannot take
 	silent := replace(text, `(?im)^w\w* +(\w)`, "par $1", `(?i)normal\(([^,]*),`, "normal($1,0*", `(?m)^\{.*`, strings.Repeat("{0} ", 9))
-	want := runXPPAUT(t, silent, fmt.Sprintf("meth=euler,nout=1,njmp=1,dt=%v,total=%v", h, h*(rows*stride+1)))
+	want := runXPPAUT(t, silent, fmt.Sprintf("meth=euler,nout=%d,njmp=%[1]d,dt=%v,total=%v", parts, h, h*float64(parts)*(rows*stride+1)))
 	lab, err := engine.Open(t.Context(), engine.Experiment{
 		Model:  replace(translation.Text, `\bxi_\w+(\[[^]]*\])?`, "0", `(?m)^at rate .*:`, "at rate 0:"),
-		Scheme: "euler", H: h, Steps: rows * stride, Chains: 1, Estimator: "ensemble",
+		Scheme: "euler", H: h, Steps: int64(rows * stride * parts), Chains: 1, Estimator: "ensemble",
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -111,9 +132,9 @@ func compareSteps(t *testing.T, text string) {
 			scale[i] = max(scale[i], math.Abs(v), 1e-12)
 		}
 	}
-	worst := 0.0
+	byColumn := map[string][]float64{}
 	for row := stride; row <= rows*stride; row += stride {
-		snapshot, err := lab.Step(t.Context(), stride)
+		snapshot, err := lab.Step(t.Context(), int64(stride*parts))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -134,13 +155,17 @@ func compareSteps(t *testing.T, text string) {
 			if !found && strings.HasPrefix(column, "aux ") {
 				continue // it is a clock or white noise
 			}
-			gap := math.Abs(float64(got)-want[row][i+1]) / scale[i+1]
-			if worst = max(worst, gap); !found || !(gap < 1e-6) {
-				t.Fatalf("after %d steps %s is %v, and %v in XPPAUT", row, column, got, want[row][i+1])
+			if !found {
+				t.Fatalf("the translation has no %s", column)
 			}
+			byColumn[column] = append(byColumn[column], math.Abs(float64(got)-want[row][i+1])/scale[i+1])
 		}
 	}
-	t.Logf("%d columns, %d steps: the largest gap is %.1e of a column's range", len(columns), rows*stride, worst)
+	for _, all := range byColumn {
+		slices.Sort(all)
+		largest, typical = max(largest, slices.Max(all)), max(typical, all[rows/2])
+	}
+	return largest, typical
 }
 
 // columnsOf names XPPAUT's columns after t, independently of the reader under test.

@@ -36,8 +36,6 @@ func (i index) at(j int) int { return i.scale*j + i.offset }
 // comparisons are as tight as powers.
 var ranks = [][]string{{"+", "-", "|"}, {"*", "/", "&"}, {"**", "^", "<=", ">=", "==", "!=", "<", ">"}}
 
-const powerRank = 2
-
 func (n *node) isComparison() bool { return n.kind == binaryNode && strings.ContainsAny(n.text, "<>=") }
 
 // isCall reports whether n calls the function with that lower-case name.
@@ -110,7 +108,7 @@ func (p *parser) operand(rank int) *node {
 	if rank == 0 {
 		return p.binary(1)
 	}
-	op := ""
+	var op string
 	switch name, _ := cutName(strings.TrimSpace(p.rest)); {
 	case p.accept("-"):
 		op = "-"

@@ -152,7 +152,7 @@ func (p printer) drawn(n *node, which int) term {
 func (p printer) whiteNoise(n *node, divisor string) term {
 	at := p.places[0]
 	if p.step == "" {
-		p.translator.step = p.names.fresh("xpp_step")
+		p.step = p.names.fresh("xpp_step")
 	}
 	if at.statement.labels == nil {
 		at.statement.labels = map[*node]string{}

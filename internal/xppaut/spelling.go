@@ -9,9 +9,10 @@ import (
 // speller gives each of XPPAUT's names one spelling: that of its declaration, unless our language
 // reserves it or would take it for another name.
 type speller struct {
-	given   map[string]string // by lower-case name
-	taken   map[string]bool   // by sameness
-	renamed []string
+	given    map[string]string // by lower-case name
+	taken    map[string]bool   // by sameness
+	suffixes map[string]int    // how many have been tried, by sameness
+	renamed  []string
 }
 
 // reserved holds our language's own words, and the functions that a translation may call.
@@ -25,7 +26,7 @@ var keywords = strings.Fields(`hamiltonian friction noise lyapunov cap observe e
 // sameness maps all the spellings that our language takes for one name, such as a1 and a_1, or
 // phi and varphi, to one string. It errs towards equality.
 func sameness(name string) string {
-	return strings.NewReplacer("_", "", "var", "").Replace(name)
+	return strings.ReplaceAll(strings.ReplaceAll(name, "_", ""), "var", "")
 }
 
 // of returns the spelling of a name.
@@ -78,12 +79,13 @@ func (s *speller) fresh(wish string) string {
 		plain = "u" + plain
 	}
 	if s.taken == nil {
-		s.taken = map[string]bool{}
+		s.taken, s.suffixes = map[string]bool{}, map[string]int{}
 	}
 	name := plain
 	// A final _t would mark time, as in X_t.
-	for n := 0; s.taken[sameness(name)] || slices.Contains(reserved, strings.ToLower(name)) || strings.HasSuffix(name, "_t"); n++ {
-		name = plain + "_" + letters(n)
+	for s.taken[sameness(name)] || slices.Contains(reserved, strings.ToLower(name)) || strings.HasSuffix(name, "_t") {
+		name = plain + "_" + letters(s.suffixes[sameness(plain)])
+		s.suffixes[sameness(plain)]++
 	}
 	s.taken[sameness(name)] = true
 	return name

@@ -144,7 +144,7 @@ func (t *translator) writeStart(s *statement) []string {
 func (t *translator) writeAux(s *statement) (lines []string) {
 	for _, j := range s.block.indices() {
 		p := printer{translator: t, places: []place{{statement: s, j: j}}}
-		why := ""
+		var why string
 		switch f := t.study(s.body, p.places[0], nil); {
 		case f.noisy():
 			why = "it holds white noise, which has no value at an instant"

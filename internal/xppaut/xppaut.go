@@ -1,12 +1,12 @@
 // Package xppaut translates an XPPAUT .ode file to model text, and knows nothing of what
 // happens to the text afterwards. docs/xppaut.md lists what is read and what is refused.
-
+//
 // The lines are read into statements, and each name is entered in a table, with every member
 // of an array on its own, since to XPPAUT x[j] is only a way to spell x0, x1 and so on. The
 // equations, events and observables are then written, and they draw in the definitions that
 // they use. A line of an array stays one line wherever its names run through whole families,
 // and is written out member by member elsewhere. What no statement needs stays as a comment.
-
+//
 // The package is part of the browser's core, so it does without regexp.
 package xppaut
 

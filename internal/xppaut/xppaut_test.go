@@ -110,6 +110,7 @@ func TestCalculusAndNotes(t *testing.T) {
 		{"x'=a\npar a=1/2", "ito", "Line 2: XPPAUT reads only a number here, so `1/2` is 1."},
 		{"x'=a\npar a=5.0[2,10]", "ito", "reads `5.0[2,10]` as 5.02"},
 		{"x'=a\na=b\nb=x", "ito", "Line 2: `b` is used before it is defined"},
+		{"x'=1\nf=x+1\ny'=0\nglobal 0 t {y=f}", "ito", "Line 4: XPPAUT may not have evaluated `f`"},
 		{"x'=1\nhello world", "ito", "Line 2: XPPAUT ignores this line"},
 	} {
 		translation, model := translate(t, c.text)
@@ -119,6 +120,18 @@ func TestCalculusAndNotes(t *testing.T) {
 	}
 	if translation, _ := translate(t, "w w\nx'=a*x+(1+a)*w\npar a=0"); strings.Contains(translation.Text, "switched off") {
 		t.Errorf("noise that is on is called off:\n%s", translation.Text)
+	}
+}
+
+func TestFold(t *testing.T) {
+	translation, _ := translate(t, "x'=1\ny'=-1\ninit y=.5\n@ fold=X,fold=y,tor_per=2")
+	lab, err := engine.Open(t.Context(), engine.Experiment{Model: translation.Text, Scheme: "euler", H: 0.25, Steps: 21, Chains: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer lab.Close()
+	if _, err := lab.Run(t.Context(), nil); err != nil || lab.Plots().State[0] != 1.25 || lab.Plots().State[1] != 1.25 {
+		t.Errorf("at t = 5.25 the state is %v (%v)", lab.Plots().State, err)
 	}
 }
 

@@ -100,6 +100,13 @@ test("the dialog's three forms run, with the command line's bits and markup kept
     assert.match(await still.locator("figcaption").innerText(), /^Means after 2,000 steps.*: p = 0\.\d+/);
     assert.ok((await still.getByRole("img").boundingBox()).height > 150, "the picture is missing");
   }
+  const pages = { "index.html": saved.text };
+  const blocked = await openPage(
+    t,
+    (await serve({ pages, headers: { "Content-Security-Policy": "worker-src 'none'" } })).url,
+  );
+  await waitForState(blocked, "error");
+  await blocked.getByRole("img", { name: "A plot of the result" }).waitFor();
 });
 
 test("a sandboxed iframe with no storage runs, from a server with no CORS header", async (t) => {

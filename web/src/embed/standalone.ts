@@ -8,4 +8,8 @@ Reflect.set(globalThis, STANDALONE, runtime);
 defineElement(async () => runtime);
 
 const exported = document.querySelector<HTMLElementTagNameMap["ergo-lab"]>("html[data-ergolab-export] ergo-lab");
-if (exported) hostPage(exported);
+if (exported) {
+  hostPage(exported);
+  // Once the lab has run, a failure is the experiment's, and the picture has no part to play.
+  exported.addEventListener("ergolab-snapshot", () => document.querySelector(".still")?.remove(), { once: true });
+}

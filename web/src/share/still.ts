@@ -36,12 +36,13 @@ function pictureOf(lab: Element): string {
 }
 
 /** cli/still.go words them alike. */
-function inWords({ observables, steps }: Snapshot): string {
+function inWords({ observables, steps, interval }: Snapshot): string {
   const rounded = (value: number, digits: number) => Number(value.toPrecision(digits));
   const estimates = observables.slice(0, SHOWN).map(({ name, mean, low, high, reliable }) => {
     if (mean === null) return `${name} has no estimate`;
     if (!reliable || low === null || high === null) return `${name} = ${rounded(mean, 3)} (not reliable)`;
     return `${name} = ${rounded(mean, 5)} ± ${rounded((high - low) / 2, 2)}`;
   });
-  return `Means after ${steps.toLocaleString("en-GB")} steps, with 95% intervals: ${estimates.join("; ")}.`;
+  const covered = interval === "sampling" ? " for the sampling error alone" : "";
+  return `Means after ${steps.toLocaleString("en-GB")} steps, with 95% intervals${covered}: ${estimates.join("; ")}.`;
 }
