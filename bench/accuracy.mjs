@@ -44,7 +44,7 @@ async function bestOfHeun(gsl, goal, scale) {
     const experiment = { h, steps: Math.ceil((HEUN_BURN + time) / h), chains: SEEDS, seed };
     return { ...experiment, ...errorsOf(await gsl.run("heun", experiment), SEEDS) };
   };
-  const [trial, plans] = [2000 * scale, []];
+  const [trial, plans] = [1000 * scale, []];
   for (const h of [0.005, 0.0075, 0.01, 0.0125, 0.015, 0.0175, 0.02]) {
     const { bias, variance } = await measured(h, trial, 1);
     if (Math.abs(bias) < goal) plans.push({ h, time: (variance * trial) / (goal ** 2 - bias ** 2) });
@@ -60,7 +60,7 @@ async function bestOfHeun(gsl, goal, scale) {
 /** The loosest of a few tolerances at which auto reaches the goal. */
 async function bestOfAuto(chromium, goal, scale) {
   const seeds = Math.ceil(SEEDS * scale);
-  for (const share of [3, 2.5, 2, 1.5, 1]) {
+  for (const share of [2.5, 2, 1.5, 1]) {
     const tolerance = Number(((share * goal) / LORENZ_TRUTH).toPrecision(2));
     const experiment = { model: "lorenz", scheme: "auto", tolerance };
     let squares = 0;
@@ -81,7 +81,7 @@ export async function accuracy({ contenders: { chromium, cold, gsl }, repeats, s
 
   const sample = { ...WORKLOADS.lorenz.experiment, gamma0: paper.gamma0, chains: 1, steps: Math.round(2e6 * scale) };
   // Where auto stops depends on the seed, so it needs more rounds than the other measures.
-  const [warmRuns, coldRuns, paperRuns, ...heunRuns] = await interleave(5 * repeats, [
+  const [warmRuns, coldRuns, paperRuns, ...heunRuns] = await interleave(3 * repeats, [
     (seed) => chromium.run("lorenz", { ...auto.experiment, seed }),
     (seed) => cold.run("lorenz", { ...auto.experiment, seed }),
     (seed) => gsl.run("lorenz", { ...sample, seed }),

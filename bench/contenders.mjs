@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { inChromium, inFreshPage, onCommandLine } from "./ours.mjs";
+import { backEnd, inChromium, inFreshPage, onCommandLine } from "./ours.mjs";
 
 const source = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
 const tool = (program, words, options) =>
@@ -82,7 +82,7 @@ export const OURS = {
   },
   cli: {
     title: "Ergolab on the command line",
-    start: () => ({ run: (_, experiment) => onCommandLine(experiment), close() {} }),
+    start: async () => ({ version: await backEnd(), run: (_, experiment) => onCommandLine(experiment), close() {} }),
   },
 };
 

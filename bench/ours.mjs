@@ -9,6 +9,11 @@ import { outcome, peakMemory } from "./measure.mjs";
 
 const BINARY = process.env.ERGOLAB ?? join(ROOT, "dist", process.platform === "win32" ? "ergolab.exe" : "ergolab");
 
+/** What `ergolab --version` says takes the steps. */
+export async function backEnd() {
+  return (await promisify(execFile)(BINARY, ["--version"])).stdout.match(/^back end: (.*)$/m)?.[1];
+}
+
 /** Serves the built site on loopback, and starts Chromium. Files may be added to `pages`. */
 export async function openSite() {
   for (const built of [BINARY, join(STATIC, "build", "ergolab.js")]) {
@@ -75,7 +80,8 @@ export async function inFreshPage(site, experiment) {
 export async function onCommandLine(experiment) {
   const began = performance.now();
   const { model, ...settings } = { workers: 1, ...experiment };
-  const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(value)]);
+  const text = (value) => (typeof value === "object" ? Object.entries(value).map((pair) => pair.join("=")) : value);
+  const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(text(value))]);
   const running = promisify(execFile)(BINARY, ["run", model, ...flags, "--json"], { maxBuffer: 1 << 26 });
   let memory = Number.NaN;
   const watch = setInterval(() => {

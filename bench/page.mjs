@@ -58,11 +58,10 @@ export async function edit({ site, repeats }) {
 
 const TRACED_SECONDS = 5;
 
-export async function drawing({ site }) {
-  const page = await site.open("#model=lorenz&steps=1e11&view.speed=max");
-  await page.locator('html[data-state="running"]').waitFor();
-  await page.waitForTimeout(1000);
+/** The row for the longest task of a page's main thread while `act` starts something, and for a while after. */
+async function longestTask(site, page, what, most, act) {
   await site.browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+  await act?.();
   await page.waitForTimeout(1000 * TRACED_SECONDS);
   const { traceEvents } = JSON.parse(await site.browser.stopTracing());
   await page.close();
@@ -71,6 +70,23 @@ export async function drawing({ site }) {
   const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
   if (tasks.length === 0) throw new Error("Chromium's trace holds no main-thread task.");
   const longest = tasks.reduce((most, { dur }) => Math.max(most, dur / 1000), 0);
-  const measure = `the longest main-thread task in ${TRACED_SECONDS} s of Lorenz flat out`;
-  return [row({ measure, ours: `${figure(tasks.length)} tasks`, value: longest, unit: " ms", most: 35 })];
+  const measure = `the longest main-thread task in ${TRACED_SECONDS} s of ${what}`;
+  return [row({ measure, ours: `${figure(tasks.length)} tasks`, value: longest, unit: " ms", most })];
+}
+
+export async function drawing({ site }) {
+  const page = await site.open("#model=lorenz&steps=1e11&view.speed=max");
+  await page.locator('html[data-state="running"]').waitFor();
+  await page.waitForTimeout(1000);
+  return longestTask(site, page, "Lorenz flat out", 35);
+}
+
+export async function particles({ site }) {
+  const view = "view.tab=dynamics&view.focus=cloud&view.cloud-size=10000&view.cloud-frame=0";
+  const page = await site.open(`#model=van-der-pol&steps=1000&${view}`);
+  const card = page.locator('[data-plot="cloud"]');
+  await card.getByRole("slider", { name: "Time" }).waitFor();
+  await page.locator('[data-plot="cloud"]:not([aria-busy])').waitFor(); // the densities have come too
+  const play = () => card.getByRole("button", { name: "Time: play" }).click();
+  return longestTask(site, page, "10,000 particles moving", 50, play);
 }

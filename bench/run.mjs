@@ -7,7 +7,7 @@ import { accuracy } from "./accuracy.mjs";
 import { OURS, PEERS } from "./contenders.mjs";
 import { say } from "./measure.mjs";
 import { openSite } from "./ours.mjs";
-import { drawing, edit } from "./page.mjs";
+import { drawing, edit, particles } from "./page.mjs";
 import { race } from "./race.mjs";
 import { report, writeToManual } from "./report.mjs";
 import { dimension, forced, memory, oneChain, sweep, twoWorkers } from "./scaling.mjs";
@@ -23,6 +23,7 @@ const MEASURES = {
   memory,
   edit,
   drawing,
+  particles,
 };
 
 const USAGE = `Usage: ./build.sh bench [--workloads LIST] [--measures LIST] [--peers LIST] [--repeats N] [--scale X] [--write]

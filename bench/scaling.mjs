@@ -1,5 +1,7 @@
 // How the cost changes with the chains, the workers, the dimension, the length of a run and a sweep.
 // Each measure returns rows of the table.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { cost, figure, interleave, median, milliseconds, nanoseconds, peakMemory, row, scaled } from "./measure.mjs";
 import { inChromium, onCommandLine } from "./ours.mjs";
 import { WORKLOADS } from "./workloads.mjs";
@@ -39,10 +41,18 @@ export async function twoWorkers(bench) {
 }
 
 export async function dimension(bench) {
-  const ring = (N) => [bench.contenders.chromium, { ...WORKLOADS["lorenz-96"].experiment, set: { N }, steps: 1e7 / N }];
-  const [small, large] = await costs(bench, "lorenz-96", [ring(100), ring(1000)]);
-  const [measure, against] = ["Chromium, Lorenz-96 at d = 1,000: time", `d = 100 ${nanoseconds(small)}`];
-  return [row({ measure, ours: nanoseconds(large), against, value: large / small, most: 12 })];
+  const { chromium, cli } = bench.contenders;
+  const rows = [];
+  for (const [what, contender, experiment, work] of [
+    ["Chromium, Lorenz-96", chromium, WORKLOADS["lorenz-96"].experiment, 5e6],
+    ["command line, Lorenz-96 by `auto`", cli, { model: "lorenz-96", scheme: "auto", chains: 8 }, 3e6],
+  ]) {
+    const ring = (N) => [contender, { ...experiment, set: { N }, steps: work / N }];
+    const [small, large] = await costs(bench, "lorenz-96", [ring(100), ring(1000)]);
+    const [measure, against] = [`${what} at d = 1,000: time`, `d = 100 ${nanoseconds(small)}`];
+    rows.push(row({ measure, ours: nanoseconds(large), against, value: large / small, most: 12 }));
+  }
+  return rows;
 }
 
 /** Large angles take another way through sin, from 2¹⁸ on. */
@@ -114,15 +124,21 @@ async function tabMemory(site, experiment) {
   return memory;
 }
 
-export async function memory({ site, scale }) {
+const REACTIONS = "0 -> P at rate 10\nP -> 0 with constant 0.1\n2 P <-> D with constants 0.01, 0.5\nobserve P\n";
+
+export async function memory({ site, scale, scratch }) {
+  const reactions = join(scratch, "reactions.sde");
+  writeFileSync(reactions, REACTIONS);
+  const ofProcess = async (experiment) => (await onCommandLine(experiment)).memory;
   const rows = [];
-  for (const [place, peak] of [
-    ["Chromium", (experiment) => tabMemory(site, experiment)],
-    ["command line", async (experiment) => (await onCommandLine(experiment)).memory],
+  for (const [what, peak, experiment] of [
+    ["Chromium, Lorenz", (experiment) => tabMemory(site, experiment), { ...LORENZ, steps: 3e6 }],
+    ["command line, Lorenz by `auto`", ofProcess, { model: "lorenz", scheme: "auto", steps: 5e5 }],
+    ["command line, four reactions", ofProcess, { model: reactions, steps: 3e5 }],
   ]) {
-    const short = await peak(scaled({ ...LORENZ, steps: 5e6 }, scale));
-    const long = await peak(scaled({ ...LORENZ, steps: 5e7 }, scale));
-    const [measure, against] = [`${place}, Lorenz at 10× the steps: peak memory`, `${figure(short)} MB`];
+    const short = await peak(scaled(experiment, scale));
+    const long = await peak(scaled({ ...experiment, steps: 10 * experiment.steps }, scale));
+    const [measure, against] = [`${what} at 10× the steps: peak memory`, `${figure(short)} MB`];
     if (long / short) rows.push(row({ measure, ours: `${figure(long)} MB`, against, value: long / short, most: 1.15 }));
   }
   return rows;
