@@ -43,11 +43,12 @@ export async function twoWorkers(bench) {
 export async function dimension(bench) {
   const { chromium, cli } = bench.contenders;
   const rows = [];
-  for (const [what, contender, experiment, work] of [
-    ["Chromium, Lorenz-96", chromium, WORKLOADS["lorenz-96"].experiment, 5e6],
-    ["command line, Lorenz-96 by `auto`", cli, { model: "lorenz-96", scheme: "auto", chains: 8 }, 3e6],
+  for (const [what, contender, experiment, steps] of [
+    ["Chromium, Lorenz-96", chromium, WORKLOADS["lorenz-96"].experiment, (N) => 5e6 / N],
+    // Its time includes the pilot, so both sizes take the same steps.
+    ["command line, Lorenz-96 by `auto`", cli, { model: "lorenz-96", scheme: "auto", chains: 8 }, () => 5000],
   ]) {
-    const ring = (N) => [contender, { ...experiment, set: { N }, steps: work / N }];
+    const ring = (N) => [contender, { ...experiment, set: { N }, steps: steps(N) }];
     const [small, large] = await costs(bench, "lorenz-96", [ring(100), ring(1000)]);
     const [measure, against] = [`${what} at d = 1,000: time`, `d = 100 ${nanoseconds(small)}`];
     rows.push(row({ measure, ours: nanoseconds(large), against, value: large / small, most: 12 }));
