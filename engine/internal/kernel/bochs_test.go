@@ -3,6 +3,7 @@
 package kernel
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"os"
@@ -35,7 +36,8 @@ type emulated struct {
 }
 
 func (e emulated) Run(start *byte) {
-	memory := e.buffer.memory[-address(e.buffer.memory)%cacheLine:]
+	memory := view[byte](e.buffer.words)
+	memory = memory[-address(memory)%cacheLine:]
 	e.Lock()
 	code := e.ram.align(cacheLine)
 	e.ram = append(e.ram, e.text...)
@@ -94,7 +96,7 @@ func TestAVX512AgreesUnderBochs(t *testing.T) {
 	if _, err := exec.LookPath("bochs"); err != nil || !long {
 		t.Skip("needs ERGOLAB_LONG, and Bochs: apt install bochs bochs-term vgabios binutils")
 	}
-	const randomPrograms = 200
+	randomPrograms := int(cmp.Or(*programs, 200))
 	got := make([]Result, randomPrograms+len(expr.Functions()))
 	want := make([]Result, len(got))
 	g := &guest{ram: make(image, listAt+16*(len(got)+1)), finished: make(chan struct{})}

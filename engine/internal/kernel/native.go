@@ -47,27 +47,24 @@ func (k *native) Run(task *Task) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	if task.Buffer != nil && len(j.image) != len(buffer.image) {
+		buffer.words = nil // the marks of the last task would be overwritten by others than themselves
+	}
 	records := task.Records.Values
-	if within(records, buffer.memory) { // what an earlier task kept
+	buffer.image, buffer.words = j.image, grown(buffer.words, len(records)+(cacheLine+k.frames+j.size())/8)
+	final, memory := buffer.words[:len(records)], view[byte](buffer.words[len(records):])
+	if overlap(view[byte](records), memory) { // they are what an earlier task kept
 		records = slices.Clone(records)
 	}
-	if task.Buffer != nil && len(j.image) != len(buffer.image) {
-		buffer.memory = nil // the marks of the last task would be overwritten by others than themselves
-	}
-	buffer.image, buffer.memory = j.image, grown(buffer.memory, cacheLine+k.frames+j.size())
-	memory := buffer.memory[-address(buffer.memory)%cacheLine:][k.frames:]
+	memory = memory[-address(memory)%cacheLine:][k.frames:]
 	groups, output := view[pair](memory[copy(memory, j.image):][:j.recordsLength]), memory[j.outputAt:][:j.outputLength]
 	k.gather(groups, view[pair](records))
 	clear(memory[j.countsAt:][:j.countsLength])
 
 	k.code.Run(&memory[0])
 
-	var final []float64
 	if task.Buffer == nil {
-		final, output = make([]float64, len(records)), slices.Clone(output)
-	} else {
-		buffer.words = grown(buffer.words, len(records))
-		final = buffer.words
+		final, output = make([]float64, len(final)), slices.Clone(output)
 	}
 	k.scatter(view[pair](final), groups)
 	return j.result(task, final, view[float64](output)), nil
@@ -105,10 +102,10 @@ func (t *Task) inOrder() bool {
 	return end-start < 1<<30
 }
 
-func address[T any](s []T) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(s))) }
+func address(s []byte) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(s))) }
 
-func within(values []float64, memory []byte) bool {
-	return address(values)-address(memory) < uintptr(cap(memory))
+func overlap(a, b []byte) bool {
+	return address(a)-address(b) < uintptr(len(b)) || address(b)-address(a) < uintptr(len(a))
 }
 
 // pair is one variable of two chains.

@@ -175,9 +175,8 @@ type Task struct {
 
 // Buffer is memory that one task after another can use. It grows to fit.
 type Buffer struct {
-	image  image
-	words  []float64
-	memory []byte // of machine code
+	image image
+	words []float64
 }
 
 // Result is what a task yields.
