@@ -31,6 +31,9 @@ func TestCases(t *testing.T) {
 				}
 				return
 			}
+			if observable != "" && name != "far-start" && name != "membrane" {
+				long(t)
+			}
 			if _, done := results[name]; !done {
 				results[name] = runToEnd(t, Experiment{Model: string(text)})
 			}

@@ -3,12 +3,20 @@ package engine
 import (
 	"encoding/json"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 )
 
 const ou = "dx = -x dt + sqrt(2) dW\nobserve m = x^2"
+
+func long(t *testing.T) {
+	t.Helper()
+	if os.Getenv("ERGOLAB_LONG") == "" {
+		t.Skip("needs ERGOLAB_LONG")
+	}
+}
 
 func mustOpen(t *testing.T, e Experiment) *Lab {
 	t.Helper()

@@ -5,35 +5,25 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/question"
+	"ergolab/engine/internal/question/lyapunov"
+	"ergolab/engine/internal/question/passage"
+	"ergolab/engine/internal/question/rate"
+	"ergolab/engine/internal/question/spectral"
+	"ergolab/engine/internal/question/transient"
 	"ergolab/engine/internal/recipe"
 	"ergolab/engine/internal/recipe/auto1"
-	"ergolab/engine/internal/recipe/events"
+	"ergolab/engine/internal/recipe/auto2"
 	"ergolab/engine/internal/recipe/named"
-	"ergolab/internal/settings"
 )
 
 // recipes lists what the setting "scheme" can choose.
-var recipes = slices.Concat([]*recipe.Recipe{newest, auto1.Recipe}, named.Recipes())
-
-var newest = func() *recipe.Recipe {
-	r := *auto1.Recipe
-	r.Name, r.Title = "auto", "Automatic"
-	r.Check = func(s *recipe.Setup, c *settings.Complaints) {
-		auto1.Recipe.Check(s, c)
-		events.Check(s, c)
-	}
-	r.Plan = func(ctx context.Context, s *recipe.Setup) (*recipe.Plan, error) {
-		if s.Model.HasEvents() {
-			return events.Plan(ctx, s)
-		}
-		return auto1.Recipe.Plan(ctx, s)
-	}
-	return &r
-}()
+var recipes = slices.Concat([]*recipe.Recipe{auto2.Recipe, auto1.Recipe}, named.Recipes())
 
 // otherQuestions lists what can be asked besides the means along the plan's own chains. Each
 // opens the questions of its kind that the plan holds, which may be none.
-var otherQuestions = []func(context.Context, *recipe.Plan) ([]question.Question, error){}
+var otherQuestions = []func(context.Context, *recipe.Plan) ([]question.Question, error){
+	passage.Opener(nil), transient.Open, rate.Open, spectral.Open, lyapunov.Open,
+}
 
 func resolve(e Experiment) (*recipe.Setup, error) { return recipe.Resolve(e, recipes, loadModel) }
 

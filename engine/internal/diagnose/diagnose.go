@@ -25,6 +25,8 @@ import (
 type Cause struct {
 	Code, Message string
 	Line          int
+	// Append is a line that would mend the model, if one is known.
+	Append string
 	// Diverged is true if the chain went to infinity. Fatal is true if the model itself has
 	// stopped making sense, so that there is no use in going on.
 	Diverged, Fatal bool
@@ -257,7 +259,7 @@ func (rp *replay) undefined(f fault) (Cause, bool) {
 			place = fmt.Sprintf(" on line %d", cause.Line)
 		}
 		if states = expr.Vars(origin); len(states) == 1 {
-			remedy = rp.remedy(origin, states[0])
+			remedy, cause.Append = rp.remedy(origin, states[0])
 		} else if len(states) == 0 {
 			remedy = "Change the parameters that it depends on."
 		}
@@ -267,17 +269,20 @@ func (rp *replay) undefined(f fault) (Cause, bool) {
 }
 
 // remedy suggests how to keep one state in an operation's domain.
-func (rp *replay) remedy(operation *expr.Node, state int) string {
+func (rp *replay) remedy(operation *expr.Node, state int) (remedy, line string) {
 	name := rp.Model.States[state].Name
 	at := rp.point()
 	if rp.step == 1 && !numeric.Finite(expr.Eval(operation, at)) {
-		return fmt.Sprintf("Start %s where the model is defined, with a line such as `%[1]s(0) = 1`; if it must not go below zero, add `positive %[1]s`.", name)
+		return fmt.Sprintf("Start %s where the model is defined, with a line such as `%[1]s(0) = 1`; if it must not go below zero, add `positive %[1]s`.", name), ""
 	}
 	at.Vars[state] = max(at.Vars[state], 0)
 	defined := numeric.Finite(expr.Eval(operation, at))
 	at.Vars[state] = 0
 	if defined && numeric.Finite(expr.Eval(operation, at)) && !rp.Model.States[state].Positive {
-		return fmt.Sprintf("If %s should not go below zero, add the line `positive %[1]s`.", name)
+		return fmt.Sprintf("If %s should not go below zero, add the line `positive %[1]s`.", name), "positive " + name
 	}
-	return fmt.Sprintf("Keep %s where the model is defined, with walls such as `reflect %[1]s in [a, b]`.", name)
+	if operation.Op == expr.Sqrt { // a wall where the noise vanishes would push the state, and bias it
+		return "If the noise is meant to vanish there, write max(…, 0) under the root.", ""
+	}
+	return fmt.Sprintf("Keep %s where the model is defined, with walls such as `reflect %[1]s in [a, b]`.", name), ""
 }

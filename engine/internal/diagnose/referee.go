@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
@@ -58,12 +60,24 @@ func (rp *replay) referee(ctx context.Context, lostAt float64) (Cause, error) {
 		return cause, err
 	}
 	reached, end, step := from, t, knobs.Gamma0
+	field, outward := pilot.NewField(m), 0
 	for _, r := range rows {
 		if !m.Lost(r, 0) {
 			reached, end, step = size(m.State(r, 0)), *r.At(0, m.Layout.Time), *r.At(0, m.Layout.Taken)
+			if field.At.Time = end; reached > from {
+				outward += int(math.Copysign(1, growthRate(field, m.State(r, 0))))
+			}
 		}
 	}
 	switch escaped, lost := reached > refereeGrowth*from, m.Lost(g.Records, 0); {
+	case rp.pastEdge(field, x):
+		cause.Code, cause.Message = "scheme-exploded", fmt.Sprintf(
+			"The scheme is at fault, not the solution: chain %d stepped past an edge at which the noise vanishes, where the solution never goes, "+
+				"and was lost at t = %.3g. %s", rp.chain, lostAt, rp.advice())
+	case escaped && outward < 0 && !rp.Model.HasEvents():
+		cause.Code, cause.Message = "excursion", fmt.Sprintf(
+			"Chain %d passed %g at t = %.3g. Out there paths tend to shrink, so this was a rare excursion or too long a step, and no sign that the model has no law. %s",
+			rp.chain, scheme.Infinite, lostAt, rp.advice())
 	case (escaped || lost && reached > 2*from) && step < 1e-7*end:
 		cause.Code, cause.Message = "blow-up", fmt.Sprintf(
 			"The solution itself appears to blow up, at about t = %.3g in chain %d: however small the steps, it reaches infinity. "+
@@ -79,6 +93,42 @@ func (rp *replay) referee(ctx context.Context, lostAt float64) (Cause, error) {
 			rp.chain, rp.step, lostAt, rp.advice())
 	}
 	return cause, nil
+}
+
+// growthRate returns the drift of log|x|.
+func growthRate(f *pilot.Field, x []float64) float64 {
+	length, unit := numeric.Norm(x), slices.Clone(x)
+	numeric.Scale(1/length, unit)
+	rate := numeric.Dot(unit, f.Drift(x)) / length
+	for source := range min(f.Model.Noises, 64) {
+		u := make([]float64, f.Model.Noises)
+		u[source] = 1 / length
+		kick := f.Kick(x, u)
+		rate += float64(numeric.Dot(kick, kick)/2) - numeric.Square(numeric.Dot(unit, kick))
+	}
+	return rate
+}
+
+// pastEdge reports whether a state has no noise at x, though it has at its start, and the drift
+// where the noise ends points back. Only a step of finite length can have got there.
+func (rp *replay) pastEdge(f *pilot.Field, x []float64) bool {
+	origin := rp.plan.Origin
+	there, here := f.Variances(x), f.Variances(origin)
+	for i := range x {
+		if there[i] != 0 || !(here[i] > 0) {
+			continue
+		}
+		y, inside, outside := slices.Clone(origin), origin[i], x[i]
+		for range 400 { // enough to come back from Infinite
+			if y[i] = (inside + outside) / 2; f.Variances(y)[i] > 0 {
+				inside = y[i]
+			} else {
+				outside = y[i]
+			}
+		}
+		return f.Drift(y)[i]*(origin[i]-x[i]) >= 0
+	}
+	return false
 }
 
 func (rp *replay) advice() string {

@@ -73,7 +73,7 @@ func (p *Pilot) measure(o Batch) (steady bool) {
 }
 
 func (p *Pilot) heunStep(rows []kernel.Records, chains int, within []float64) float64 {
-	return p.Rates(rows, chains, within, nil).HeunStep()
+	return p.Rates(rows, chains, within).HeunStep()
 }
 
 // Rates is how fast a model acts.
@@ -99,9 +99,8 @@ func (r Rates) HeunStep() float64 {
 	return min(StepRate/r.Fastest, part/r.Turning)
 }
 
-// Rates measures them at some of a round's samples. share, unless it is nil, gives the part of
-// the step that is taken at a state: the rates there count for that much.
-func (p *Pilot) Rates(rows []kernel.Records, chains int, spread []float64, share func(x []float64) float64) Rates {
+// Rates measures them at some of a round's samples.
+func (p *Pilot) Rates(rows []kernel.Records, chains int, spread []float64) Rates {
 	points := max(min(48, 1<<15/p.Cost), 6)
 	var stiffness, roughness []float64
 	var contraction, first, second float64
@@ -110,16 +109,12 @@ func (p *Pilot) Rates(rows []kernel.Records, chains int, spread []float64, share
 		r, chain := rows[k*len(rows)/points], k*5%chains
 		x := p.State(r, chain)
 		p.At.Time = *r.At(chain, p.Layout.Time)
-		part := 1.0
-		if share != nil {
-			part = share(x)
-		}
-		stiffness, roughness = append(stiffness, part*p.Stiffness(x, spread)), append(roughness, part*p.roughness(x, spread))
-		contraction += part * p.contraction(x, spread) / float64(points)
+		stiffness, roughness = append(stiffness, p.Stiffness(x, spread)), append(roughness, p.roughness(x, spread))
+		contraction += p.contraction(x, spread) / float64(points)
 		b := p.Drift(x)
 		for i, variance := range p.Variances(x) {
-			speeds[i] += numeric.Square(part*b[i]/spread[i]) / float64(points)
-			variances[i] += part * variance / numeric.Square(spread[i]) / float64(points)
+			speeds[i] += numeric.Square(b[i]/spread[i]) / float64(points)
+			variances[i] += variance / numeric.Square(spread[i]) / float64(points)
 		}
 		if p.timed() {
 			a, b := p.forcing(x, spread, p.Knobs.Gamma0/8)

@@ -50,8 +50,6 @@ type Findings struct {
 	Poles   *Poles
 	// Traps are the values at which states can be absorbed.
 	Traps []Trap
-	// Absorption, unless it is empty, says that paths tend to a point however far they first go.
-	Absorption string
 }
 
 // Trap is an edge that a state can reach and never leave. Side is +1 if the state lives above it.
@@ -80,6 +78,8 @@ type Pilot struct {
 	Work int64
 	// Phases, if there are any, are added in turn to the times at which chains start.
 	Phases []float64
+	// ByTime spaces a round's samples evenly in time, for steps whose lengths differ widely.
+	ByTime bool
 	// Tuner, if set, replaces the rule for the step, which suits Heun's.
 	Tuner Tuner
 	// steps and time are what settling took.
@@ -93,9 +93,20 @@ func (p *Pilot) Apply(plan *sim.Plan, pace Pace, last Batch) {
 	plan.Knobs, plan.Rate = p.Knobs, StepRate/p.Knobs.Gamma0
 	plan.Knobs.Gamma0, plan.Knobs.Delta = Round(p.Knobs.Gamma0/plan.Ratio), Round(p.Knobs.Delta/plan.Ratio)
 	plan.Knobs.P, plan.Knobs.Q, plan.Knobs.Delay = pace.Exponent, pace.Exponent, pace.Delay
-	// The chain that starts at the origin repeats the settling, with its shorter steps.
-	plan.Burn = int64(roundTo(min(float64(float64(p.steps)*plan.Ratio)+p.time/plan.Knobs.Gamma0, 1e15), 2))
+	plan.Burn = p.Journey().Steps(plan)
 	setRanges(p.Machine, plan, last.Rows, len(last.Ends), !last.Alive)
+}
+
+// Journey is the steps and the time that settling has taken.
+type Journey struct{ steps, time float64 }
+
+// Journey returns them so far.
+func (p *Pilot) Journey() Journey { return Journey{float64(p.steps), p.time} }
+
+// Steps returns how many it takes to repeat a journey with a plan's shorter steps, as the chain
+// that starts at the origin must.
+func (j Journey) Steps(plan *sim.Plan) int64 {
+	return int64(roundTo(min(float64(j.steps*plan.Ratio)+j.time/plan.Knobs.Gamma0, 1e15), 2))
 }
 
 // Succeed hands what has been found to a pilot of another program for the same model.
@@ -142,7 +153,14 @@ func (p *Pilot) Launch(ctx context.Context, states [][]float64, length int64, sa
 	}
 	p.round++
 	g := p.NewGroup(p.round, 0, starts)
-	rows, err := p.Sample(ctx, g, p.Knobs, length/int64(samples), samples)
+	stride, extra := length/int64(samples), int64(1)
+	for p.ByTime && extra < maxExtra && stride%(2*extra) == 0 && 2*extra*int64(samples*len(g.Records.Values)) <= 1<<21 {
+		extra *= 2
+	}
+	rows, err := p.Sample(ctx, g, p.Knobs, stride/extra, samples*int(extra))
+	if err == nil && p.ByTime {
+		rows = p.byTime(rows, len(states), samples)
+	}
 	o := Batch{Rows: rows, Alive: true}
 	for chain := range states {
 		o.Ends = append(o.Ends, p.State(g.Records, chain))

@@ -2,11 +2,13 @@
 package plot
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/result"
+	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
 
@@ -17,6 +19,7 @@ const maxCloud = 2000
 func Run(p *result.Plots, r *sim.Run, points []estimate.Point) {
 	p.Path, p.Steps, p.State = path(r), stepSeries(r, points), result.SeriesOf(r.State(r.Records, 0))
 	Histograms(p, r.Machine, r.Histograms)
+	LogHistograms(p, r.Machine, r.Sketches)
 }
 
 // Histograms draws counts as densities, in place of any that were drawn before.
@@ -95,4 +98,20 @@ func stepSeries(r *sim.Run, points []estimate.Point) result.StepSeries {
 		before = capped
 	}
 	return s
+}
+
+// CloseUp replaces a path whose steps are too long to show the dynamics by one that goes on from
+// the first chain's state with shorter ones, on noise of its own. If that fails, the path stays.
+func CloseUp(p *result.Path, r *sim.Run, knobs scheme.Knobs) {
+	start := sim.Start{State: r.State(r.Records, 0), Level: 1, Time: *r.Records.At(0, r.Layout.Time)}
+	rows, err := r.Sample(context.Background(), r.NewGroup(sim.ForCloseUp, int(r.Step%(1<<30)), []sim.Start{start}), knobs, 1, len(p.Step))
+	if err != nil {
+		return
+	}
+	for i, row := range rows {
+		p.Time[i] = result.Number(*row.At(0, r.Layout.Time))
+		for j, state := range r.Watched {
+			p.Values[j][i] = result.Number(*row.At(0, state))
+		}
+	}
 }

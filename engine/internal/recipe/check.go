@@ -17,9 +17,6 @@ const maxNumbers = 40_000_000
 // checkTogether checks the settings, with their defaults, against each other and the model.
 func (s *Setup) checkTogether(c *settings.Complaints) {
 	e, m := s.Settings, s.Model
-	if m.HasQuestions() {
-		c.Add("scheme", "Leave out the questions.", "%s cannot ask for more than a stationary mean.", e.Scheme)
-	}
 	states, all := stateNames(m), stateNames(m)
 	for _, f := range m.Observables {
 		all = append(all, f.Name)
@@ -43,6 +40,10 @@ func (s *Setup) checkTogether(c *settings.Complaints) {
 func (s *Setup) CheckMethod(method *scheme.Method, c *settings.Complaints) {
 	if method.FourthMoment && s.Settings.Noise == "sign" {
 		c.Add("noise", "Use gaussian or three-point noise.", "±1 noise has the wrong fourth moment for %s, a scheme of order 2.", s.Settings.Scheme)
+	}
+	if method.Mechanical && scheme.Positions(s.Model) == nil {
+		c.Add("scheme", "Write the model as dq = p dt, dp = (force − friction·p) dt + noise, or use the auto scheme.",
+			"%s needs as many positions as momenta, with no walls, and a noise on the momenta that does not depend on them.", method.Name)
 	}
 	if method.MaxStates > 0 && len(s.Model.States) > method.MaxStates {
 		c.Add("scheme", "Use an explicit scheme, such as auto or tamed.",

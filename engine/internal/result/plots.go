@@ -19,6 +19,8 @@ type Plots struct {
 	Curves     Curves      `json:"curves"`
 	Histograms []Histogram `json:"histograms"`
 	Planes     []Plane     `json:"planes"`
+	// LogHistograms are of the states and observables that are positive and span a wide range.
+	LogHistograms []Histogram `json:"log_histograms,omitempty"`
 	// State is the whole current state of the first chain.
 	State Series `json:"state"`
 	// These are of the model's questions, each under its observable's name.
@@ -82,6 +84,8 @@ type Axis struct {
 	Low  Number `json:"low"`
 	High Number `json:"high"`
 	Bins int    `json:"bins"`
+	// Log says that the bins are equal in the logarithm. A density is still per unit of the value.
+	Log bool `json:"log,omitempty"`
 	// Whole says that the values are whole numbers, and that each bin holds as many of them.
 	Whole bool `json:"whole,omitempty"`
 }

@@ -46,7 +46,7 @@ func (r *Run) Save(d *archive.Draft) {
 		put(m.Records)
 	}
 	put(r.Records)
-	for _, h := range r.Histograms {
+	for _, h := range r.All() {
 		d.Since = append(d.Since, h.Since)
 		for _, count := range h.Counts {
 			d.Word(uint64(count))
@@ -86,7 +86,7 @@ func (r *Run) absorb(f *archive.File) error {
 	if f.Plan != r.planChecksum() {
 		return f.Problem("other-plan", "Run it again with this version.", "was planned in another way than this Ergolab plans its experiment.")
 	}
-	if f.Marks != len(r.pending) || len(f.Since) != len(r.Histograms) || !slices.Equal(f.Axes, r.AxisNames()) {
+	if f.Marks != len(r.pending) || len(f.Since) != len(r.All()) || !slices.Equal(f.Axes, r.AxisNames()) {
 		return f.Damaged()
 	}
 	sound := true
@@ -104,7 +104,7 @@ func (r *Run) absorb(f *archive.File) error {
 		get(r.pending[i].Records, r.pending[i].Step)
 	}
 	get(r.Records, f.Step)
-	for i, h := range r.Histograms {
+	for i, h := range r.All() {
 		h.Since = f.Since[i]
 		for j := range h.Counts {
 			h.Counts[j] += int64(f.Word())

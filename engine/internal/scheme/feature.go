@@ -18,20 +18,19 @@ type Feature struct {
 	Width float64
 	// Finest bounds the factor by which the noise shortens a step.
 	Finest float64
-	// Repels says that the drift is infinite at the zero and points away from it. Then the drift
-	// may shorten a step without bound, and a step that would cross all the same is not taken.
+	// Pole says that the drift is infinite at the zero. It may then shorten a step without bound, so
+	// that it never moves the state further than the finest step's noise does.
+	Pole bool
+	// Repels says that it points away from the zero, and that a step that would cross is not taken.
 	Repels bool
 }
 
 // Rates returns how fast the noise and the drift use up the room that the argument has.
 func (f Feature) Rates(m *model.Model) (noise, drift *expr.Node) {
 	g := m.Graph
-	// Half the distance, for a smooth feature, still leaves four standard deviations to spare
-	// before its steep part. The least width keeps 0/0 away.
-	room := g.Add(g.Abs(f.Argument), g.Const(1e-150))
-	if f.Width > 0 {
-		room = g.Add(g.Scale(0.5, g.Abs(f.Argument)), g.Const(f.Width))
-	}
+	// Half the distance leaves four standard deviations to spare at the coarsest grain. The least
+	// width keeps 0/0 away.
+	room := g.Add(g.Scale(0.5, g.Abs(f.Argument)), g.Const(max(f.Width, 1e-150)))
 	perRoom := g.Div(g.Const(1), room)
 	return g.Mul(g.Mul(variance(m, f.Argument), perRoom), perRoom), g.Mul(g.Abs(m.Generator(f.Argument)), perRoom)
 }
@@ -57,8 +56,9 @@ func Slowdown(m *model.Model, features []Feature, time *expr.Node) *expr.Node {
 	factors := []*expr.Node{g.Const(1)}
 	for _, f := range features {
 		noise, drift := f.Rates(m)
-		if f.Repels {
-			factors = append(factors, g.Min(g.Mul(time, noise), g.Const(f.Finest)), g.Mul(time, drift))
+		if f.Pole {
+			inside := g.Sqrt(g.Mul(g.Scale(1/f.Finest, time), noise)) // the finest step's reach, over the room
+			factors = append(factors, g.Min(g.Mul(time, noise), g.Const(f.Finest)), g.Div(g.Mul(time, drift), g.Add(g.Const(1), inside)))
 		} else {
 			factors = append(factors, g.Min(g.Mul(time, g.Max(noise, drift)), g.Const(f.Finest)))
 		}

@@ -34,7 +34,7 @@ type Method struct {
 }
 
 // Methods lists those that the user can steer by hand.
-var Methods = []*Method{adaptive, Weak2, decreasing, euler, implicit, tamed, splitStep}
+var Methods = []*Method{adaptive, Weak2, decreasing, euler, implicit, tamed, splitStep, baoab}
 
 // Named returns a method, or nil.
 func Named(name string) *Method {

@@ -36,7 +36,7 @@ func heunMove(b *builder) []*expr.Node {
 	next := make([]*expr.Node, len(guess))
 	for i, ahead := range b.at(b.model.Drift(), entries(guess), b.Add(b.t, b.h)) {
 		correction := b.Mul(b.Scale(0.5, b.h), b.Sub(b.mirrored(i, guess[i], ahead), b.drift[i]))
-		if scaled && poles[b.model.States[i].Drift] {
+		if scaled && (poles[b.model.States[i].Drift] || len(b.options.Features) > 0) {
 			correction = b.restrain(i, correction)
 		}
 		next[i] = b.Add(guess[i], correction)
@@ -61,7 +61,7 @@ func (b *builder) mirrored(i int, y, drift *expr.Node) *expr.Node {
 }
 
 // restrain bounds Heun's correction by what the scaled cap allows a step. The cap is chosen
-// before the noise, so it cannot keep the guess away from a pole of the drift.
+// before the noise, so it cannot keep the guess away from a pole of the drift, or out of a steep wall.
 func (b *builder) restrain(i int, correction *expr.Node) *expr.Node {
 	bound := b.Mul(b.knob(knobDelta), b.room(i))
 	return b.Max(b.Min(correction, bound), b.Neg(bound))

@@ -43,6 +43,7 @@ func NewRun(ctx context.Context, m *Machine, plan *Plan, axes []int, first, last
 	if err := m.Observe(ctx, r.Group, plan.Knobs); err != nil {
 		return nil, err
 	}
+	r.Sketches = NewSketches(m, plan)
 	r.buffers = make([]kernel.Buffer, m.Workers)
 	r.SetAxes(axes)
 	return r, nil

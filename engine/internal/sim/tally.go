@@ -12,8 +12,8 @@ const (
 	planeBins = 128
 	// MaxWatched is the dimension up to which every state is traced and has a histogram.
 	MaxWatched = 8
-	// maxValueHistograms is how many observables have one.
-	maxValueHistograms = 16
+	// MaxValueHistograms is how many observables have one.
+	MaxValueHistograms = 16
 )
 
 // Histogram is a weighted count of one variable, or of two.
@@ -63,6 +63,16 @@ func (h *Histogram) Quantiles(levels []float64) []float64 {
 type Tally struct {
 	Axes, Watched []int
 	Histograms    []*Histogram
+	Sketches      []*Sketch
+}
+
+// All returns the histograms, and then the sketches' counts.
+func (t *Tally) All() []*Histogram {
+	all := slices.Clone(t.Histograms)
+	for _, s := range t.Sketches {
+		all = append(all, &s.Histogram)
+	}
+	return all
 }
 
 // choose sets the axes. Histograms that are still wanted keep their counts.
@@ -104,7 +114,7 @@ func (t *Tally) choose(axes []int, m *Machine, plan *Plan, now int64) {
 	for _, i := range t.Watched {
 		line(i, plan.StateRanges[i])
 	}
-	for k, r := range plan.ValueRanges[:min(len(plan.ValueRanges), maxValueHistograms)] {
+	for k, r := range plan.ValueRanges[:min(len(plan.ValueRanges), MaxValueHistograms)] {
 		line(l.Values+k, r)
 	}
 	for a, i := range axes {
@@ -116,15 +126,15 @@ func (t *Tally) choose(axes []int, m *Machine, plan *Plan, now int64) {
 }
 
 func (t *Tally) binnings() []kernel.Binning {
-	binnings := make([]kernel.Binning, len(t.Histograms))
-	for i, h := range t.Histograms {
+	binnings := make([]kernel.Binning, len(t.All()))
+	for i, h := range t.All() {
 		binnings[i] = h.Binning
 	}
 	return binnings
 }
 
 func (t *Tally) add(counts []int64) {
-	for _, h := range t.Histograms {
+	for _, h := range t.All() {
 		for i, count := range counts[:len(h.Counts)] {
 			h.Counts[i] += count
 		}
@@ -133,7 +143,7 @@ func (t *Tally) add(counts []int64) {
 }
 
 func (t *Tally) restart(now int64) {
-	for _, h := range t.Histograms {
+	for _, h := range t.All() {
 		clear(h.Counts)
 		h.Since = now
 	}

@@ -1,6 +1,8 @@
 package mean
 
 import (
+	"math"
+
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
@@ -15,10 +17,15 @@ type assessment struct {
 	errors []float64
 	// unmixed says which averages are not extrapolated, because the two step sizes differ by more than bias.
 	unmixed []bool
+	// used says which of the program's observables each estimate is from: its own, or its control.
+	// samples is the effective sample size without a control.
+	used    []int
+	samples []float64
 }
 
 func (q *Question) assess(w estimate.Window, n int64) assessment {
-	a := assessment{warnings: []result.Warning{}, errors: make([]float64, len(q.Observables)), unmixed: make([]bool, len(q.Observables))}
+	count := len(q.Observables)
+	a := assessment{warnings: []result.Warning{}, errors: make([]float64, count), unmixed: make([]bool, count), used: make([]int, count), samples: make([]float64, count)}
 	at := &expr.Point{Params: q.Model.Values()}
 	lost := w.Lost()
 	void := lost > 0 || q.Run.Cause != nil
@@ -31,7 +38,7 @@ func (q *Question) assess(w estimate.Window, n int64) assessment {
 	}
 	for k, f := range q.Observables {
 		o := result.Unknown(f.Name)
-		o.Residual = k >= q.Declared
+		o.Residual, a.used[k] = k >= q.Declared, k
 		if f.Exact != nil {
 			o.Exact = new(result.Number(expr.Eval(f.Exact, at)))
 		}
@@ -50,11 +57,18 @@ func (q *Question) assess(w estimate.Window, n int64) assessment {
 				e.Mean -= e.Correction
 			}
 			fill(&o, e, mixing.SD)
-			o.RHat, a.errors[k] = result.Number(mixing.RHat), mixing.Error
+			o.RHat, a.errors[k], a.samples[k] = result.Number(mixing.RHat), mixing.Error, float64(o.ESS)
 			if doubt = q.mixingDoubt(k, o, mixing); n <= q.Run.Plan.Burn && numeric.Finite(e.Mean) {
 				doubt = nil
 			}
 			o.Reliable = doubt == nil && common == nil
+			if better, at := q.controlled(w, k, e); at != k && !a.unmixed[k] {
+				fill(&o, better, mixing.SD)
+				a.errors[k], a.used[k] = inspector.Mixing(at, better).Error, at
+			}
+		}
+		if known := q.Doubts[k]; known != nil {
+			doubt, o.Reliable = new(*known), false
 		}
 		if doubt != nil && !o.Residual {
 			doubt.Observable = f.Name
@@ -66,10 +80,26 @@ func (q *Question) assess(w estimate.Window, n int64) assessment {
 		a.warnings = append(a.warnings, *common)
 	}
 	if q.Findings.Escapes && !void {
-		a.warnings = append(a.warnings, result.Warning{Code: "escapes", Message: "From starts far from the model's own, the solution goes to infinity. " +
-			"These averages hold for as long as the chains stay in their basin, which they have so far."})
+		a.warnings = append(a.warnings, result.Warning{Code: "escapes", Message: "From starts far from the model's own, the solution goes to infinity, so the state that the chains are in may be only metastable. " +
+			"These averages hold for as long as they stay in its basin, which they have so far."})
 	}
 	return a
+}
+
+// controlled returns the estimate from an observable's control, and where that is, if it is the
+// narrower and agrees with the plain one. Otherwise it returns k.
+func (q *Question) controlled(w estimate.Window, k int, plain estimate.Estimate) (e estimate.Estimate, at int) {
+	const rounding = 1e-9 // of the plain half-width or the mean: all that a perfect control leaves
+	for _, c := range q.Controls {
+		if c.Of != k {
+			continue
+		}
+		e = w.Average(c.At)
+		if e.Half = max(e.Half, rounding*max(plain.Half, math.Abs(e.Mean))); e.Half < plain.Half && math.Abs(e.Mean-plain.Mean) < 3*plain.Half {
+			return e, c.At
+		}
+	}
+	return plain, k
 }
 
 func fill(o *result.Observable, e estimate.Estimate, sd float64) {

@@ -19,13 +19,18 @@ func (q *Question) audit(a *assessment) {
 	if q.Run.Cause != nil {
 		return
 	}
-	if w := cmp.Or(q.crossedPole(), q.slowEvent()); w != nil {
+	window := q.window()
+	trapped, spoils := q.trapped(window)
+	if trapped != nil && !spoils {
+		a.warnings, trapped = append(a.warnings, *trapped), nil
+	}
+	if w := cmp.Or(trapped, q.crossedPole(), q.slowEvent(), q.stalledChain(window)); w != nil {
 		a.warnings = append(a.warnings, *w)
 		for k := range a.observables {
 			a.observables[k].Reliable = false
 		}
 	}
-	if q.Run.Status != result.Done || !q.recorder.TwoLevels() || !q.Run.Whole() || q.Settings.Estimator != "average" {
+	if q.Run.Status != result.Done || !q.recorder.TwoLevels() && !q.unbiased() || !q.Run.Whole() || q.Settings.Estimator != "average" {
 		return
 	}
 	if q.lastDoubts == nil {
@@ -68,13 +73,24 @@ func (q *Question) crossedPole() *result.Warning {
 func (q *Question) findLastDoubts(observables []result.Observable) []*result.Warning {
 	doubts := make([]*result.Warning, len(observables))
 	trusted := func(o result.Observable) bool { return o.Reliable && !o.Residual }
+	for k, o := range observables[:q.Declared] {
+		if w := q.tailDoubt(k); w != nil && q.Doubts[k] == nil {
+			w.Observable, doubts[k] = o.Name, w
+		}
+	}
 	if !slices.ContainsFunc(observables, trusted) {
 		return doubts
 	}
 	moving := pilot.StillMoving(q.Run.Machine, q.Run.Plan.Starts(0, q.Run.Chains), q.Run.Records)
 	anyMoving, means := slices.Contains(moving, true), exact.Derive(q.Model, nil).Means
+	change := q.laterChange()
 	for k, o := range observables {
-		if !trusted(o) {
+		if !trusted(o) || doubts[k] != nil {
+			continue
+		}
+		if w := cmp.Or(q.rarityDoubt(k, o), change); w != nil {
+			doubts[k] = new(*w)
+			doubts[k].Observable = o.Name
 			continue
 		}
 		driver := -1

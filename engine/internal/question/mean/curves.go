@@ -14,6 +14,9 @@ func (q *Question) Draw(p *result.Plots) {
 		curves.Add(q.window(), q.Run.Seconds)
 	}
 	plot.Run(p, q.Run.Run, curves.Points)
+	if q.CloseUp != nil {
+		plot.CloseUp(&p.Path, q.Run.Run, *q.CloseUp)
+	}
 	p.Curves = q.curves(curves)
 }
 
@@ -35,12 +38,16 @@ func (q *Question) curves(from *estimate.Curves) result.Curves {
 	for i, p := range from.Points {
 		c.Step[i], c.Time[i], c.Seconds[i], c.Lost[i] = result.Number(p.Step), result.Number(p.Time), result.Number(p.Seconds), result.Number(p.Lost)
 	}
-	unmixed := make([]bool, len(q.Observables))
-	if q.recorder.TwoLevels() {
-		unmixed = q.assess(q.window(), q.Run.Step).unmixed
+	var a assessment
+	if q.recorder.TwoLevels() || len(q.Controls) > 0 {
+		a = q.assess(q.window(), q.Run.Step)
 	}
 	for k, f := range q.Observables {
-		c.Observables = append(c.Observables, result.Curve{Name: f.Name, Average: band(from.Averages[k], unmixed[k]), Ensemble: band(from.Ensembles[k], false)})
+		used, unmixed := k, false
+		if a.used != nil {
+			used, unmixed = a.used[k], a.unmixed[k]
+		}
+		c.Observables = append(c.Observables, result.Curve{Name: f.Name, Average: band(from.Averages[used], unmixed), Ensemble: band(from.Ensembles[k], false)})
 	}
 	return c
 }

@@ -54,17 +54,22 @@ func (q *Question) Restore(ctx context.Context, files []*archive.File) error {
 
 func (q *Question) window() estimate.Window { return q.recorder.Window(q.Run.Step, q.Run.Rows()) }
 
+// unbiased reports whether the steps are exact.
+func (q *Question) unbiased() bool {
+	return q.Run.Options.Method == scheme.Exact || q.Run.Options.Method == scheme.LinearFlow
+}
+
 // Answer implements question.Question.
 func (q *Question) Answer(s *result.Snapshot) {
 	a := q.assess(q.window(), q.Run.Step)
-	q.addQuantiles(a.observables)
+	q.addQuantiles(a)
 	a.warnings = append(q.absorbed(), a.warnings...)
 	q.audit(&a)
-	if q.Run.Status == result.Done && q.Settings.Tolerance > 0 && !q.OwnTolerance {
+	if q.Run.Status == result.Done && q.Settings.Tolerance > 0 {
 		a.warnings = append(a.warnings, q.shortfalls(a.observables)...)
 	}
 	q.Run.Report(s)
-	if s.Interval = "sampling"; q.recorder.TwoLevels() || q.Run.Options.Method == scheme.Exact {
+	if s.Interval = "sampling"; q.recorder.TwoLevels() || q.unbiased() {
 		s.Interval = "sampling+bias"
 	}
 	s.Observables, s.Warnings = append(s.Observables, a.observables...), append(s.Warnings, a.warnings...)

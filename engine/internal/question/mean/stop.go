@@ -21,7 +21,7 @@ func (q *Question) NextReview(n int64) int64 {
 func (q *Question) Record(n int64, rows estimate.Rows, seconds float64) (enough bool) {
 	q.recorder.Add(n, rows, seconds)
 	return q.Run.Cause == nil && q.Settings.Tolerance > 0 && n == q.NextReview(q.recorder.Previous()) &&
-		q.toleranceMet(q.assess(q.recorder.Window(n, rows), n))
+		q.toleranceMet(q.assess(q.recorder.Window(n, rows), n), n)
 }
 
 // cautiousScore turns a standard error into a half-width: Student's 97.5% point at 11 degrees
@@ -29,10 +29,15 @@ func (q *Question) Record(n int64, rows estimate.Rows, seconds float64) (enough 
 const cautiousScore = 2.2
 
 // toleranceMet asks for a second opinion of each standard error. Stopping on the interval
-// alone would favour the moments when it is too narrow by chance.
-func (q *Question) toleranceMet(a assessment) bool {
+// alone would favour the moments when it is too narrow by chance. No length of run
+// could lift a doubt of the plan's, so it does not wait for those.
+func (q *Question) toleranceMet(a assessment, n int64) bool {
+	tolerance := q.Settings.Tolerance
+	if q.Fallback.From > 0 && n >= q.Fallback.From {
+		tolerance = q.Fallback.Tolerance
+	}
 	for k, o := range a.observables {
-		if !o.Residual && (!o.Reliable || !(relativeWidth(o, cautiousScore*a.errors[k]) <= q.Settings.Tolerance)) {
+		if !o.Residual && q.Doubts[k] == nil && (!o.Reliable || !(q.relativeWidth(k, o, cautiousScore*a.errors[k]) <= tolerance)) {
 			return false
 		}
 	}
@@ -41,9 +46,9 @@ func (q *Question) toleranceMet(a assessment) bool {
 
 // relativeWidth is the interval's half-width, or least if that is more, as a part of the
 // mean; or of the standard deviation, if the mean cannot be told from zero.
-func relativeWidth(o result.Observable, least float64) float64 {
+func (q *Question) relativeWidth(k int, o result.Observable, least float64) float64 {
 	half, scale := max(float64(o.High-o.Low)/2, least), math.Abs(float64(o.Mean))
-	if scale <= 2*half {
+	if scale <= 2*half && !q.oneSigned(k) {
 		scale = max(scale, float64(o.SD))
 	}
 	if half == 0 {
@@ -51,3 +56,5 @@ func relativeWidth(o result.Observable, least float64) float64 {
 	}
 	return half / scale
 }
+
+func (q *Question) oneSigned(k int) bool { return k < len(q.OneSigned) && q.OneSigned[k] }

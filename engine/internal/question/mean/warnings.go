@@ -11,6 +11,7 @@ import (
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/result"
+	"ergolab/internal/settings"
 )
 
 // minESS is the effective sample size below which an average is unreliable.
@@ -31,6 +32,9 @@ func (q *Question) lossWarning(lost int) result.Warning {
 	w := result.Warning{Code: "diverged"}
 	if q.Run.Cause != nil {
 		w = result.Warning{Code: q.Run.Cause.Code, Message: q.Run.Cause.Message + " ", Line: q.Run.Cause.Line}
+		if line := q.Run.Cause.Append; line != "" {
+			w.Remedy = &result.Remedy{Label: "Add " + line, Append: line}
+		}
 	}
 	if lost > 0 {
 		w.Message += fmt.Sprintf("%d of %d chains lost, so there is no estimate of %s.", lost, q.Run.Chains, q.observableNames())
@@ -46,7 +50,8 @@ func (q *Question) commonDoubt(w estimate.Window, n int64) *result.Warning {
 		return &result.Warning{Code: "warming-up", Message: fmt.Sprintf(
 			"The first %d steps are a warm-up and will be dropped. Until then, the estimates are provisional.", q.Run.Plan.Burn)}
 	case q.WantedBurn > 0:
-		return &result.Warning{Code: "short-run", Message: fmt.Sprintf(
+		longer := &result.Remedy{Label: "Run for longer", Settings: &settings.Experiment{Steps: min(10*q.WantedBurn, settings.MaxSteps)}}
+		return &result.Warning{Code: "short-run", Remedy: longer, Message: fmt.Sprintf(
 			"The model needs about %d steps to forget its start, so %d are too few to trust %s. Give at least %d.",
 			q.WantedBurn, q.Run.Plan.Steps, q.observableNames(), 10*q.WantedBurn)}
 	}
@@ -138,13 +143,20 @@ func (q *Question) nameList(states []int, separator string) string {
 	return strings.Join(names, separator)
 }
 
+// shortfalls names the observables that the run ended without knowing to its tolerance.
 func (q *Question) shortfalls(observables []result.Observable) (warnings []result.Warning) {
-	for _, o := range observables {
-		if width := relativeWidth(o, 0); !o.Residual && width > q.Settings.Tolerance {
-			warnings = append(warnings, result.Warning{Code: "tolerance-not-met", Observable: o.Name, Message: fmt.Sprintf(
-				"The budget of %d steps ran out with %s known to %.2g%%, not %.2g%%. Give more steps or more chains.",
-				q.Run.Plan.Steps, o.Name, 100*width, 100*q.Settings.Tolerance)})
+	for k, o := range observables {
+		width, tolerance := q.relativeWidth(k, o, 0), q.Settings.Tolerance
+		if o.Residual || !(width > tolerance) || q.OwnTolerance && !o.Reliable || q.Doubts[k] != nil {
+			continue
 		}
+		w := result.Warning{Code: "tolerance-not-met", Observable: o.Name, Message: fmt.Sprintf(
+			"The budget of %d steps ran out with %s known to %.2g%%, not %.2g%%. Give more steps or more chains.", q.Run.Step, o.Name, 100*width, 100*tolerance)}
+		// The error falls at least like n^(−1/3).
+		if steps := pilot.Round(2 * float64(q.Run.Step) * min(width*width*width/(tolerance*tolerance*tolerance), 8)); steps < settings.MaxSteps {
+			w.Remedy = &result.Remedy{Label: "Run for longer", Settings: &settings.Experiment{Steps: int64(steps), Tolerance: tolerance}}
+		}
+		warnings = append(warnings, w)
 	}
 	return warnings
 }
@@ -156,9 +168,11 @@ func (q *Question) absorbed() []result.Warning {
 	for i, s := range q.Model.States {
 		if x := *q.Run.Records.At(0, i); q.Run.Step >= patience && x == q.Run.Plan.Origin[i] &&
 			slices.ContainsFunc(s.Noise, func(term model.Term) bool { return slices.Contains(expr.Vars(term.Coefficient), i) }) {
-			return []result.Warning{*result.Warn("absorbing-start",
+			w := result.Warn("absorbing-start",
 				"%s starts at %g, where its drift and its noise both vanish, so it never leaves. Start it elsewhere, with a line such as `%[1]s(0) = %[3]g`.",
-				s.Name, x, x+0.5)}
+				s.Name, x, x+0.5)
+			w.Remedy = &result.Remedy{Label: "Start it elsewhere", Settings: &settings.Experiment{Start: map[string]float64{s.Name: x + 0.5}}}
+			return []result.Warning{*w}
 		}
 	}
 	return []result.Warning{}

@@ -35,7 +35,7 @@ func defaults(e *settings.Experiment) {
 }
 
 func check(s *recipe.Setup, c *settings.Complaints) {
-	if s.Settings.Scheme == "auto-1" && (s.Model.HasEvents() || s.Model.HasQuestions()) {
+	if s.Model.HasEvents() || s.Model.HasQuestions() {
 		c.Add("scheme", "Use the auto scheme.", "auto-1 cannot run events, or ask for more than a stationary mean.")
 	}
 	s.CheckMethod(scheme.Weak2, c)

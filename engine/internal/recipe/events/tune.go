@@ -90,7 +90,7 @@ func (t *tuner) step(rows []kernel.Records, chains int, within []float64) float6
 		}
 		return realJumps / pilot.Quantile(totals, 0.1)
 	}
-	h := min(t.Rates(rows, chains, within, nil).HeunStep(), jumpsInStep/mean, pilot.StepRate/t.frequency(samples))
+	h := min(t.Rates(rows, chains, within).HeunStep(), jumpsInStep/mean, pilot.StepRate/t.frequency(samples))
 	if crossings := t.instants(rows, chains) - float64(mean*t.Knobs.Gamma0); len(distances(t.Model)) > 1 && crossings > 0 {
 		h = min(h, t.Knobs.Gamma0*crossingsInStep/crossings)
 	}

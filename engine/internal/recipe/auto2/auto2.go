@@ -1,0 +1,180 @@
+// Package auto2 is the second generation of auto. It studies a model, picks a method that fits
+// it, and says which and why. docs/schemes.md has the formulas.
+//
+// The study is a pilot in stages, each in a file of its own:
+//
+//  1. Chains settle from the model's start with the explicit step.
+//  2. Their samples show the thin features, poles and invariants that steps must respect.
+//  3. If they are slow to forget where they were, methods with longer steps are tried.
+//  4. Scouts look for other wells, and for places from which nothing returns.
+//  5. If the tolerance is demanding, controls are fitted to cut the variance.
+//
+// A model that needs nothing more than the first stage is compiled once.
+package auto2
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
+	"ergolab/engine/internal/recipe"
+	"ergolab/engine/internal/recipe/events"
+	"ergolab/engine/internal/scheme"
+	"ergolab/internal/settings"
+)
+
+const (
+	// chains gives the standard error enough degrees of freedom at both step sizes.
+	chains = 32
+	// With no tolerance and no steps given, a run aims at tolerance. It uses at least leastWork,
+	// so that its histograms are smooth. After recipe.QuickWork it is content with fair.
+	tolerance = 0.002
+	fair      = 0.02
+	leastWork = recipe.QuickWork / 8
+	// forgetting is how many mixing times a burn-in lasts.
+	forgetting = 16
+	// hardWork is the most that any run takes unasked: about a quarter of a minute on two cores.
+	hardWork = 10 * recipe.QuickWork
+)
+
+// Recipe is the scheme auto.
+var Recipe = &recipe.Recipe{
+	Name: "auto", Title: "Automatic", Order: 2, Reads: []string{"method", "gamma0", "p", "cap", "delta"},
+	Summary:  "Studies the model, picks a method that fits it, and gives intervals that include the bias of its steps.",
+	Defaults: defaults, Check: check, Plan: plan,
+}
+
+func defaults(e *settings.Experiment) {
+	e.Chains, e.Starts = cmp.Or(e.Chains, chains), cmp.Or(e.Starts, "apart")
+}
+
+func check(s *recipe.Setup, c *settings.Complaints) {
+	s.CheckMethod(scheme.Weak2, c)
+	events.Check(s, c)
+	if s.Model.HasEvents() && s.Settings.Method != "" {
+		c.Add("method", "Leave method out.", "A model with events has only one method, so %s cannot run it.", s.Settings.Method)
+	}
+	if s.ChooseCap("scaled", c); s.Settings.Cap == "scaled" && s.Model.Cap != nil {
+		s.Caps = append(s.Caps, scheme.Given(s.Model.Cap))
+	}
+}
+
+func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) {
+	if setup.Model.HasEvents() {
+		return events.Plan(ctx, setup)
+	}
+	s := &study{Plan: setup.NewPlan(nil)}
+	stages := []func(context.Context) error{s.settle, s.respectStructure, s.chooseMethod, s.explore, s.fitControls, s.conclude}
+	tooLarge := expr.Bounded(func() {
+		for _, stage := range stages {
+			if err = stage(ctx); err != nil {
+				return
+			}
+		}
+	})
+	if tooLarge != nil {
+		return nil, recipe.SizeProblem(tooLarge)
+	}
+	return s.Plan, err
+}
+
+// conclude compiles the run's own program, and writes the study's findings into the plan.
+func (s *study) conclude(ctx context.Context) (err error) {
+	options := s.options
+	options.Monitored, options.Law = false, s.Options(options.Method).Law
+	if len(options.Caps) > 0 {
+		options.Caps = s.Caps
+	} else {
+		s.Settings.Cap = "none"
+	}
+	s.Machine = s.pilot.Machine
+	if built := s.Machine.Options; built.Monitored || built.Law != options.Law || len(built.Observables) != len(options.Observables) ||
+		len(built.Caps) > 0 && s.Settings.Cap != "scaled" {
+		if s.Machine, err = s.Compile(ctx, options); err != nil {
+			return err
+		}
+	}
+	s.pilot.Apply(&s.Chains, s.pace(), s.last)
+	// The later rounds were for measuring, so the start is forgotten long before as many steps.
+	first := s.journey
+	if s.method == implicit || s.method == linearFlow { // no cap slows these
+		first = pilot.Journey{}
+	}
+	s.Chains.Burn = min(s.Chains.Burn, first.Steps(&s.Chains)+int64(numeric.Rounded(forgetting*s.mixing*s.Chains.Ratio, 2)))
+	s.setUnits()
+	s.setBudget()
+	knobs := &s.Chains.Knobs
+	if s.method.adjust != nil {
+		s.method.adjust(s)
+	}
+	// A step of the user's own shortens or lengthens those near the features with it.
+	knobs.Grain *= cmp.Or(s.Settings.Gamma0, knobs.Gamma0) / s.pilot.Knobs.Gamma0
+	s.OverridePilot()
+	s.Findings.Poles, s.Method = s.pilot.Poles, s.describe()
+	s.Settings.Method = s.Method.Name
+	return nil
+}
+
+func (s *study) setBudget() {
+	e := &s.Settings
+	if e.Steps != 0 || e.Tolerance != 0 {
+		s.Budget(hardWork)
+		return
+	}
+	e.Tolerance, s.OwnTolerance, s.Earliest = tolerance, true, s.StepsFor(leastWork)
+	s.Fallback = recipe.Fallback{From: s.StepsFor(recipe.QuickWork), Tolerance: fair}
+	if len(s.Findings.Traps) > 0 { // a longer run would only lose more chains
+		s.Budget(recipe.QuickWork)
+	} else {
+		s.Budget(hardWork)
+	}
+}
+
+// pace returns how the steps decrease. They start to once the sampling error has fallen to the
+// bias. That takes longer by as many times as the model is slower to mix than an easy one, and
+// less by the gain of the controls.
+func (s *study) pace() pilot.Pace {
+	const (
+		easyMixing = 32  // steps: about what the built-in models take
+		leastDelay = 512 // or the first steps would all be spent in the burn-in
+	)
+	pace := pilot.SecondOrder
+	if s.rough() {
+		pace = pilot.FirstOrder
+	} else if s.method == implicit {
+		pace.Allowance = 2 // beyond the fast modes' time, the order may drop to one
+	}
+	pace.Delay = pilot.Round(max(pace.Delay*max(s.mixing/easyMixing, 1)/max(s.gain, 1), leastDelay))
+	return pace
+}
+
+// rough reports whether the weak order is about one.
+func (s *study) rough() bool {
+	varying := len(expr.Vars(s.Model.Coefficients()...)) > 0
+	return pilot.Rough(s.pilot.Machine) || varying && s.options.Method != scheme.Weak2 && s.method != splitting ||
+		slices.ContainsFunc(s.options.Features, func(f scheme.Feature) bool { return f.Pole || f.Finest == edgeFinest })
+}
+
+// setUnits gives each sketch the size of its variable, and notes the observables of one sign.
+func (s *study) setUnits() {
+	ranges, layout := slices.Concat(s.Chains.StateRanges, s.Chains.ValueRanges), s.pilot.Layout
+	s.Chains.Knobs.Units = nil
+	for _, variable := range s.options.Sketched {
+		_, exponent := math.Frexp(max(math.Abs(ranges[variable][0]), math.Abs(ranges[variable][1])))
+		s.Chains.Knobs.Units = append(s.Chains.Knobs.Units, math.Ldexp(1, exponent))
+	}
+	for k := range s.Observables {
+		var above, below bool
+		for _, r := range s.last.Rows {
+			for chain := range s.last.Ends {
+				v := *r.At(chain, layout.Values+k)
+				above, below = above || v > 0, below || v < 0
+			}
+		}
+		s.OneSigned = append(s.OneSigned, !above || !below)
+	}
+}

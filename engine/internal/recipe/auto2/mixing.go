@@ -1,0 +1,84 @@
+package auto2
+
+import (
+	"context"
+
+	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
+)
+
+const (
+	// slowMixing, in steps, is where a model stops being easy: ten times what the built-in ones take.
+	slowMixing = 400
+	// patientWork is the pilot's round for such a model. It is under 1% of the run's budget.
+	patientWork = 8 * pilot.RoundWork
+	// forgetful is the share of the variance between chains below which a round has outlasted their memory.
+	forgetful = 0.2
+)
+
+// moments is the mean of something over a round, its variance, and the variance of the chains' own means.
+type moments struct{ mean, variance, between float64 }
+
+func momentsOf(b pilot.Batch, value func(r kernel.Records, chain int) float64) (m moments) {
+	rows, chains := b.Rows[len(b.Rows)/4:], float64(len(b.Ends))
+	base := value(rows[0], 0)
+	for chain := range b.Ends {
+		var sum, squares float64
+		for _, r := range rows {
+			v := value(r, chain) - base
+			sum, squares = sum+v, squares+numeric.Square(v)
+		}
+		sum /= float64(len(rows))
+		m.mean, m.variance, m.between = m.mean+sum/chains, m.variance+squares/float64(len(rows))/chains, m.between+numeric.Square(sum)/chains
+	}
+	square := numeric.Square(m.mean)
+	return moments{base + m.mean, max(m.variance-square, 0), max(m.between-square, 0)}
+}
+
+func variable(v int) func(kernel.Records, int) float64 {
+	return func(r kernel.Records, chain int) float64 { return *r.At(chain, v) }
+}
+
+// memory returns the greatest share of a variance that lies between the chains of the last round,
+// over some states and observables. Their squares count too: an oscillator's energy is slow, though
+// its position averages out at once.
+func (s *study) memory() (share float64) {
+	const few = 6
+	l := s.pilot.Layout
+	var watched []int
+	for k := range min(l.States, few) {
+		watched = append(watched, k*l.States/min(l.States, few))
+	}
+	for k := range min(s.Declared, few) {
+		watched = append(watched, l.Values+k)
+	}
+	for _, v := range watched {
+		plain := momentsOf(s.last, variable(v))
+		squared := momentsOf(s.last, func(r kernel.Records, chain int) float64 { return numeric.Square(*r.At(chain, v) - plain.mean) })
+		if plain.variance > 1e-16*numeric.Square(plain.mean) && squared.variance > 0 {
+			share = max(share, plain.between/plain.variance, squared.between/squared.variance)
+		}
+	}
+	return share
+}
+
+// measureMixing lengthens the rounds until one outlasts the chains' memory, or the work runs out,
+// or the time is known to be over enough.
+// A mean over n steps has 2τ/n of the variance, if τ is the time that is sought.
+func (s *study) measureMixing(ctx context.Context, enough float64) error {
+	p := s.pilot
+	for s.last.Alive {
+		share := s.memory()
+		s.mixing = share * float64(p.Length) * 0.75 / 2
+		if share < forgetful || s.mixing > enough || 4*p.Length > p.Affordable(len(s.last.Ends)) {
+			break
+		}
+		p.Length *= 4
+		batch, err := p.Settle(ctx, s.last.Ends)
+		if s.last = batch; err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,177 @@
+package auto2
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
+)
+
+// fate is what has become of a scout.
+type fate int
+
+const (
+	home       fate = iota
+	held            // in another well
+	partlyHeld      // some states are, and others are still moving
+	moving          // on its way, or wandering on a plain
+	useless         // lost, or somewhere that the model cannot go
+)
+
+// explore sends the scouts, and measures again over the starts that they give the run. Scouts that
+// stay away may be in other wells, or may show a mode too slow for the first rounds to have seen.
+// So longer steps are tried on them, and if one is taken, the scouts are sent again.
+func (s *study) explore(ctx context.Context) (err error) {
+	if !s.last.Alive || s.Settings.Starts != "apart" {
+		return nil
+	}
+	starts := slices.Repeat(s.last.Ends, pilot.Scouts/len(s.last.Ends))
+	if s.method != linearFlow { // which has proved that every start comes home
+		s.Findings.Escapes, s.strays = false, 0
+		if err = s.scout(ctx, starts); err != nil {
+			return err
+		}
+	}
+	if s.last, err = s.pilot.Survey(ctx, starts, s.last); err != nil {
+		return err
+	}
+	s.Chains.Elsewhere = s.last.Ends
+	if s.strays == 0 || s.method.try != nil || s.mixing > slowMixing || len(s.Doubts) > 0 {
+		return nil
+	}
+	if taken, err := s.lengthenSteps(ctx, true); !taken {
+		return err
+	}
+	if err = s.bePatient(ctx); err != nil {
+		return err
+	}
+	return s.explore(ctx)
+}
+
+// scout replaces starts by the ends of the scouts that come home or are held in another well.
+// Those that are still moving get ever longer rounds, for as long as the work allows.
+func (s *study) scout(ctx context.Context, starts [][]float64) error {
+	p := s.pilot
+	places, numbers := s.scatter(), make([]int, pilot.Scouts)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	defer func() { p.Knobs.Damped = 0 }()
+	stride, left := p.ScoutStride(), 4*p.Work
+	for first := true; len(places) > 0; first = false {
+		length := stride * pilot.ScoutSamples
+		p.Knobs.Damped = float64(length / 4)
+		batch, err := p.Launch(ctx, places, length, pilot.ScoutSamples)
+		if err != nil {
+			return err
+		}
+		left -= length * int64(len(places)*p.Cost)
+		var open []int
+		for k, end := range batch.Ends {
+			s.Findings.Escapes = s.Findings.Escapes || p.Escaped(batch, k) && s.method != splitting
+			switch fate := s.fateOf(batch, k, stride); {
+			case fate == useless || fate == home && s.method == implicit: // whose fast modes were damped
+				starts[numbers[k]] = s.last.Ends[numbers[k]%len(s.last.Ends)]
+			case fate == moving:
+				open, starts[numbers[k]] = append(open, k), s.towards(end)
+			case fate == partlyHeld:
+				open, starts[numbers[k]] = append(open, k), end
+			case fate == held:
+				s.strays++
+				fallthrough
+			default:
+				starts[numbers[k]] = end
+			}
+		}
+		stride *= 4
+		spent := stride*pilot.ScoutSamples*int64(len(open)*p.Cost) > left
+		if !first || spent { // by when the fast states have followed the slow ones
+			s.examineFarField(batch, open)
+		}
+		if spent || len(open) > 0 && len(s.Doubts) == s.Declared && !first {
+			s.strays += len(open)
+			break
+		}
+		places, numbers = numeric.Pick(batch.Ends, open), numeric.Pick(numbers, open)
+	}
+	return nil
+}
+
+// towards returns a start on the way from home to a scout that has not come back. The scout itself
+// would spoil the run for as long as it took to return. This one returns soon, unless the way is a
+// mode that is too slow for the run, and then the chains disagree, as they should.
+func (s *study) towards(scout []float64) []float64 {
+	home, distance := s.last.Ends[0], 0.0
+	for i, spread := range s.pilot.Knobs.Spread {
+		distance = max(distance, math.Abs(scout[i]-home[i])/spread)
+	}
+	x, part := slices.Clone(home), min(pilot.FarOff/distance, 1)
+	for i := range x {
+		x[i] += float64(part * (scout[i] - x[i]))
+	}
+	if x = s.onSurface(x); x == nil || s.pilot.Poles.Crossed(x) != nil || !numeric.Finite(numeric.Norm(s.pilot.Drift(x))) {
+		return home
+	}
+	return x
+}
+
+// scatter returns where the scouts start.
+func (s *study) scatter() [][]float64 {
+	places := s.pilot.Scatter(s.last)
+	if len(s.Model.States) > 3 {
+		for k, reach := range []float64{16, -16, 100, -100} { // at 16, a state goes to its mirror image
+			places[1+k] = s.pilot.Shifted(s.last, reach)
+		}
+	}
+	for k := 0; len(s.options.Invariants) > 0 && k < len(places); k++ {
+		if places[k] = s.onSurface(places[k]); places[k] == nil {
+			places[k] = s.last.Ends[0]
+		}
+	}
+	return places
+}
+
+// fateOf judges a scout by the later half of its round. A state that is held somewhere changes
+// from one sample to the next by about its whole spread, and one that travels or wanders by far less.
+func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
+	p, rows := s.pilot, batch.Rows[len(batch.Rows)/2:]
+	first, last := rows[0], rows[len(rows)-1]
+	if p.Lost(last, scout) || p.Poles.Crossed(batch.Ends[scout]) != nil {
+		return useless
+	}
+	steps := float64(int64(len(rows)-1) * stride)
+	capped := *last.At(scout, p.Layout.Capped)-*first.At(scout, p.Layout.Capped) > steps/2
+	var anyHeld, anyMoving bool
+	for i, spread := range p.Knobs.Spread {
+		own := pilot.Summarise(rows, scout, scout+1, i)
+		offset := math.Abs(own.Mean - p.Knobs.Centre[i])
+		if s.Model.States[i].Angle || offset <= pilot.FarOff*spread && own.Spread <= pilot.FarOff*spread {
+			continue
+		}
+		jitter := 0.0
+		for k := range rows[1:] {
+			jitter += numeric.Square(*rows[k+1].At(scout, i)-*rows[k].At(scout, i)) / float64(len(rows)-1)
+		}
+		orbit := offset < own.Spread
+		shrinking := pilot.Summarise(rows[len(rows)/2:], scout, scout+1, i).Spread < 0.85*own.Spread
+		switch resting := own.Spread <= 1e-6*spread; {
+		case resting && p.Noisy[i], orbit && capped: // a trap that the noise never reaches; an orbit that only the cap keeps up
+			return useless
+		case !resting && (jitter < numeric.Square(own.Spread) || orbit && (shrinking || steps < 4*s.mixing)):
+			anyMoving = true
+		default:
+			anyHeld = true
+		}
+	}
+	switch {
+	case anyHeld && anyMoving:
+		return partlyHeld
+	case anyHeld:
+		return held
+	case anyMoving:
+		return moving
+	}
+	return home
+}

@@ -1,0 +1,189 @@
+package auto2
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/model"
+	"ergolab/engine/internal/noise"
+	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
+	"ergolab/engine/internal/recipe"
+	"ergolab/engine/internal/scheme"
+	"ergolab/engine/internal/sim"
+)
+
+// study is a plan in the making.
+type study struct {
+	*recipe.Plan
+	pilot *pilot.Pilot
+	// options are those of the pilot's program, and last is its latest round.
+	options scheme.Options
+	last    pilot.Batch
+
+	// journey is what the first settling took.
+	journey pilot.Journey
+
+	method *method
+	// reasons are the sentences that explain the method.
+	reasons []string
+	// mixing is about how many of the pilot's steps a chain needs to forget where it was.
+	mixing float64
+	// strays counts the scouts that did not come home.
+	strays int
+	// gain is by how much the controls divide the variance, or 0.
+	gain float64
+	// stiffest is the fastest rate in the model, which the method may not resolve.
+	stiffest float64
+}
+
+func (s *study) explain(format string, arguments ...any) {
+	s.reasons = append(s.reasons, fmt.Sprintf(format, arguments...))
+}
+
+// settle compiles the explicit step, and lets chains settle from the model's start.
+func (s *study) settle(ctx context.Context) error {
+	s.method = explicit
+	if asked := s.Settings.Method; asked == plainNoise.name || asked != explicit.name && s.denseNoise() {
+		s.method = plainNoise
+	}
+	s.options = s.Options(s.method.step)
+	s.options.ByStep, s.options.Levels, s.options.Law, s.options.Truncated = true, true, noise.Gaussian, s.softWalls()
+	if s.Settings.Cap != "scaled" {
+		s.options.Caps = []scheme.Cap{scheme.Scaled}
+	}
+	d := len(s.Model.States)
+	for i := 0; d <= sim.MaxWatched && i < d; i++ {
+		s.options.Sketched = append(s.options.Sketched, i)
+	}
+	for k, f := range s.Observables[:min(len(s.Observables), sim.MaxValueHistograms)] {
+		if !pilot.IsIndicator(f.Value) {
+			s.options.Sketched = append(s.options.Sketched, d+k)
+		}
+	}
+	s.leaveSingularStart()
+	s.spreadPhases()
+	return s.start(ctx)
+}
+
+// start compiles the options, and settles afresh.
+func (s *study) start(ctx context.Context) error {
+	machine, err := s.Compile(ctx, s.options)
+	if err != nil {
+		return err
+	}
+	s.pilot = pilot.New(machine, s.Chains.Origin)
+	s.pilot.Phases = s.Chains.Phases
+	if len(s.options.Features) > 0 {
+		s.pilot.Knobs.Grain, s.pilot.Tuner = coarsestGrain, s.featureTuner()
+		s.pilot.ByTime = true
+		for range 3 { // most steps will be spent near the features
+			if 8*s.pilot.Length <= s.pilot.Affordable(pilot.HomeChains) {
+				s.pilot.Length *= 2
+			}
+		}
+	}
+	s.last, err = s.pilot.Settle(ctx, slices.Repeat([][]float64{s.Chains.Origin}, pilot.HomeChains))
+	s.journey = s.pilot.Journey()
+	return err
+}
+
+// respectStructure starts again, if the steps must keep to features or invariants.
+func (s *study) respectStructure(ctx context.Context) error {
+	points := append(s.samples(128), s.Chains.Origin)
+	settled := s.pilot
+	if !s.last.Alive { // the rounds may have measured only the way to infinity
+		s.pilot = pilot.New(s.pilot.Machine, s.Chains.Origin)
+	}
+	s.options.Features, s.options.Invariants = s.findFeatures(points), s.findInvariants(points)
+	s.pilot = settled
+	if len(s.options.Features)+len(s.options.Invariants) > 0 {
+		s.wallEdges()
+		if err := s.start(ctx); err != nil {
+			return err
+		}
+	}
+	s.examineEdges()
+	return nil
+}
+
+// samples returns up to count states of the last round, from its end backwards. The model's start
+// stands in if every chain was lost at once.
+func (s *study) samples(count int) (points [][]float64) {
+	rows, chains := s.last.Rows, len(s.last.Ends)
+	count = min(count, max(1<<20/s.pilot.Cost, chains))
+	every := max(len(rows)*chains/(2*count), 1)
+	for i := len(rows) - 1; i >= 0 && len(points) < count; i -= every {
+		for chain := range chains {
+			if !s.pilot.Lost(rows[i], chain) {
+				points = append(points, s.pilot.State(rows[i], chain))
+			}
+		}
+	}
+	if len(points) == 0 {
+		return [][]float64{s.Chains.Origin}
+	}
+	return points
+}
+
+// spread returns the states' scales. A state that has never moved has 1.
+func (s *study) spread() []float64 {
+	spread := slices.Clone(s.pilot.Knobs.Spread)
+	for i, v := range spread {
+		if !(v < 1e99) {
+			spread[i] = 1
+		}
+	}
+	return spread
+}
+
+// denseNoise reports whether the terms of order two in the noise would cost far more than the rest
+// of a step. Each column of σ is evaluated twice for every noise that moves what it reads.
+func (s *study) denseNoise() bool {
+	const dearer = 16 // at which four times the bias is the better bargain
+	entries, probes := 0, 0
+	for _, column := range s.Model.Columns() {
+		var coefficients []*expr.Node
+		for _, entry := range column {
+			coefficients = append(coefficients, entry.Coefficient)
+		}
+		sources := map[int]bool{}
+		for _, i := range expr.Vars(coefficients...) {
+			for _, term := range s.Model.States[i].Noise {
+				sources[term.Source] = true
+			}
+		}
+		entries, probes = entries+len(column), probes+2*len(sources)*len(column)
+	}
+	return probes > dearer*entries
+}
+
+// leaveSingularStart moves states off a zero at which the equations are undefined, as x/√(x² + y²)
+// is, unless the solution would depend on the side that was chosen.
+func (s *study) leaveSingularStart() {
+	const offset = 1e-12 // far inside any scale that is written in SI units
+	m, origin := s.Model, s.Chains.Origin
+	tape := expr.NewTape(append(m.Drift(), m.Coefficients()...)...)
+	size := func(by float64) (x []float64, size float64) {
+		x = slices.Clone(origin)
+		for i := range x {
+			if x[i] == 0 {
+				x[i] = by * (1 + float64(i)/float64(len(x)))
+			}
+		}
+		return x, numeric.Norm(tape.Eval(&expr.Point{Params: m.Values(), Vars: x}))
+	}
+	if _, here := size(0); numeric.Finite(here) {
+		return
+	}
+	x, near := size(offset)
+	_, nearer := size(offset / 1024)
+	_, across := size(-offset)
+	oneSided := slices.ContainsFunc(m.States, func(s model.State) bool { return s.Positive || s.Low != nil })
+	if numeric.Finite(near) && (nearer < 2*near && numeric.Finite(across) || oneSided) {
+		s.Chains.Origin = x
+		s.explain("The equations are undefined exactly at the start, so the chains start %g from it.", offset)
+	}
+}
