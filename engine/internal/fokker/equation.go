@@ -163,12 +163,24 @@ func (e *equation) holdsBack(k int, end, inwards float64) bool {
 		if other.open.Clamp(x[1-k]) != x[1-k] {
 			continue
 		}
-		v := e.evaluate(e.tape, x)
-		if pole := math.IsInf(v[k], 0); !pole && (v[2+3*k] > 0 || inwards*v[k] < 0) {
-			return false
+		// The coefficients at the end, and a hair inside and outside it.
+		at := func(side float64) (drift, diffusion, all float64) {
+			x[k] = end + side*inwards*1e-9*e.charts[k].size
+			v := e.evaluate(e.tape, x)
+			return inwards * v[k], v[2+3*k], v[0] + v[1] + v[2] + v[5]
 		}
-		if x[k] += inwards * 1e-9 * e.charts[k].size; math.IsInf(v[k], 0) && inwards*e.evaluate(e.tape, x)[k] < 0 {
+		drift, diffusion, _ := at(0)
+		inside, _, _ := at(1)
+		_, _, outside := at(-1)
+		switch {
+		case math.IsInf(drift, 0):
+			if inside < 0 {
+				return false
+			}
+		case diffusion > 0 || drift < 0:
 			return false
+		case drift > 0 && len(e.States[e.states[k]].Noise) == 0 && numeric.Finite(outside) && end != e.charts[k].walls.Low && end != e.charts[k].walls.High:
+			return false // it needs no chart, and in a logarithm its drift would have no bound and no noise to smooth it
 		}
 	}
 	return true

@@ -28,10 +28,10 @@ func Evolve(ctx context.Context, s *numeric.System, states []int, t Transient, e
 	if expr.Bounded(func() { e = newEquation(s, states) }) != nil || e.cost > mostCost {
 		return errLarge
 	}
-	if !e.noisy() {
-		return errNoNoise
+	if err := e.checkStart(); err != nil {
+		return err
 	}
-	g := grid{1: newAxis(e.charts[1], e.charts[1].walls, 0, uniform, 1)}
+	g := e.emptyGrid()
 	low, high := e.coordinates(vector{t.Region[0].Low, t.Region[1].Low}), e.coordinates(vector{t.Region[0].High, t.Region[1].High})
 	for k := range states {
 		span := widened(numeric.Interval{Low: low[k], High: high[k]}, 0.1)

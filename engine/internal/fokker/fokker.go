@@ -1,7 +1,7 @@
 // Package fokker solves the Fokker–Planck equation of one state or two on a grid, and gives a reason
 // rather than something doubtful. docs/theory.md describes the method and its limits.
 //
-// Rough paths say where the law lies (scout.go), and a grid is fitted to it (layout.go). A monotone scheme
+// Rough paths say where the law lies (survey.go), and a grid is fitted to it (layout.go). A monotone scheme
 // (monotone.go) gives a positive density that is right on the scale of logarithms. For two states, that guides
 // finite volumes of high order (flux.go). The grid is refined until two in a row agree.
 //
@@ -24,6 +24,7 @@ func (r Refusal) Error() string { return string(r) }
 
 const (
 	errNoNoise    Refusal = "there is no noise, so there is no density"
+	errStuck      Refusal = "a state starts where it has no drift and no noise, and stays there"
 	errDegenerate Refusal = "the noise does not reach both states, so there is no density"
 	errNoLaw      Refusal = "some paths do not come back, so there may be no stationary law, or its tails are too heavy for a grid"
 	errUndefined  Refusal = "the equations are undefined, or infinite, where the grid needs them"
@@ -42,6 +43,9 @@ const (
 	Tolerance = 0.003
 	// The most that ∫|p − q| may be between two grids: for the density to be given, and for anything to be.
 	densityTolerance, outlineTolerance = 0.05, 0.3
+	// passTolerance is the factor by which they may differ on the density between two wells. Where only the
+	// scheme's own leak joins the wells, that changes by many powers of ten.
+	passTolerance = 5
 	// refinement is the ratio of one grid's side to the last. With 1.5 the two share few points.
 	refinement = 1.5
 	// mostCost bounds the operations in the coefficients, which are evaluated up to a million times.
@@ -81,8 +85,8 @@ func Solve(ctx context.Context, s *numeric.System, states []int, functions []*ex
 	}) != nil || e.cost > mostCost {
 		return nil, errLarge
 	}
-	if !e.noisy() {
-		return nil, errNoNoise
+	if err := e.checkStart(); err != nil {
+		return nil, err
 	}
 	haunts, err := e.survey(ctx, brackets)
 	if err != nil {
@@ -98,8 +102,24 @@ func Solve(ctx context.Context, s *numeric.System, states []int, functions []*ex
 	return refine(ctx, first, haunts, integrands, len(functions))
 }
 
-func (e *equation) noisy() bool {
-	return slices.ContainsFunc(e.states, func(i int) bool { return len(e.States[i].Noise) > 0 })
+// checkStart makes sure that there is noise, and that the start is not where a state stays for good, as an
+// extinct population does.
+func (e *equation) checkStart() error {
+	if !slices.ContainsFunc(e.states, func(i int) bool { return len(e.States[i].Noise) > 0 }) {
+		return errNoNoise
+	}
+	for k := range e.states {
+		x, still := e.start(), true
+		for _, shift := range []float64{0, 0.37, 1.9} {
+			x[1-k] = e.start()[1-k] + shift*e.charts[1-k].size
+			v := e.evaluate(e.tape, x)
+			still = still && v[k] == 0 && v[2+3*k] == 0
+		}
+		if still {
+			return errStuck
+		}
+	}
+	return nil
 }
 
 // checkEnds makes sure that the law has a density: that it lies on no point, no wall and no open end.
@@ -158,7 +178,7 @@ func refine(ctx context.Context, first *solution, haunts [][]vector, integrands 
 		switch roundsLeft := len(lattices) - 1 - n; {
 		case !(distance <= outlineTolerance*float64(1+roundsLeft)):
 			return nil, errUnresolved
-		case !slices.EqualFunc(l.coarse.passes, l.fine.passes, func(a, b float64) bool { return a < 2*b && b < 2*a }):
+		case !slices.EqualFunc(l.coarse.passes, l.fine.passes, func(a, b float64) bool { return a < passTolerance*b && b < passTolerance*a }):
 			refusal = errWells
 		case distance > densityTolerance:
 			l.Unresolved = errUnresolved
@@ -174,7 +194,7 @@ func refine(ctx context.Context, first *solution, haunts [][]vector, integrands 
 
 func (l *Law) finer(ctx context.Context) error {
 	g := &l.fine.grid
-	next, err := l.fine.solve(ctx, g.scaled(vector{refinement, refinement}), g.y(g.middle(l.fine.peak())), l.haunts)
+	next, err := l.fine.solve(ctx, g.finer(), g.y(g.middle(l.fine.peak())), l.haunts)
 	if err == nil {
 		l.coarse, l.fine, l.Density = l.fine, next, next.Density
 		l.refinements++

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -40,8 +41,6 @@ func solveText(t testing.TB, text string) (*Law, error) {
 	return Solve(t.Context(), s, states, functions)
 }
 
-func long() bool { return os.Getenv("ERGOLAB_LONG") != "" }
-
 // gibbs returns the mean of f under the density exp(−energy), by the midpoint rule on [−4, 4].
 func gibbs(energy, f func(x float64) float64) float64 {
 	sum, total := 0.0, 0.0
@@ -69,39 +68,46 @@ func TestMeans(t *testing.T) {
 		{"wells 40 kT deep, with a rotation", rotated("40*(x^2 - 1)^2 + 0.5*x + 4*(y - x/2)^2", 1) + " | x(0) = 1 | observe x > 0",
 			gibbs(func(x float64) float64 { return 40*(x*x-1)*(x*x-1) + x/2 }, positive), false},
 		{"van der Pol, for which d(xv) gives E x² = E v²", "dx = v dt | dv = ((1 - x^2)*v - x) dt + 0.7 dW | observe 1 + x^2 - v^2", 1, false},
-		{"an angle with a flux", "phi' = w | w' = 0.5 - 0.4*w - sin(phi) + 0.6*xi | angle phi | observe 0.4*w + sin(phi)", 0.5, false},
+		{"an angle with a flux", "phi' = w | w' = 0.5 - 0.4*w - sin(phi) + 0.6*xi | angle phi | observe 0.4*w + sin(phi)", 0.5, true},
 		{"correlated noise at a wall", "dx = -x dt + dW1 | dy = (1 - y) dt + 0.8 dW1 + 0.6 dW2 | reflect x in [0, 1] | observe y^2", 1.5, false},
-		{"one noise for both states", "dx = (y - x) dt + dW | dy = -3*y dt + dW | observe x*y", 7.0 / 24, false},
+		{"one noise for both states", "dx = (y - x) dt + dW | dy = -3*y dt + dW | observe x*y", 7.0 / 24, true},
 		{"populations that are not declared positive", "dx = x*(1 - x - y/2) dt + 0.4*x dW1 | dy = y*(x - 0.3 - y/5) dt + 0.3*y dW2 | x(0) = 1, y(0) = 1 | observe x + y/2", 0.92, true},
 		{"square-root noise that touches 0", "dv = 2*(0.04 - v) dt + 0.5*sqrt(v) dW1 | dx = -x dt + sqrt(v) dW2 | positive v | v(0) = 0.04 | observe x^2", 0.02, true},
 		{"deep wells with noise in one state", "dx = v dt | dv = (x - x^3 + 0.02 - v/2) dt + sqrt(0.02) dW | observe x > 0",
 			gibbs(func(x float64) float64 { return 50 * (x*x*x*x/4 - x*x/2 - x/50) }, positive), true},
 		{"a deep well behind a filter", "dx = (-80*x*(x^2 - 1) - 0.6) dt + sqrt(2) dW | dy = 2*(x - y) dt | x(0) = 1 | observe y",
 			gibbs(func(x float64) float64 { return 20*(x*x-1)*(x*x-1) + 0.6*x }, func(x float64) float64 { return x }), true},
+		{"a filter that is never below 0", "dx = -x dt + dW | dy = (x^2 - y) dt | observe y", 0.5, true},
+		{"a far well that outweighs the near one", "U = x^2/2 - 90*exp(-(x - 12)^2) | dx = -diff(U, x) dt + sqrt(2) dW1 | dy = (x - y) dt + dW2 | observe y",
+			12 + gibbs(func(x float64) float64 { return 12*x + x*x/2 - 90*math.Exp(-x*x) }, func(x float64) float64 { return x }), true},
 		{"weak damping", "dx = v dt | dv = (x - x^3 - 0.05*v) dt + 0.1 dW | observe v^2", 0.1, true},
 		{"SI units", "dx = v dt | dv = (-1e12*x - 1e5*v - 1e30*x^3) dt + 0.3 dW | observe v^2", 4.5e-7, true},
 		{"a share between 0 and 1", "dx = (0.3*(1 - x) - 0.2*x) dt + sqrt(x*(1 - x)) dW | x(0) = 0.5 | observe x", 0.6, false},
 	} {
-		if c.long && !long() {
-			continue
-		}
-		law, err := solveText(t, strings.Replace(c.text, "observe ", "observe f = ", 1))
-		if err != nil {
-			t.Errorf("%s: %v", c.name, err)
-			continue
-		}
-		if m := law.Means[0]; m.Refusal != "" || !(math.Abs(m.Value-c.want) <= min(2*m.Error+1e-4*c.want, Tolerance*c.want)) {
-			t.Errorf("%s: got %+v, want %g", c.name, m, c.want)
-		}
+		t.Run(c.name, func(t *testing.T) {
+			if c.long && os.Getenv("ERGOLAB_LONG") == "" {
+				t.Skip("needs ERGOLAB_LONG")
+			}
+			law, err := solveText(t, strings.Replace(c.text, "observe ", "observe f = ", 1))
+			if err != nil {
+				t.Fatal(err)
+			}
+			m, size := law.Means[0], math.Abs(c.want)
+			if m.Refusal != "" || !(math.Abs(m.Value-c.want) <= min(2*m.Error+1e-4*size, Tolerance*size)) {
+				t.Errorf("got %+v, want %g", m, c.want)
+			}
+			t.Logf("off by %.1g of it, with %.1g estimated", m.Value/c.want-1, m.Error/size)
+		})
 	}
 }
 
 func TestRefusals(t *testing.T) {
 	for text, want := range map[string]Refusal{
-		"dx = -x dt":                       errNoNoise,
-		"dx = dW":                          errNoLaw,
-		"dx = -0.1*x dt + x dW | x(0) = 1": errNoLaw,
-		"dx = -x dt + dW | dy = x dt - dW": errDegenerate,
+		"dx = -x dt": errNoNoise,
+		"dx = x*(1 - x) dt + 0.3*x dW1 | dy = (x - y) dt + dW2": errStuck,
+		"dx = dW":                                                                   errNoLaw,
+		"dx = -0.1*x dt + x dW | x(0) = 1":                                          errNoLaw,
+		"dx = -x dt + dW | dy = x dt - dW":                                          errDegenerate,
 		"dx = x*(2 - x) dt + 0.05*sqrt(x) dW | x(0) = 2":                            errAbsorbed,
 		"dx = (x^2 - 4) dt + 0.7 dW1 | dy = (x - y) dt + dW2 | x(0) = -2":           errNoLaw,
 		"dx = v dt | dv = (-20*(exp(-x) - exp(-2*x)) - v) dt + dW":                  errNoLaw,
@@ -117,6 +123,14 @@ func TestRefusals(t *testing.T) {
 		if !errors.Is(err, want) {
 			t.Errorf("%s: got %q, want %q", text, err, want)
 		}
+	}
+}
+
+func TestASmallFarBasinIsFound(t *testing.T) {
+	e := newEquation(parse(t, rotated("x^2/2 + y^2/2 - 60*exp(-4*(x - 6)^2 - 4*(y + 7)^2)", 0.3)))
+	haunts, err := e.survey(t.Context(), nil)
+	if !slices.ContainsFunc(haunts, func(h []vector) bool { return math.Hypot(h[0][0]-6, h[0][1]+7) < 0.5 }) {
+		t.Errorf("no scout settled in it (%v)", err)
 	}
 }
 

@@ -40,8 +40,13 @@ func (e *equation) layOut(ctx context.Context, haunts [][]vector) (*solution, er
 // firstCells is the side of the first grid, by the number of states.
 var firstCells = [3]int{1: 900, 2: 48}
 
+// emptyGrid has only the one cell that stands in for a second state.
+func (e *equation) emptyGrid() grid {
+	return grid{1: newAxis(e.charts[1], e.charts[1].walls, 0, uniform, 1)}
+}
+
 func (e *equation) firstGrid(haunts [][]vector) grid {
-	g := grid{1: newAxis(e.charts[1], e.charts[1].walls, 0, uniform, 1)}
+	g := e.emptyGrid()
 	seen := boxAround(slices.Concat(haunts...))
 	for k := range e.states {
 		// The core holds the middle half of every haunt.
@@ -64,7 +69,7 @@ func (s *solution) extent(k int, seen numeric.Interval) (span numeric.Interval, 
 	a, masses := &s.grid[k], s.marginal(k)
 	floor := negligible
 	if pass := slices.Min(s.passes); pass > 0 {
-		floor = min(floor, 1e-3*pass) // the way between two wells matters, however rarely it is taken
+		floor = min(floor, 1e-5*pass) // the way between two wells matters, however rarely it is taken
 	}
 	floor *= slices.Max(masses)
 	ends := [2]float64{a.span.Low, a.span.High}
@@ -107,6 +112,17 @@ func (g *grid) scaled(factors vector) grid {
 		}
 	}
 	return scaled
+}
+
+// finer returns the next grid. It also reaches a little further, so that comparing the two shows any harm from where they stop.
+func (g *grid) finer() grid {
+	const further = 0.02
+	next := g.scaled(vector{refinement, refinement})
+	for k, a := range next {
+		cells := float64(a.cells)
+		next[k] = a.with(numeric.Interval{Low: a.y(-0.5 - further*cells), High: a.y((1+further)*cells - 0.5)}, a.cells)
+	}
+	return next
 }
 
 // resolves reports whether the coefficients hold no jump, and no feature so thin that it lies between the cells.

@@ -8,7 +8,7 @@ import (
 
 // Mean is the stationary mean of a function.
 type Mean struct {
-	// Error is the change in Value from the coarser grid, which is some three times the error that is left.
+	// Error is the change in Value from the coarser grid, which is about twice the error that is left.
 	Value, Error float64
 	// Refusal, unless it is empty, says why the value cannot be trusted.
 	Refusal Refusal

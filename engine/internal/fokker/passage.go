@@ -17,6 +17,7 @@ import (
 const (
 	errEquality  Refusal = "its condition tests for equality"
 	errNoTarget  Refusal = "its condition holds nowhere that the state can go"
+	errNoArrival Refusal = "its condition holds only at an end that the state never reaches"
 	errTie       Refusal = "both conditions first hold at the same place"
 	errNoReturn  Refusal = "the state may never come back from the far side, so the mean time may be infinite"
 	errIntegrals Refusal = "its integrals do not settle, as where the noise vanishes on the way"
@@ -51,8 +52,8 @@ func Passage(s *numeric.System, state int, q *model.Question) (Mean, error) {
 	}) != nil || e.cost > mostCost {
 		return Mean{}, errLarge
 	}
-	if !e.noisy() {
-		return Mean{}, errNoNoise
+	if err := e.checkStart(); err != nil {
+		return Mean{}, err
 	}
 	start := e.start()[0]
 	from := e.charts[0].reach.Clamp(e.charts[0].coordinate(start))
@@ -87,6 +88,9 @@ func (c *chart) stride(from, to, share float64) (y, slope float64) {
 	return from + core*math.Sinh(share*length), math.Abs(core * length * math.Cosh(share*length))
 }
 
+// opensAt reports whether y is as near to an open end as the chart goes.
+func (c *chart) opensAt(y float64) bool { return y == c.reach.Low || y == c.reach.High }
+
 // unwrapped brings an angle back to where the equations see it.
 func (c *chart) unwrapped(y float64) vector {
 	if c.angle {
@@ -107,10 +111,16 @@ func (e *equation) follow(from, direction float64, distances []*expr.Tape) (way,
 	found := way{end, -1}
 	for n, tape := range distances {
 		at, holds := firstRoot(func(share float64) float64 {
+			if share == 1 && c.opensAt(end) {
+				return e.evaluate(tape, vector{c.open.Clamp(direction * math.Inf(1))})[0]
+			}
 			y, _ := c.stride(from, end, share)
 			return e.evaluate(tape, e.position(c.unwrapped(y)))[0]
 		})
 		y, _ := c.stride(from, end, at)
+		if at == 1 {
+			y = end
+		}
 		switch {
 		case !holds:
 		case found.arrival >= 0 && y == found.end:
@@ -173,14 +183,19 @@ func (e *equation) tabulate(from, to float64, cells int) (s side) {
 	return s
 }
 
-// time returns the logarithm of ∫ m(y) ∫ s(z) dz dy, with z from y to the end, over the whole of ∫ s.
-func (s side) time() float64 {
+// times returns the logarithms of the terms of ∫ m(y) ∫ s(z) dz dy, with z from y to the end.
+func (s side) times() []float64 {
 	terms, beyond := make([]float64, len(s.scale)), math.Inf(-1)
 	for i, scale := range slices.Backward(s.scale) {
 		terms[i] = s.speed[i] + logSum(beyond, scale-math.Ln2)
 		beyond = logSum(beyond, scale)
 	}
-	return floats.LogSumExp(terms) - beyond
+	return terms
+}
+
+// converges reports whether the last twentieth of some terms, given as logarithms, adds next to nothing.
+func converges(terms []float64) bool {
+	return floats.LogSumExp(terms[len(terms)*19/20:])-floats.LogSumExp(terms) < math.Log(passageTolerance/100)
 }
 
 func logSum(a, b float64) float64 { return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b))) }
@@ -199,15 +214,19 @@ func (e *equation) arrive(kind model.QuestionKind, from float64, ways [2]way, ce
 			continue
 		}
 		s := e.tabulate(from, w.end, cells)
+		c := e.charts[0]
 		if w.arrival >= 0 {
-			conductances[n], times[n] = -floats.LogSumExp(s.scale), s.time()
+			terms := s.times()
+			if c.opensAt(w.end) && !(converges(s.scale) && converges(terms)) { // Feller's test
+				return 0, errNoArrival
+			}
+			conductances[n] = -floats.LogSumExp(s.scale)
+			times[n] = floats.LogSumExp(terms) + conductances[n]
 			continue
 		}
 		times[n] = floats.LogSumExp(s.speed)
-		c, rim := e.charts[0], len(s.scale)*19/20
-		walled, open := w.end == c.walls.Low || w.end == c.walls.High, w.end == c.reach.Low || w.end == c.reach.High
-		returns := open || s.scale[len(s.scale)-1] > s.scale[rim]-1e-3
-		if !walled && !(returns && floats.LogSumExp(s.speed[rim:])-times[n] < math.Log(passageTolerance/100)) {
+		walled, returns := w.end == c.walls.Low || w.end == c.walls.High, c.opensAt(w.end) || !converges(s.scale)
+		if !walled && !(returns && converges(s.speed)) {
 			return 0, errNoReturn
 		}
 	}

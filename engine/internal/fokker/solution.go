@@ -74,10 +74,28 @@ func (e *equation) solve(ctx context.Context, g grid, peak vector, haunts [][]ve
 	}
 	guide, top := make([]float64, g.size()), s.peak()
 	floor := max(guideDepth*slices.Min(s.passes), 1e-250)
-	for i, p := range s.p {
+	for i, p := range g.softened(s.p) {
 		guide[i] = math.Log(p/s.p[top] + floor)
 	}
 	return e.stationary(ctx, g, e.finiteVolumes(&g, guide), guide, g.nearest(peak), haunts)
+}
+
+// steepest is the most by which the guide falls across a cell. A polynomial through a cliff would overshoot.
+const steepest = 6
+
+// softened lets each cell spill a little into its neighbours, and they into theirs.
+func (g *grid) softened(p []float64) []float64 {
+	p = slices.Clone(p)
+	spill := math.Exp(-steepest)
+	for _, step := range neighbours {
+		for n := range p {
+			if step[0]+step[1] > 0 {
+				n = len(p) - 1 - n
+			}
+			p[n] += spill * p[g.index(n%g[0].cells+step[0], n/g[0].cells+step[1])]
+		}
+	}
+	return p
 }
 
 func (e *equation) stationary(ctx context.Context, g grid, chain markov.Chain, guide []float64, last int, haunts [][]vector) (*solution, error) {

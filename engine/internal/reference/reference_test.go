@@ -43,23 +43,25 @@ func TestQuestions(t *testing.T) {
 	const spring = "dx = v dt | dv = (-4*x - 0.5*v) dt + 3 dW | observe q = "
 	turning := math.Sqrt(4 - 1.0/16)
 	for text, want := range map[string]float64{
-		"dx = -x dt + dW | observe q = passage(x > 1)":                          ouPassage(1),
-		"dx = -x dt + dW | observe q = passage(x < -5)":                         ouPassage(5),
-		"dx = -x dt + dW | observe q = passage(abs(x - 1) < 1e-7)":              ouPassage(1),
-		"dx = -1e6*x dt + 1e-6 dW | observe q = passage(x > 2e-9)":              ouPassage(2) / 1e6,
-		"dx = -x dt + dW | observe q = passage(x < 1)":                          0,
-		"dx = 0.5 dt + dW | observe q = passage(x > 3)":                         6,
-		"dx = dW | observe q = passage(x > 2 or x < -3)":                        6,
-		"dx = dW | reflect x in [0, 5] | x(0) = 1 | observe q = passage(x > 2)": 3,
-		"dx = dW | angle x | observe q = passage(abs(x - 1) < 0.5)":             0.5 * (2*math.Pi - 1.5),
-		"dx = x dt + x dW | x(0) = 1 | observe q = passage(x > 10)":             2 * math.Log(10),
-		"dx = 0.3 dt + sqrt(x) dW | positive x | observe q = passage(x > 3)":    10,
-		"dx = dW | observe q = before(x > 1, x < -3)":                           0.75,
-		"dx = -10 dt + dW | observe q = before(x > 1, x < -0.1)":                math.Expm1(2) / math.Expm1(22),
-		"dx = -x dt + dW | observe q = before(x > 2, x > 1)":                    0,
-		spring + "spectrum(2*x + 1, 1.5)":                                       4 * 9 / (1.75*1.75 + 0.75*0.75),
-		spring + "autocorrelation(x, 1)":                                        math.Exp(-0.25) * (math.Cos(turning) + math.Sin(turning)/4/turning),
-		"dx = -2*x dt + dW | at rate 1: n = n + 1 | observe q = spectrum(x, 0)": 0.25,
+		"dx = -x dt + dW | observe q = passage(x > 1)":                                 ouPassage(1),
+		"dx = -x dt + dW | observe q = passage(x < -5)":                                ouPassage(5),
+		"dx = -x dt + dW | observe q = passage(abs(x - 1) < 1e-7)":                     ouPassage(1),
+		"dx = -1e6*x dt + 1e-6 dW | observe q = passage(x > 2e-9)":                     ouPassage(2) / 1e6,
+		"dx = -x dt + dW | observe q = passage(x < 1)":                                 0,
+		"dx = 0.5 dt + dW | observe q = passage(x > 3)":                                6,
+		"dx = dW | observe q = passage(x > 2 or x < -3)":                               6,
+		"dx = dW | reflect x in [0, 5] | x(0) = 1 | observe q = passage(x > 2)":        3,
+		"dx = dW | angle x | observe q = passage(abs(x - 1) < 0.5)":                    0.5 * (2*math.Pi - 1.5),
+		"dx = x dt + x dW | x(0) = 1 | observe q = passage(x > 10)":                    2 * math.Log(10),
+		"dx = 0.3 dt + sqrt(x) dW | positive x | observe q = passage(x > 3)":           10,
+		"dx = dW | observe q = before(x > 1, x < -3)":                                  0.75,
+		"dx = -10 dt + dW | observe q = before(x > 1, x < -0.1)":                       math.Expm1(2) / math.Expm1(22),
+		"dx = -x dt + dW | observe q = before(x > 2, x > 1)":                           0,
+		"dx = sqrt(x*(1 - x)) dW | x(0) = 0.3 | observe q = before(x >= 1, x <= 0)":    0.3,
+		"dx = sqrt(x*(1 - x)) dW | x(0) = 0.5 | observe q = passage(x >= 1 or x <= 0)": 2 * math.Ln2,
+		spring + "spectrum(2*x + 1, 1.5)":                                              4 * 9 / (1.75*1.75 + 0.75*0.75),
+		spring + "autocorrelation(x, 1)":                                               math.Exp(-0.25) * (math.Cos(turning) + math.Sin(turning)/4/turning),
+		"dx = -2*x dt + dW | at rate 1: n = n + 1 | observe q = spectrum(x, 0)":        0.25,
 	} {
 		r := derived(t, text)
 		if got, found := r.Means["q"]; !found || r.Basis == "" || !(math.Abs(float64(got)-want) <= 1e-6*math.Abs(want)+float64(min(2*r.Errors["q"], 1e-4*max(got, 0)))) {
@@ -70,6 +72,8 @@ func TestQuestions(t *testing.T) {
 
 func TestWhatIsLeftOutHasItsReason(t *testing.T) {
 	for text, reason := range map[string]string{
+		"dx = -x dt + x dW | x(0) = 1 | observe q = passage(x <= 0 or x > 2)":      "never reaches",
+		"dx = x dt + x dW | observe q = passage(x > 2)":                            "stays there",
 		"dx = -dt + dW | observe q = passage(x > 1)":                               "may be infinite",
 		"dx = dW | observe q = passage(x > 1)":                                     "may be infinite",
 		"dx = -x dt + sqrt(x) dW | x(0) = 1 | observe q = passage(x > 2)":          "may be infinite",

@@ -10,7 +10,7 @@ export const STEPPERS = Math.min(
   16,
 );
 
-const NO_WORKERS = `The lab could not start a Web Worker from ${workerName}. Check the connection, and that the file is there; if this page has a content-security policy, it needs worker-src 'self' blob:.`;
+const NO_WORKERS = `The lab could not start a Web Worker from ${workerName}. Check the connection, and that the file is there (a bundler may have left it behind); if this page has a content-security policy, it needs worker-src 'self' blob:.`;
 
 /** Kept for the next core, so that a restart needs no network. */
 const packed = new Map<Role, Uint8Array<ArrayBuffer>>();
@@ -52,7 +52,7 @@ export class Core {
     this.load().catch((error) =>
       this.end({
         kind: "died",
-        text: `The lab's engine could not be loaded from ${moduleName(role)} (${reason(error)}). Check the connection, and that the file is there.`,
+        text: `The lab's engine could not be loaded from ${moduleName(role)} (${reason(error)}). Check the connection, and that the file is there (a bundler may have left it behind).`,
       }),
     );
     globalThis.addEventListener?.("pagehide", this.leave);
