@@ -39,6 +39,9 @@ func TestAutoOnHardModels(t *testing.T) {
 		"optical trap":              {"dx = v dt\ndv = (-1e-8*v - 0.01*x)/1e-15 dt + sqrt(2*1e-8*4.1e-21)/1e-15 dW\nx(0) = 1e-6\nobserve m = x^2", 4.1e-19},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name == "a narrow well" || name == "a phase that runs on" || name == "fast forcing" {
+				long(t)
+			}
 			s := runToEnd(t, Experiment{Model: c.text, Tolerance: 0.02})
 			o := s.Observables[0]
 			if !o.Reliable || len(s.Warnings) > 0 || o.High-o.Mean > 0.02*o.Mean {
@@ -56,15 +59,15 @@ func TestWhatCannotBeKnownIsSaid(t *testing.T) {
 		code  string
 		words []string
 	}{
-		"a distant well":             {Experiment{Model: "U = x^2*(x-5)^2 - 0.2*x\ndx = -diff(U, x) dt + 0.5 dW\nobserve m = x"}, "not-mixed", []string{"m", "wells"}},
-		"a hidden switch":            {Experiment{Model: "du = (5 + 18*u^4/(u^4 + 11.9^4) - u) dt + 0.03*sqrt(u) dW\nu(0) = 3\npositive u\nobserve m = u"}, "not-mixed", nil},
-		"a random walk":              {Experiment{Model: "dx = dW\nobserve m = x^2"}, "drifting", []string{"x has no stationary law"}},
-		"a rare event":               {Experiment{Model: "dx = -x dt + dW\nobserve m = x > 9"}, "rare-event", []string{"never"}},
-		"a pole":                     {Experiment{Model: "dx = (1/x - x) dt + dW\nx(0) = 1\nobserve m = x"}, "crossed-pole", []string{"reflect x in [0, inf]"}},
-		"a pole elsewhere":           {Experiment{Model: "dx = (1/(x-1) - (x-1)) dt + dW\nx(0) = 2\nobserve m = x"}, "crossed-pole", []string{"reflect x in [1, inf]"}},
-		"particles that repel":       {Experiment{Model: "dx = (1/(x-y) - x) dt + dW1\ndy = (1/(y-x) - y) dt + dW2\nx(0) = 1\nobserve m = x - y"}, "crossed-pole", []string{"x and y"}},
-		"a slow driver":              {Experiment{Model: "dv = (h - v) dt + dW1\ndh = 1e-9*(5 - h^3) dt + 1e-6 dW2\nobserve m = v"}, "drifting", []string{"depends on h"}},
-		"a well too narrow to enter": {Experiment{Model: "U = -log(exp(-x^2/2) + 5*exp(-(x-5)^2/0.08))\ndx = -diff(U, x) dt + sqrt(2) dW\nobserve m = x"}, "misses-exact", []string{"m = 2.5"}},
+		"a distant well":             {Experiment{Scheme: "auto-1", Model: "U = x^2*(x-5)^2 - 0.2*x\ndx = -diff(U, x) dt + 0.5 dW\nobserve m = x"}, "not-mixed", []string{"m", "wells"}},
+		"a hidden switch":            {Experiment{Scheme: "auto-1", Model: "du = (5 + 18*u^4/(u^4 + 11.9^4) - u) dt + 0.03*sqrt(u) dW\nu(0) = 3\npositive u\nobserve m = u"}, "not-mixed", nil},
+		"a random walk":              {Experiment{Model: "dx = dW\nobserve m = x^2"}, "no-law", []string{"x has no stationary law"}},
+		"a rare event":               {Experiment{Scheme: "auto-1", Model: "dx = -x dt + dW\nobserve m = x > 9"}, "rare-event", []string{"never"}},
+		"a pole":                     {Experiment{Scheme: "auto-1", Model: "dx = (1/x - x) dt + dW\nx(0) = 1\nobserve m = x"}, "crossed-pole", []string{"reflect x in [0, inf]"}},
+		"a pole elsewhere":           {Experiment{Scheme: "auto-1", Model: "dx = (1/(x-1) - (x-1)) dt + dW\nx(0) = 2\nobserve m = x"}, "crossed-pole", []string{"reflect x in [1, inf]"}},
+		"particles that repel":       {Experiment{Scheme: "auto-1", Model: "dx = (1/(x-y) - x) dt + dW1\ndy = (1/(y-x) - y) dt + dW2\nx(0) = 1\nobserve m = x - y"}, "crossed-pole", []string{"x and y"}},
+		"a slow driver":              {Experiment{Scheme: "auto-1", Model: "dv = (h - v) dt + dW1\ndh = 1e-9*(5 - h^3) dt + 1e-6 dW2\nobserve m = v"}, "drifting", []string{"depends on h"}},
+		"a well too narrow to enter": {Experiment{Scheme: "auto-1", Model: "U = -log(exp(-x^2/2) + 5*exp(-(x-5)^2/0.08))\ndx = -diff(U, x) dt + sqrt(2) dW\nobserve m = x"}, "misses-exact", []string{"m = 2.5"}},
 		"a logarithm":                {Experiment{Model: "dx = -x dt + dW\nobserve m = log(x)"}, "undefined-observable", nil},
 		"too short":                  {Experiment{Model: ou, Steps: 200}, "short-run", []string{"forget its start"}},
 		"a far start":                {Experiment{Model: farStart, Scheme: "adaptive"}, "drifting", nil},
@@ -151,7 +154,7 @@ func TestAnAbsorbingStartSaysSo(t *testing.T) {
 }
 
 func TestABudgetThatRunsOutIsReported(t *testing.T) {
-	s := runToEnd(t, Experiment{Model: ou, Tolerance: 1e-5, Steps: 50_000})
+	s := runToEnd(t, Experiment{Model: ou, Method: "explicit", Tolerance: 1e-5, Steps: 50_000})
 	if s.Steps != 50_000 {
 		t.Errorf("stopped at step %d", s.Steps)
 	}

@@ -177,7 +177,7 @@ func TestACancelledRunGoesOn(t *testing.T) {
 }
 
 func TestASchemeThatWouldBeHugeIsRefused(t *testing.T) {
-	e := Experiment{Model: "dx[i] = -x[i] dt + sqrt(1 + |x|^2/2000) dW[i] for i in 1..1000", Steps: 10}
+	e := Experiment{Model: "dx[i] = -x[i] dt + sqrt(1 + |x|^2/2000) dW[i] for i in 1..1000", Scheme: "weak2", Steps: 10}
 	var problems InputError
 	if _, err := Open(t.Context(), e); !errors.As(err, &problems) || problems[0].Code != "limit" {
 		t.Errorf("got %v, want the limit", err)

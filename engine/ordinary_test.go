@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -78,7 +79,7 @@ func TestAutoOnOrdinaryModelsInAnyUnits(t *testing.T) {
 				text, truth := o.write(rand.New(rand.NewPCG(uint64(k), uint64(seed))))
 				s := runToEnd(t, Experiment{Model: text, Seed: &seed, Tolerance: 0.05, Steps: 2e6, Workers: 1})
 				// Two and a half half-widths are five standard errors.
-				if m := s.Observables[0]; !m.Reliable || len(s.Warnings) > 0 || !(math.Abs(float64(m.Mean)-truth) <= 1.25*float64(m.High-m.Low)) {
+				if m := s.Observables[0]; !m.Reliable || slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code != "unused" }) || !(math.Abs(float64(m.Mean)-truth) <= 1.25*float64(m.High-m.Low)) {
 					t.Errorf("seed %d: got %g ± %.2g with γ0 = %g, want %g; %+v\n%s", seed, m.Mean, m.High-m.Mean, s.Settings.Gamma0, truth, s.Warnings, strings.ReplaceAll(text, "\n", "; "))
 				}
 			}

@@ -101,7 +101,11 @@ func settingsOf(t *testing.T, e engine.Experiment) engine.Experiment {
 
 func TestDefaultsKeepTheirValues(t *testing.T) {
 	defaults := func(version int, scheme string) engine.Experiment {
-		e := decoded(t, version, "model=dx=-x~dt+dW"+strings.TrimSuffix("&scheme="+scheme, "&scheme="))
+		model := "dx=-x~dt+dW"
+		if scheme == "baoab" {
+			model = "dx=v~dt%0Adv=(-x-v)~dt+dW"
+		}
+		e := decoded(t, version, "model="+model+strings.TrimSuffix("&scheme="+scheme, "&scheme="))
 		return settingsOf(t, e)
 	}
 	eachVersion(t, "defaults.json", func() map[string]engine.Experiment {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -22,6 +23,9 @@ func fieldsOf(t *testing.T, text []byte) []string {
 	walk = func(path string, value any) {
 		switch v := value.(type) {
 		case nil:
+			if strings.HasSuffix(path, "quantiles[]") { // null where it is not known, as in the release
+				found[path+" float64"] = true
+			}
 		case map[string]any:
 			for key, child := range v {
 				walk(path+"."+key, child)
