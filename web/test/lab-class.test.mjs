@@ -119,3 +119,22 @@ test("in an embed on a phone no warning moves the slider, no caption outlives it
     });
   assert.deepEqual(printed, { fits: true, corner: [255, 255, 255, 255] });
 });
+
+test("a warning's remedy is a button, auto names its method, and a wide law is offered log bins", async (t) => {
+  // Its law is Gamma with shape 1/2 and scale 1, but it starts where the noise vanishes.
+  const model = "dx = x*(1.5 - x) dt + sqrt(2)*x dW\npositive x\nobserve m = x";
+  const page = await openLab(t, `v=2&${typed(model)}&start.x=0&steps=2e4&end`);
+  await rerun(page, () => button(page.locator(".warnings"), "Start it elsewhere").click());
+  const { Estimate, "95% interval": interval } = await estimates(page, "m");
+  const [low, high] = interval.split(" to ");
+  assert.ok(Math.abs(Estimate - 0.5) < high - low, interval);
+  assert.match(await page.locator(".method").innerText(), /^\w.+\. .+\.$/);
+
+  await page.getByLabel("Bins").selectOption("xy");
+  await page.waitForURL(/measure-log=xy/);
+  const bins = (await data(page, "measure")).filter(([series]) => series === "empirical");
+  const ratio = bins[1][1] / bins[0][1];
+  assert.ok(Math.abs(bins.at(-1)[1] / bins.at(-2)[1] - ratio) < 1e-9);
+  const mass = bins.reduce((sum, [, x, density]) => sum + density * x * (Math.sqrt(ratio) - 1 / Math.sqrt(ratio)), 0);
+  assert.ok(Math.abs(mass - 1) < 0.05, `${mass}`);
+});

@@ -21,9 +21,12 @@ test("a pitchfork's density splits along the sweep, and a click opens that very 
   const model = "a = 1 in [-1, 2]\ndx = (a*x - x^3) dt + dW\nobserve m2 = x^2";
   const page = await openLab(t, link(model, "steps=2e4&sweep.a=-1:2:4"));
   await Promise.all([drawn(page, "bifurcation"), drawn(page, "response")]);
-  assert.match(
-    await summary(page, "bifurcation"),
-    /At a = −1 it has 1 peak, .* At a = 2 it has 2 peaks, near −1\.[345] and 1\.[345]/,
+  const told = await summary(page, "bifurcation");
+  const peaks = /At a = −1 it has 1 peak, .* At a = 2 it has 2 peaks, near −([\d.]+) and ([\d.]+)\./.exec(told);
+  // They are at ±√2, and each has a standard deviation of 1/√8, within which a short run's highest bin falls.
+  assert.ok(
+    peaks?.slice(1).every((peak) => Math.abs(peak - Math.SQRT2) < 8 ** -0.5),
+    told,
   );
   const means = (await data(page, "response")).filter(([series]) => series === ESTIMATE);
   assert.deepEqual(
@@ -94,9 +97,9 @@ test("on Arrhenius axes the mean time to escape has the barrier as its slope", L
     const exact = coldness * integral((y) => Math.exp(coldness * potential(y)) * behind(y), -1, 1);
     assert.ok(Math.abs(mean - exact) < high - low, `1/T = ${coldness}: ${mean} against ${exact}`);
   }
-  // The barrier is 1/4. Over this range the exact times have a slope 3% less, and the fit a standard error of 0.0024.
+  // The barrier is 1/4. Over this range the exact times have a slope of 0.2398, and the fit a standard error of 0.0024.
   const [, slope] = /fitted slope ([\d.]+\d)/.exec(await summary(page, "response"));
-  assert.ok(Math.abs(slope - 0.25) < 0.0075 + 4 * 0.0024, slope);
+  assert.ok(Math.abs(slope - 0.2398) < 4 * 0.0024, slope);
 });
 
 test("the response to a weak signal peaks at a middling noise", LONG, async (t) => {
