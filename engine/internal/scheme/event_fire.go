@@ -104,12 +104,13 @@ func (c *course) changes(e *model.Event) []*expr.Node {
 	for k, change := range e.Changes {
 		values[k] = change.Value
 	}
-	values = c.Substitute(c.here(values...), func(leaf *expr.Node) *expr.Node {
+	values = c.Substitute(values, func(leaf *expr.Node) *expr.Node {
 		if leaf.Op == expr.Noise {
 			return draws[leaf.Index]
 		}
 		return nil
 	})
+	values = c.here(values...)
 	for k, change := range e.Changes {
 		values[k] = c.Select(c.free(change.State), c.confine(change.State, values[k]), c.x[change.State])
 	}
