@@ -66,7 +66,7 @@ func TestAQuestionWithNoPlainAnswerSaysWhy(t *testing.T) {
 		"step-bias":     spring + "\nevent up when x > 0\nobserve q = rate(up)",
 		"no-exponent":   neuron + "\nobserve q = lyapunov_exponent()",
 		"undefined":     "dx = -dt + sqrt(x) dW\nx(0) = 1\nobserve q = at(x, 3)",
-		"not-mixed":     "dx = dW\nobserve q = autocorrelation(x, 1)",
+		"long-memory":   "dx = dW\nobserve q = autocorrelation(x, 1)",
 	} {
 		s := runToEnd(t, Experiment{Model: text, Steps: 200_000})
 		if warns(t, s, code); s.Observables[0].Reliable {

@@ -182,6 +182,15 @@ func windowOf(omega, period float64, periods int) float64 {
 	return period * sine(half) * sine(count*half) / (half * half)
 }
 
+func (e *estimator) Answer(o *result.Observable) (doubt, note *result.Warning) {
+	doubt, note = e.Series.Answer(o)
+	if passes := e.survey.passes; doubt == trial.Provisional && e.Status() == result.Done && len(passes) > 0 && !e.survey.last().died() {
+		doubt = result.Warn("long-memory", "The function in %s is still correlated after a time of %.3g, which is more than this run can measure. "+
+			"It may be periodic, or too slow for the budget, or have no stationary law.", e.Name, e.survey.last().spacing*float64(e.survey.last().memory()))
+	}
+	return doubt, note
+}
+
 func (e *estimator) Draw(p *result.Plots) {
 	switch {
 	case len(e.survey.passes) == 0 || !(e.survey.last().variance > 0):
