@@ -5,8 +5,15 @@ import { join } from "node:path";
 import { launchChromium } from "./test/browsers.mjs";
 import { ROOT, startServer } from "./test/server.mjs";
 
-/** Models that are better known by their paths than by their measure. */
-const BY_PATH = ["lorenz", "lorenz-96", "fitzhugh-nagumo"];
+/** Models that are better known by another plot than their measure. */
+const KNOWN_BY = {
+  lorenz: "trajectory",
+  "lorenz-96": "trajectory",
+  "fitzhugh-nagumo": "trajectory",
+  "spiking-neuron": "raster",
+  "shot-noise": "trajectory",
+  "kramers-escape": "passage",
+};
 const [WIDTH, HEIGHT] = [480, 300];
 
 const server = await startServer();
@@ -41,7 +48,7 @@ async function crop({ text, width, height }) {
 
 async function galleryPicture(name) {
   const page = await finished(`model=${name}`, { colorScheme: "dark" });
-  const plot = page.locator(`[data-plot="${BY_PATH.includes(name) ? "trajectory" : "measure"}"]`);
+  const plot = page.locator(`[data-plot="${KNOWN_BY[name] ?? "measure"}"]`);
   await plot.locator("summary").click();
   const [saved] = await Promise.all([page.waitForEvent("download"), plot.getByText("SVG").click()]);
   const text = await readFile(await saved.path(), "utf8");

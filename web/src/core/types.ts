@@ -118,6 +118,10 @@ export interface Observable {
   /** At 2.5, 25, 50, 75 and 97.5 per cent. */
   quantiles?: Finite[];
   exact?: Finite;
+  /** What was asked, such as "passage", unless that was a stationary mean. */
+  question?: string;
+  /** The share of the paths that had met a condition. Below 1, a mean time has only its lower bound, `low`. */
+  arrived?: Finite;
   residual?: boolean;
 }
 
@@ -162,6 +166,53 @@ export interface Plots {
   planes: Plane[];
   /** The whole current state of the first chain. */
   state: Series;
+  /** These are of the model's questions, each under its observable's name. */
+  passages?: Passage[];
+  transients?: Transient[];
+  trains?: Train[];
+  correlations?: Correlation[];
+  spectra?: Spectrum[];
+}
+
+/** When paths first meet a condition. `survival` is the share that has not, at the end of each bin of `times`. */
+export interface Passage {
+  name: string;
+  times: Histogram;
+  survival: Series;
+}
+
+/** The mean and the standard deviation of a function against t, from the model's start. */
+export interface Transient {
+  name: string;
+  time: Series;
+  mean: Series;
+  sd: Series;
+}
+
+/** When an event fires in each of a few chains, between 0 and `span`, and the law of the intervals. */
+export interface Train {
+  name: string;
+  times: Series[];
+  span: number;
+  intervals: Histogram;
+  /** The intervals' standard deviation over their mean. */
+  cv: Finite;
+}
+
+/** The stationary correlation of a function with itself. `at` is the lag that was asked for. */
+export interface Correlation {
+  name: string;
+  lag: Series;
+  value: Series;
+  at: number;
+}
+
+/** The power spectrum of a function. `at` is the ω that was asked for. */
+export interface Spectrum {
+  name: string;
+  omega: Series;
+  density: Series;
+  at: number;
 }
 
 /** The latest stretch of the first chain, and where the first 2,000 chains are now. */
@@ -208,6 +259,8 @@ export interface Axis {
   low: number;
   high: number;
   bins: number;
+  /** The values are whole numbers, and each bin holds as many of them. */
+  whole?: boolean;
   /** The bins are equal in the logarithm. A density is still per unit of the value itself. */
   log?: boolean;
 }

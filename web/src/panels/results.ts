@@ -38,7 +38,20 @@ function rowsOf(store: Store): Row[] {
   return rows.slice(0, MOST_ROWS);
 }
 
-const firstColumn = (store: Store) => (store.main?.label ? `Mean of ${observableOf(store)}` : "Mean of");
+function firstColumn(store: Store, rows: Row[]): string {
+  const asked = rows.some(({ observable }) => observable.question);
+  if (store.main?.label) return asked ? observableOf(store) : `Mean of ${observableOf(store)}`;
+  return asked ? "Observable" : "Mean of";
+}
+
+/** An estimate and its interval. A mean time that not every path has ended has only a bound. */
+function estimateOf({ run, observable: { name, mean, low, high, arrived } }: Row): [string, string] {
+  if (run.snapshot.warnings.some(({ code, observable }) => code === "infinite-mean" && observable === name))
+    return ["∞", "–"];
+  return mean === null && low !== null && typeof arrived === "number"
+    ? [`> ${number(low, 3)}`, "–"]
+    : estimate(mean, low, high);
+}
 
 /** How each verdict looks, and what it means. */
 const VERDICTS = {
@@ -47,6 +60,7 @@ const VERDICTS = {
   running: ["", "The run has not ended, so this may still move."],
   moment: ["", "This is the mean across paths at one moment, which need not be the long-run mean."],
   off: ["warn", "The exact value lies too far outside the interval for chance: usually the steps are biased."],
+  censored: ["warn", "Some paths had not arrived when the run ended. A mean without them would be wrong."],
   unreliable: ["warn", "A check on the run has failed, so the interval cannot be trusted. The warning says which."],
   settled: ["", "The chains agree and have stopped drifting, but the bias of the step has not been measured."],
   reliable: ["good", "Every check has passed, and the interval allows for the bias of the step."],
@@ -57,12 +71,16 @@ function verdictOf(
   known: ReturnType<typeof knownMean>,
 ): [keyof typeof VERDICTS, text: string] {
   const [lost, { chains, status, interval }] = [lostChains(run).length, run.snapshot];
-  if (lost > 0) return ["lost", `${count(lost)} of ${plural(chains.length, "chain")} lost`];
-  if (status === "failed") return ["failed", "failed"];
+  // A question has paths of its own, and does not share the fate of the chains on view.
+  if (lost > 0 && !observable.question) return ["lost", `${count(lost)} of ${plural(chains.length, "chain")} lost`];
+  if (status === "failed" && !observable.reliable) return ["failed", "failed"];
   if (!run.finished) return ["running", "so far"];
+  if (typeof observable.arrived === "number" && observable.arrived < 1) {
+    return ["censored", `${percent(observable.arrived)} arrived`];
+  }
 
   // An ensemble's mean belongs to one moment, and need not be the stationary one.
-  if (run.snapshot.settings.estimator === "ensemble" && observable.reliable) {
+  if (run.snapshot.settings.estimator === "ensemble" && observable.reliable && !observable.question) {
     return ["moment", `at t = ${number(run.snapshot.time, 3)} only`];
   }
   const [mean, width] = [observable.mean ?? NaN, (observable.high ?? NaN) - (observable.low ?? NaN)];
@@ -106,7 +124,7 @@ function estimates(store: Store): Part {
     const functions = rows.map(({ observable }) => (compared ? undefined : definitionOf(store, observable.name)));
     const defined = functions.some(Boolean);
     const head = [
-      firstColumn(store),
+      firstColumn(store, rows),
       ...(defined ? ["Function"] : []),
       "Estimate",
       "95% interval",
@@ -117,7 +135,7 @@ function estimates(store: Store): Part {
     ];
     const cells = rows.map((row, i): Cell[] => {
       const { snapshot } = row.run;
-      const [mean, interval] = estimate(row.observable.mean, row.observable.low, row.observable.high);
+      const [mean, interval] = estimateOf(row);
       const [verdict, text] = verdictOf(row, targets[i]);
       const [tone, meaning] = VERDICTS[verdict];
       // A number in bold is taken for the answer, so one that is in doubt, or a mere rival in the story, is plain.

@@ -72,12 +72,13 @@ func (s *survey) extend(ctx context.Context) (over bool, err error) {
 
 func (s *survey) last() pass { return s.passes[len(s.passes)-1] }
 
-// correlation joins the passes: each gives the lags that the one before does not reach.
+// correlation joins the passes. A later one is more precise, so each gives only the lags that the next is too coarse for.
 func (s *survey) correlation(name string, at float64) result.Correlation {
+	const coarsest = 4 // samples
 	c, end := result.Correlation{Name: name, At: result.Number(at)}, max(float64(3*s.last().memory())*s.last().spacing, 1.2*at)
 	for i, p := range s.passes {
 		for k, value := range p.correlations {
-			if lag := float64(k) * p.spacing; (i == 0 || k*wider >= lags) && lag <= end {
+			if lag := float64(k) * p.spacing; (i == 0 || k >= coarsest) && (i == len(s.passes)-1 || k < coarsest*wider) && lag <= end {
 				c.Lag, c.Value = append(c.Lag, result.Number(lag)), append(c.Value, result.Number(value))
 			}
 		}

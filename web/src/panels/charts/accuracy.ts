@@ -10,6 +10,7 @@ import {
   logsOf,
   lossEvents,
   lostChains,
+  noAverage,
   observableChoice,
   observableOf,
   type PlotSpec,
@@ -32,6 +33,8 @@ export const error: PlotSpec = {
 
   chart(store, runs) {
     const observable = observableOf(store);
+    const blank = noAverage(store, observable);
+    if (blank) return blank;
     const against = againstOf(store);
     const known = targetOf(store, observable) !== undefined;
     const curves = runs.flatMap((run): CurveMark[] => {

@@ -22,6 +22,7 @@ import {
   logsOf,
   lossEvents,
   lostChains,
+  noAverage,
   observableChoice,
   observableOf,
   type PlotSpec,
@@ -173,6 +174,9 @@ export const convergence: PlotSpec = {
   chart(store, runs) {
     const observable = observableOf(store);
     const target = (run: Plotted) => targetOf(store, observable, run);
-    return estimateChart(store, runs, { name: "convergence", observable, estimator: estimatorOf(store), target });
+    return (
+      noAverage(store, observable) ??
+      estimateChart(store, runs, { name: "convergence", observable, estimator: estimatorOf(store), target })
+    );
   },
 };

@@ -40,7 +40,7 @@ export function occupied({ x, density }: { x: Axis; density: Numbers }, share = 
 }
 
 /** A histogram with all its mass in a few bins says nothing of shape or scale. */
-export const isResolved = ({ density }: Histogram) => density.filter(Boolean).length > 4;
+export const isResolved = ({ x, density }: Histogram) => x.whole || density.filter(Boolean).length > 4;
 
 /** A histogram is known by its name, and a plane by "x,y". An observable may share a state's name. */
 function subjectsOf(store: Store): Map<string, string> {
@@ -56,7 +56,10 @@ function subjectOf(store: Store): string {
   const { axes } = store;
   // Histograms overlay, and heat maps do not. In three dimensions the plane faces the viewer of the box.
   const pair = [axes[0], axes[store.states.length === 3 ? 2 : 1]];
-  const usual = store.runs.length > 1 ? [axes[0]] : [pair.join(), pair.reverse().join(), axes[0]];
+  const usual =
+    store.runs.length > 1 || store.description?.events?.length
+      ? [axes[0]]
+      : [pair.join(), pair.reverse().join(), axes[0]];
   return choice(store.view.measure, subjects, usual.find((name) => subjects.includes(name)) ?? subjects[0]);
 }
 
@@ -92,6 +95,7 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
       y: histogram.density,
       outline,
       log: histogram.x.log,
+      apart: histogram.x.whole,
     };
   });
   const laws = distinctLaws(runs);
@@ -112,12 +116,13 @@ function lineChart(store: Store, runs: Plotted[], name: string): Chart | undefin
       all.map((one) => occupied(one, one.x.log ? 0 : undefined)),
       logX,
     ) ?? span(histogram.x);
+  const { whole } = histogram.x;
   const top = extent(all.map(({ density }) => density))?.[1] ?? 1;
   const least = extent([histogram.density], true)?.[0] ?? top;
   const mode = centres(span(histogram.x), histogram.x.bins, histogram.x.log)[peakOf(histogram.density)];
   return {
-    x: { label: histogram.observable ? name : symbol(name), range: [low, high], tight: true, log: logX },
-    y: { label: "density", range: [logY ? least : 0, top], log: logY, grounded: !logY },
+    x: { label: histogram.observable ? name : symbol(name), range: [low, high], tight: true, log: logX, whole },
+    y: { label: whole ? "probability" : "density", range: [logY ? least : 0, top], log: logY, grounded: !logY },
     marks,
     remark: remarkOn(histogram, run) || (laws.length > 1 && exact.length > 0 ? `dashed: ${source}` : ""),
     summary: `The empirical density of ${name} lies between ${number(low, 3)} and ${number(high, 3)}, and is highest near ${number(mode, 3)}.${exact.length > 0 ? ` The ${source} density is drawn over it.` : ""}`,

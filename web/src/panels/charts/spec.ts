@@ -99,8 +99,18 @@ export function observableOf(store: Store): string {
   return choice(
     store.view.observable,
     names,
-    names.find((name) => !dull?.has(name)),
+    names.find((name) => !dull?.has(name) && (store.runs.length > 1 || !isQuestion(store, name))),
   );
+}
+
+const isQuestion = (store: Store, name: string) =>
+  store.main?.snapshot.observables.some((one) => one.name === name && one.question);
+
+/** A question has no running average to draw. */
+export function noAverage(store: Store, name: string): Blank | undefined {
+  return isQuestion(store, name)
+    ? { reason: `${name} is not a stationary mean, so it has no running average.` }
+    : undefined;
 }
 
 export function observableChoice(store: Store): Choice {

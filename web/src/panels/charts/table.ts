@@ -25,6 +25,12 @@ export type PlotRow = {
 
 const hasParameters = (store: Store) => Boolean(store.description?.parameters.length);
 
+/** Whether the model asks one of some kinds of question. `undefined` is the stationary mean, which is assumed until it is read. */
+const asks =
+  (...kinds: (string | undefined)[]) =>
+  ({ description }: Store) =>
+    description?.observables.some(({ question }) => kinds.includes(question)) ?? kinds.includes(undefined);
+
 const isPlanar = ({ states }: Store) => states.length > 0 && states.length <= 2;
 const isPlanarDiffusion = (store: Store) => isPlanar(store) && !store.description?.events?.length;
 
@@ -44,10 +50,59 @@ export const PLOTS: readonly PlotRow[] = [
     plot: measure,
   },
   {
+    name: "passage",
+    title: "Passage times",
+    about: "How long each path takes to arrive, from the model's start.",
+    tabs: ["overview", "compare"],
+    suits: asks("passage", "before"),
+    load: () => import("./questions").then(({ passage }) => passage),
+  },
+  {
+    name: "transient",
+    title: "Mean against time",
+    about: "The mean over paths from the model's start, with one standard deviation on either side.",
+    tabs: ["overview", "compare"],
+    suits: asks("at"),
+    load: () => import("./questions").then(({ transient }) => transient),
+  },
+  {
+    name: "raster",
+    title: "Event times",
+    about: "Each stroke is one firing of the event, and each row is one chain.",
+    tabs: ["overview"],
+    suits: asks("rate"),
+    load: () => import("./questions").then(({ raster }) => raster),
+  },
+  {
+    name: "intervals",
+    title: "Intervals",
+    about: "The time from one firing of the event to the next.",
+    tabs: ["overview", "compare"],
+    suits: asks("rate"),
+    load: () => import("./questions").then(({ intervals }) => intervals),
+  },
+  {
+    name: "spectrum",
+    title: "Spectrum",
+    about: "How the variance is shared among frequencies. A peak is an oscillation.",
+    tabs: ["overview", "compare"],
+    suits: asks("spectrum"),
+    load: () => import("./questions").then(({ spectrum }) => spectrum),
+  },
+  {
+    name: "correlation",
+    title: "Correlation",
+    about: "How alike a function is to itself some time later.",
+    tabs: ["overview", "compare"],
+    suits: asks("autocorrelation"),
+    load: () => import("./questions").then(({ correlation }) => correlation),
+  },
+  {
     name: "convergence",
     title: "Convergence",
     about: "The estimate of a mean as the run goes on. It should level off, and its band should narrow.",
     tabs: ["overview", "compare"],
+    suits: asks(undefined),
     plot: convergence,
   },
   {
@@ -111,6 +166,7 @@ export const PLOTS: readonly PlotRow[] = [
     title: "Autocorrelation",
     about: "How long the system remembers where it was. A long memory needs a long run.",
     tabs: ["accuracy"],
+    suits: asks(undefined),
     sideRun: true,
     plot: autocorrelation,
   },

@@ -15,12 +15,26 @@ type Form = keyof typeof FORMS;
 /** From this many states on, a model is taken to be a lattice. */
 const LATTICE = 10;
 
+/** More steps than this would crowd a path's events into a blur. */
+const STEPS_WITH_EVENTS = 900;
+
+const hasEvents = (store: Store) => Boolean(store.description?.events?.length);
+
+/** The part of a path that a time series shows. One that only jumps keeps each value until the next. */
+function stretch(store: Store, run: Plotted, series: Series, isTime: boolean): Series {
+  if (!hasEvents(store)) return series;
+  const shown = series.slice(-STEPS_WITH_EVENTS);
+  if (run.snapshot.method?.name !== "exact") return shown;
+  return Float64Array.from({ length: Math.max(2 * shown.length - 1, 0) }, (_, i) => shown[(i + Number(isTime)) >> 1]);
+}
+
 function formsOf(store: Store): Form[] {
   return (Object.keys(FORMS) as Form[]).slice(0, store.states.length);
 }
 
 function formOf(store: Store): Form {
   const forms = formsOf(store);
+  if (hasEvents(store)) return choice(store.view.path, forms, "time");
   return choice(
     store.view.path,
     forms,
@@ -78,11 +92,13 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
   // Each run keeps only its latest stretch, and runs drift apart in time. Once any has left its start behind, they are
   // lined up by their ends.
   const byEnds = !alone && runs.some((run) => run.plots.path.time[0] > 0);
-  const clock = ({ plots: { path } }: Plotted) =>
-    byEnds ? path.time.map((time) => time - path.time[path.time.length - 1]) : path.time;
+  const clock = (run: Plotted) => {
+    const times = stretch(store, run, run.plots.path.time, true);
+    return byEnds ? times.map((time) => time - times[times.length - 1]) : times;
+  };
   const marks = runs.flatMap((run) =>
     names.map((name, i): Mark => {
-      const [x, y] = [clock(run), column(store, run, name)];
+      const [x, y] = [clock(run), stretch(store, run, column(store, run, name), false)];
       const [label, colour] = alone ? [symbol(name), i] : [run.label, run.colour];
       return {
         kind: "curve",
