@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { accuracy } from "./accuracy.mjs";
 import { OURS, PEERS } from "./contenders.mjs";
+import { events } from "./events.mjs";
 import { say } from "./measure.mjs";
 import { openSite } from "./ours.mjs";
 import { drawing, edit, particles } from "./page.mjs";
@@ -19,6 +20,7 @@ const MEASURES = {
   workers: twoWorkers,
   dimension,
   forced,
+  events,
   sweep,
   memory,
   edit,

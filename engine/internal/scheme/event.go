@@ -232,7 +232,7 @@ func (c *course) limited() *expr.Node {
 		h = c.Select(c.toTick, left, h)
 	}
 	if c.Locate && len(c.jumps) > 0 && !c.exact {
-		rate := c.Sum(c.rates(c.t)...)
+		rate := c.total(c.rates(c.t))
 		c.toJump = c.Lt(c.hazard, c.Mul(h, rate))
 		h, c.toTick = c.Select(c.toJump, c.Div(c.hazard, rate), h), c.And(c.toTick, c.Not(c.toJump))
 	}
@@ -249,7 +249,7 @@ func (c *course) shorten(b *builder) *expr.Node {
 	}
 	if len(c.jumps) > 0 {
 		c.checkRates()
-		c.rate = c.keep(c.Sum(c.rates(c.t)...))
+		c.rate = c.keep(c.total(c.rates(c.t)))
 	}
 	if c.options.Method.Constant {
 		return c.weight()

@@ -1,6 +1,7 @@
 package scheme
 
 import (
+	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -23,11 +24,20 @@ func OnlyJumps(m *model.Model, others ...*expr.Node) bool {
 }
 
 func (c *course) totalRate() *expr.Node {
-	total := c.Const(0)
-	for _, rate := range c.rates(c.t) { // in the order of jump's partial sums
-		total = c.Add(total, rate)
+	return c.Add(c.total(c.rates(c.t)), c.Div(c.Const(1), c.knob(knobGamma0)))
+}
+
+// minusLog returns −ln u for a uniform variate, in a third of the operations of the full logarithm.
+// With u = m·2^e, it takes five terms of the series of ln(m/√2) = 2 artanh((m − √2)/(m + √2)).
+// That is right to 7·10⁻¹⁰, about the spacing of the variates, and always positive.
+func (c *course) minusLog(u *expr.Node) *expr.Node {
+	m, root := c.Apply(expr.Mantissa, u, nil, nil), c.Const(math.Sqrt2)
+	s := c.Div(c.Sub(m, root), c.Add(m, root))
+	series := c.Const(0)
+	for k := 9.0; k > 0; k -= 2 {
+		series = c.Add(c.Mul(series, c.Mul(s, s)), c.Const(2/k))
 	}
-	return c.Add(total, c.Div(c.Const(1), c.knob(knobGamma0)))
+	return c.Sub(c.Scale(-math.Ln2, c.Add(c.Apply(expr.Exponent, u, nil, nil), c.Const(0.5))), c.Mul(s, series))
 }
 
 func (c *course) meanWait() *expr.Node { return c.Div(c.Const(1), c.totalRate()) }

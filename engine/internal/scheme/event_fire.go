@@ -58,12 +58,21 @@ func (c *course) rates(t *expr.Node) []*expr.Node {
 // checkRates loses a chain whose rates make no sense. It comes before the move, which then stays put.
 func (c *course) checkRates() {
 	rates := c.rates(c.t)
-	total, zero := c.Sum(rates...), c.Const(0)
-	signed := c.And(c.Le(zero, c.Reduce(expr.Min, rates)), c.Le(zero, total)) // the sum shows a NaN
+	total, zero := c.total(rates), c.Const(0)
+	signed := c.Le(zero, c.Reduce(expr.Min, rates))
 	slow := c.Le(c.Mul(total, c.t), c.Add(c.Const(maxPace), c.Scale(maxBurst, c.Count())))
 	c.statements = append(c.statements, when(c.Not(c.And(signed, slow)),
-		c.fail(c.Not(signed), NegativeRate, c.jumps, func(k int) *expr.Node { return c.Not(c.Le(zero, rates[k])) }),
-		c.fail(signed, Explosion, c.jumps, c.fastest(rates))))
+		c.fail(c.Not(c.And(signed, c.Le(zero, total))), NegativeRate, c.jumps, func(k int) *expr.Node { return c.Not(c.Le(zero, rates[k])) }),
+		c.fail(c.Bool(true), Explosion, c.jumps, c.fastest(rates))))
+}
+
+// total adds rates up in the order of jump's partial sums, so that the two share their work and their rounding.
+func (c *course) total(rates []*expr.Node) *expr.Node {
+	total := c.Const(0)
+	for _, rate := range rates {
+		total = c.Add(total, rate)
+	}
+	return total
 }
 
 func (c *course) fastest(rates []*expr.Node) func(int) *expr.Node {
@@ -82,9 +91,9 @@ func (c *course) draw(law model.Draw) *expr.Node {
 	z := c.variate()
 	switch uniform := c.exact; {
 	case uniform && law == model.Exponential:
-		return c.Neg(c.Call("log", z))
+		return c.minusLog(z)
 	case uniform && law == model.Normal: // Box and Muller
-		return c.Mul(c.Sqrt(c.Scale(-2, c.Call("log", z))), c.Call("cos", c.Scale(2*math.Pi, c.variate())))
+		return c.Mul(c.Sqrt(c.Scale(2, c.minusLog(z))), c.Call("cos", c.Scale(2*math.Pi, c.variate())))
 	case law == model.Exponential:
 		other := c.variate()
 		return c.Scale(0.5, c.Add(c.Mul(z, z), c.Mul(other, other)))
@@ -165,7 +174,7 @@ func (c *course) assign(next []*expr.Node) (all kernel.Statement) {
 func (c *course) fireJump() kernel.Statement {
 	rates, point := c.rates(c.t), c.Const(0)
 	if len(rates) > 1 {
-		point = c.Mul(c.draw(model.Uniform), c.Sum(rates...))
+		point = c.Mul(c.draw(model.Uniform), c.total(rates))
 	}
 	check, next := c.jump(rates, c.Select(c.positive(c.started), point, c.Const(math.Inf(1))))
 	made, left := c.assign(next), c.hazard
@@ -236,7 +245,7 @@ func (c *course) concludeLocated() {
 	if len(c.jumps) > 0 {
 		// The trapezoid rule keeps the time of a jump right to second order, though the step was
 		// cut by the rate at its start.
-		used := c.Mul(c.Scale(0.5, c.h), c.Add(c.rate, c.Sum(c.rates(c.t)...)))
+		used := c.Mul(c.Scale(0.5, c.h), c.Add(c.rate, c.total(c.rates(c.t))))
 		hazard := c.Select(c.toJump, c.Const(0), c.Sub(c.hazard, used))
 		passed.Set, waiting = append(passed.Set, set(c.hazard, hazard)), c.Or(waiting, c.Le(hazard, c.Const(0)))
 	}
