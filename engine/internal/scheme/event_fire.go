@@ -2,6 +2,7 @@ package scheme
 
 import (
 	"math"
+	"slices"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
@@ -129,23 +130,50 @@ func (c *course) changes(e *model.Event) []*expr.Node {
 // jump returns the state after the jump whose share of the rates holds a point, which is the state
 // as it is if none does. The first result is a statement that must come before that state is assigned.
 func (c *course) jump(rates []*expr.Node, point *expr.Node) (check kernel.Statement, next []*expr.Node) {
-	next = append(next, c.x...)
-	chosen := make([]*expr.Node, len(rates))
-	sum, passed, first, last := c.Const(0), c.Bool(true), c.variates, c.variates
+	within, outcomes := make([]*expr.Node, len(rates)), make([][]outcome, len(c.x))
+	sum, first, last := c.Const(0), c.variates, c.variates
 	for k, rate := range rates {
 		sum = c.Add(sum, rate)
-		within := c.Lt(point, sum)
-		chosen[k], passed = c.And(passed, within), c.Not(within)
+		within[k], c.variates = c.Lt(point, sum), first // only one of them happens, so they share their variates
 		e := &c.model.Events[c.jumps[k]]
-		c.variates = first // only one of them happens
 		for j, value := range c.changes(e) {
 			i := e.Changes[j].State
-			next[i] = c.Select(chosen[k], value, next[i])
+			outcomes[i] = append(outcomes[i], outcome{k, value})
 		}
 		last = max(last, c.variates)
 	}
 	c.variates = last
-	return c.fail(c.belowZero(next), NegativeCount, c.jumps, func(k int) *expr.Node { return chosen[k] }), next
+	for i, list := range outcomes {
+		next = append(next, c.pick(i, list, within))
+	}
+	return c.fail(c.belowZero(next), NegativeCount, c.jumps, func(k int) *expr.Node { return within[k] }), next
+}
+
+// outcome is the value that a jump gives a state.
+type outcome struct {
+	jump  int
+	value *expr.Node
+}
+
+// pick returns a state after the first jump for which within holds. If they all only add to it, as
+// reactions do, it picks the amount, and adds once.
+func (c *course) pick(state int, outcomes []outcome, within []*expr.Node) *expr.Node {
+	shift := func(o outcome) *expr.Node { return model.Change{State: state, Value: o.value}.Shift(c.Graph) }
+	base, same := c.Const(0), c.x[state]
+	if !slices.ContainsFunc(outcomes, func(o outcome) bool { return shift(o) == nil }) {
+		base, same = same, base
+		for k, o := range outcomes {
+			outcomes[k].value = shift(o)
+		}
+	}
+	picked := same
+	for k, o := range slices.Backward(outcomes) {
+		picked = c.Select(within[o.jump], o.value, picked)
+		if o.jump > 0 && (k == 0 || outcomes[k-1].jump < o.jump-1) {
+			picked = c.Select(within[o.jump-1], same, picked)
+		}
+	}
+	return c.Add(base, picked)
 }
 
 func (c *course) belowZero(state []*expr.Node) *expr.Node {
