@@ -74,7 +74,7 @@ test("text, sliders and settings share one history, and the text shows the slide
 
 test("a comparison of a parameter draws every path, and gives each run its own exact value", async (t) => {
   const model = "k = 1 in [0.5, 4]\ndx = -k*x dt + sqrt(2) dW\nobserve m1 = x\nobserve m2 = x^2";
-  const page = await openLab(t, `${typed(model)}&steps=1e4&view.tab=compare`);
+  const page = await openLab(t, `${typed(model)}&steps=1e4&view.tab=compare&view.levels=-4,x,4`);
   await rerun(page, () => page.getByRole("combobox", { name: "Compare" }).selectOption("set.k"));
   await rerun(page, () => enter(page.getByLabel("Values of k"), "1; 4"));
   assert.match(await summary(page, "convergence"), /of m2 .* The exact values are 1; 0\.25\./);
@@ -82,6 +82,10 @@ test("a comparison of a parameter draws every path, and gives each run its own e
   assert.equal(await page.getByRole("slider", { name: "k" }).count(), 0);
 
   const [paths, densities] = [await data(page, "trajectory"), await data(page, "measure")];
+  assert.deepEqual(
+    paths.filter(([series]) => series === "level").map(([, , y]) => y),
+    [-4, 4],
+  );
   for (const k of [1, 4]) {
     assert.equal(paths.findLast(([run]) => run === `k = ${k}`)[1], 0);
     const peak = Math.max(...densities.filter(([run]) => run === `exact, k = ${k}`).map(([, , density]) => density));

@@ -28,6 +28,9 @@ function stretch(store: Store, run: Plotted, series: Series, isTime: boolean): S
   return Float64Array.from({ length: Math.max(2 * shown.length - 1, 0) }, (_, i) => shown[(i + Number(isTime)) >> 1]);
 }
 
+/** A link may rule lines across the time series. More than this would hide it. */
+const MOST_LEVELS = 8;
+
 function formsOf(store: Store): Form[] {
   return (Object.keys(FORMS) as Form[]).slice(0, store.states.length);
 }
@@ -112,6 +115,8 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
       };
     }),
   );
+  const levels = store.view.levels?.split(",", MOST_LEVELS).map(Number.parseFloat).filter(Number.isFinite) ?? [];
+  const lines = levels.map((y): Mark => ({ kind: "level", label: "level", colour: "muted", y, unlisted: true }));
   const [logX, logY] = logsOf(store, "trajectory", false, false);
   return {
     x: {
@@ -122,10 +127,11 @@ function timeSeries(store: Store, runs: Plotted[]): Chart {
     },
     y: {
       label: names.map(symbol).join(", "),
-      range: extent(names.map((name) => rangeOf(store, runs, name))),
+      range: extent([...names.map((name) => rangeOf(store, runs, name)), levels]),
       log: logY,
     },
     marks: [
+      ...lines,
       ...marks,
       ...runs.flatMap((run) =>
         lossEvents(run, "time", true).map((event) => (byEnds ? { ...event, x: undefined } : event)),
