@@ -33,26 +33,34 @@ type coverage struct {
 	halfWidth, error, squareError float64 // sums
 }
 
-// measureCoverage runs the seeds from 1 up, side by side, each on one thread.
-func measureCoverage(ctx context.Context, k answer, seeds int, tolerance float64) (coverage, error) {
-	estimates, errs := make([]engine.Observable, seeds), make([]error, seeds)
-	free := make(chan struct{}, runtime.GOMAXPROCS(0))
+// sideBySide does some jobs, one on each core at a time.
+func sideBySide(count int, job func(i int) error) error {
+	errs, free := make([]error, count), make(chan struct{}, runtime.GOMAXPROCS(0))
 	var running sync.WaitGroup
-	for i := range seeds {
+	for i := range count {
 		free <- struct{}{}
 		running.Go(func() {
-			e := k.experiment(int64(i+1), tolerance)
-			e.Workers = 1
-			estimates[i], errs[i] = run(ctx, e)
+			errs[i] = job(i)
 			<-free
 		})
 	}
 	running.Wait()
-	var c coverage
+	return cmp.Or(errs...)
+}
+
+// measureCoverage runs the seeds from 1 up, each on one thread.
+func measureCoverage(ctx context.Context, k answer, seeds int, tolerance float64) (c coverage, err error) {
+	estimates := make([]engine.Observable, seeds)
+	err = sideBySide(seeds, func(i int) (err error) {
+		e := k.experiment(int64(i+1), tolerance)
+		e.Workers = 1
+		estimates[i], err = run(ctx, e)
+		return err
+	})
 	for _, o := range estimates {
 		c.add(o, k.truth)
 	}
-	return c, cmp.Or(errs...)
+	return c, err
 }
 
 func (c *coverage) add(o engine.Observable, truth float64) {

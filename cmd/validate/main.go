@@ -21,6 +21,8 @@ var (
 	tolerance = flag.Float64("tolerance", 0.01, "the tolerance of a case that sets neither one nor its steps; 0 leaves it to auto")
 	only      = flag.String("only", "", "run only the family, or the case, of this name")
 	orders    = flag.Bool("orders", false, "measure the weak orders instead")
+	hard      = flag.Int("hard", 0, "run this many generated hard models instead")
+	from      = flag.Int("from", 0, "the number of the first of those. With -hard 1 its text is printed")
 )
 
 func main() {
@@ -29,6 +31,8 @@ func main() {
 	check := checkCoverage
 	if *orders || *only == "orders" {
 		check = checkOrders
+	} else if *hard > 0 {
+		check = func(ctx context.Context) (bool, error) { return checkHard(ctx, *from, *hard, *tolerance) }
 	}
 	holds, err := check(context.Background())
 	if err != nil {
@@ -64,7 +68,12 @@ func checkCoverage(ctx context.Context) (bool, error) {
 		holds = holds && !pooled.underCovers()
 		log.Printf("(%s took %.0f s)", f.name, time.Since(began).Seconds())
 	}
-	return holds, nil
+	if *only != "" {
+		return holds, nil
+	}
+	fmt.Println()
+	hardHolds, err := checkHard(ctx, 0, gateModels, gateTolerance)
+	return holds && hardHolds, err
 }
 
 // choose keeps the family or the case of a name. The empty name and "coverage" keep everything.

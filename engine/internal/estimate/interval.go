@@ -143,8 +143,11 @@ const thirdOrder = 0.3
 func (w Window) nextOrder(k int) float64 {
 	whole := w.moments(w.total, 0, k)
 	step := w.rows.At(0, w.layout.Schedule) * w.plan.Rate
-	return thirdOrder * step * step * step * math.Sqrt(whole.variance)
+	return ThirdOrder(step) * math.Sqrt(whole.variance)
 }
+
+// ThirdOrder returns the allowance for a step, as a part of the model's shortest time, in standard deviations.
+func ThirdOrder(step float64) float64 { return thirdOrder * step * step * step }
 
 // Ensemble returns the mean of f(X_n) over the chains that are not lost, and its standard
 // deviation across them.

@@ -6,6 +6,7 @@ import (
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/model"
+	"ergolab/engine/internal/numeric"
 )
 
 // Feature is a place where the coefficients change over a distance far below the states'
@@ -30,7 +31,11 @@ func (f Feature) Rates(m *model.Model) (noise, drift *expr.Node) {
 	g := m.Graph
 	// Half the distance leaves four standard deviations to spare at the coarsest grain. The least
 	// width keeps 0/0 away.
-	room := g.Add(g.Scale(0.5, g.Abs(f.Argument)), g.Const(max(f.Width, 1e-150)))
+	part := 0.5
+	if f.Width > 0 && numeric.Degree(f.Argument) == 2 { // as in a Gaussian, where half the distance changes the argument twice as much
+		part = 1
+	}
+	room := g.Add(g.Scale(part, g.Abs(f.Argument)), g.Const(max(f.Width, 1e-150)))
 	perRoom := g.Div(g.Const(1), room)
 	return g.Mul(g.Mul(variance(m, f.Argument), perRoom), perRoom), g.Mul(g.Abs(m.Generator(f.Argument)), perRoom)
 }

@@ -34,6 +34,8 @@ func (q *Question) lossWarning(lost int) result.Warning {
 		w = result.Warning{Code: q.Run.Cause.Code, Message: q.Run.Cause.Message + " ", Line: q.Run.Cause.Line}
 		if line := q.Run.Cause.Append; line != "" {
 			w.Remedy = &result.Remedy{Label: "Add " + line, Append: line}
+		} else if w.Code == "scheme-exploded" && q.Method == nil {
+			w.Remedy = useAuto()
 		}
 	}
 	if lost > 0 {
@@ -41,6 +43,10 @@ func (q *Question) lossWarning(lost int) result.Warning {
 	}
 	w.Message = strings.TrimSpace(w.Message)
 	return w
+}
+
+func useAuto() *result.Remedy {
+	return &result.Remedy{Label: "Use auto", Settings: &settings.Experiment{Scheme: "auto"}}
 }
 
 // commonDoubt returns what speaks against every average, if anything does.
@@ -98,12 +104,14 @@ func (q *Question) mixingDoubt(k int, o result.Observable, m estimate.Mixing) *r
 		return result.Warn("drifting", "%s is not settling: it keeps spreading, and averaged %.4g early in the run and %.4g late. "+
 			"Perhaps %s has no stationary law, or needs a far longer run.", o.Name, m.Early, m.Late, q.statesBehind(k))
 	case m.Drifting:
-		reason := "The start has not been forgotten: run for longer, or drop more with burn."
-		if !q.Run.Options.Method.Constant && q.Run.Plan.Ratio == 0 {
-			reason = "With a decreasing step this is usually the step's bias, still shrinking. The auto scheme removes it."
+		reason, remedy := "The start has not been forgotten: run for longer, or drop more with burn.", (*result.Remedy)(nil)
+		if !q.Run.Options.Method.Constant && q.Run.Plan.Ratio == 0 && q.Method == nil {
+			reason, remedy = "With a decreasing step this is usually the step's bias, still shrinking. The auto scheme removes it.", useAuto()
 		}
 		early, late := apart(m.Early, m.Late)
-		return result.Warn("drifting", "%s is still drifting: it averaged %s in the first half of the run and %s in the second. %s", o.Name, early, late, reason)
+		w := result.Warn("drifting", "%s is still drifting: it averaged %s in the first half of the run and %s in the second. %s", o.Name, early, late, reason)
+		w.Remedy = remedy
+		return w
 	case !mixed && q.Run.Chains > 1:
 		lowest, highest := apart(m.Lowest, m.Highest)
 		return result.Warn("not-mixed", "The chains disagree about %s: their own averages run from %s to %s (R̂ = %.3g). "+

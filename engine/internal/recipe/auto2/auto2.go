@@ -38,7 +38,7 @@ const (
 	// forgetting is how many mixing times a burn-in lasts.
 	forgetting = 16
 	// hardWork is the most that any run takes unasked: about a quarter of a minute on two cores.
-	hardWork = 10 * recipe.QuickWork
+	hardWork = 6 * recipe.QuickWork
 )
 
 // Recipe is the scheme auto.
@@ -105,11 +105,17 @@ func (s *study) conclude(ctx context.Context) (err error) {
 		first = pilot.Journey{}
 	}
 	s.Chains.Burn = min(s.Chains.Burn, first.Steps(&s.Chains)+int64(numeric.Rounded(forgetting*s.mixing*s.Chains.Ratio, 2)))
+	if len(s.Doubts) >= s.Declared { // the run is only for show
+		s.Chains.Burn = min(s.Chains.Burn, s.StepsFor(leastWork)/8)
+	}
 	s.setUnits()
 	s.setBudget()
 	knobs := &s.Chains.Knobs
 	if s.method.adjust != nil {
 		s.method.adjust(s)
+	}
+	if s.shortening > 0 && s.method != linearFlow {
+		knobs.Gamma0, s.Chains.Burn = pilot.Round(knobs.Gamma0*s.shortening), int64(numeric.Rounded(float64(s.Chains.Burn)/s.shortening, 2))
 	}
 	// A step of the user's own shortens or lengthens those near the features with it.
 	knobs.Grain *= cmp.Or(s.Settings.Gamma0, knobs.Gamma0) / s.pilot.Knobs.Gamma0
@@ -135,20 +141,16 @@ func (s *study) setBudget() {
 }
 
 // pace returns how the steps decrease. They start to once the sampling error has fallen to the
-// bias. That takes longer by as many times as the model is slower to mix than an easy one, and
-// less by the gain of the controls.
+// bias. That takes longer by as many times as the model is slower to mix than an easy one.
 func (s *study) pace() pilot.Pace {
-	const (
-		easyMixing = 32  // steps: about what the built-in models take
-		leastDelay = 512 // or the first steps would all be spent in the burn-in
-	)
+	const easyMixing = 12 // steps: about what the built-in models take
 	pace := pilot.SecondOrder
 	if s.rough() {
 		pace = pilot.FirstOrder
 	} else if s.method == implicit {
 		pace.Allowance = 2 // beyond the fast modes' time, the order may drop to one
 	}
-	pace.Delay = pilot.Round(max(pace.Delay*max(s.mixing/easyMixing, 1)/max(s.gain, 1), leastDelay))
+	pace.Delay = pilot.Round(pace.Delay * max(s.mixing/easyMixing, 1))
 	return pace
 }
 

@@ -5,10 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/recipe"
+	"ergolab/engine/internal/scheme"
 	"ergolab/internal/settings"
 )
 
@@ -20,15 +21,17 @@ import (
 const (
 	// controlled is the name of the method.
 	controlled = "controlled"
-	// controlBatches, for each of the pilot's chains, give at least ten for each coefficient.
-	controlBatches = 32
+	// controlBatches, for each of the pilot's chains, give some twenty for each coefficient.
+	controlBatches = 24
 	// leastGain is what a control must divide the variance by, for each time that it multiplies the cost.
 	leastGain = 1.5
+	// shortestControlled is the least part of their length that the steps keep.
+	shortestControlled = 1.0 / 16
 	// maxControlled bounds the observables that get one.
 	maxControlled = 4
 )
 
-// controlDegrees is the highest degree, by the number of states. It keeps the terms under 40.
+// controlDegrees is the highest degree, by the number of states. It keeps the terms under 40, or 64 with an angle.
 var controlDegrees = []int{0, 10, 7, 4, 3, 2, 2}
 
 func (s *study) fitControls(ctx context.Context) error {
@@ -40,7 +43,7 @@ func (s *study) fitControls(ctx context.Context) error {
 		return settings.Complaint("method", "Leave method out, and auto will choose.",
 			"The %s method does not fit this model. It needs at most %d states, and a smooth, unforced model that settles.", controlled, len(controlDegrees)-1)
 	}
-	if !asked && (!fits || s.Settings.Method != "" || !s.demanding()) {
+	if !asked && (!fits || len(s.options.Features) > 0 || s.Settings.Method != "" || !s.demanding()) {
 		return nil
 	}
 	terms, degrees := s.controlTerms()
@@ -48,153 +51,98 @@ func (s *study) fitControls(ctx context.Context) error {
 	if err != nil || means == nil {
 		return err
 	}
-	s.gain = math.Inf(1)
 	for k := range min(s.Declared, maxControlled) {
-		control, gain := s.bestControl(means, k, terms, degrees)
-		if s.gain = min(s.gain, gain); control != nil {
+		if control := s.bestControl(means, k, terms, degrees); control != nil {
 			s.Controls = append(s.Controls, recipe.Control{Of: k, At: len(s.options.Observables)})
 			s.options.Observables = append(slices.Clip(s.options.Observables), s.Model.Graph.Sub(s.Observables[k].Value, control))
 		}
 	}
-	if len(s.Controls) > 0 {
-		s.explain("Subtracting a function whose mean Itô's formula makes zero cuts the variance.")
+	if len(s.Controls) == 0 {
+		return nil
+	}
+	s.explain("Subtracting a function whose mean Itô's formula makes zero cuts the variance.")
+	return s.shortenForControls(ctx)
+}
+
+// goal returns the half-width that the tolerance asks of an observable, or 0 if there is none.
+func (s *study) goal(k int) float64 {
+	part := s.Settings.Tolerance
+	if part == 0 && s.Settings.Steps == 0 {
+		part = tolerance
+	}
+	m := momentsOf(s.last, variable(s.pilot.Layout.Values+k))
+	if numeric.Square(m.mean) < m.variance/16 { // perhaps zero by symmetry
+		return part * math.Sqrt(m.variance)
+	}
+	return part * math.Abs(m.mean)
+}
+
+// shortenForControls finds by how much the steps must be shortened for their bias to fit in the
+// tolerance. With so little variance left, waiting for the schedule to do that would take most of the run.
+func (s *study) shortenForControls(ctx context.Context) error {
+	p, err := s.succeed(ctx, s.options)
+	if err != nil {
+		return err
+	}
+	var levels [2]pilot.Batch
+	for k, step := range []float64{p.Knobs.Gamma0 / 2, p.Knobs.Gamma0} {
+		p.Knobs.Gamma0 = step
+		if levels[k], err = p.Launch(ctx, s.wideStarts(), 4*s.batchLength(p), 4); err != nil {
+			return err
+		}
+	}
+	s.shortening = 1
+	for _, c := range s.Controls {
+		fine, coarse, goal := levelOf(levels[0], p.Layout, c.At), levelOf(levels[1], p.Layout, c.At), s.goal(c.Of)
+		// The interval holds half of the correction, and a term of third order. Each gets half of the goal.
+		correction := (math.Abs(fine.mean-coarse.mean) - math.Sqrt(fine.between+coarse.between)) / 3
+		for third := estimate.ThirdOrder(pilot.StepRate/2) * math.Sqrt(fine.variance); goal > 0 && s.shortening > shortestControlled; s.shortening *= 0.9 {
+			if r := s.shortening; !(correction*r*r > goal || 2*third*r*r*r > goal) {
+				break
+			}
+		}
 	}
 	return nil
 }
 
+// levelOf returns the time average of one of a program's observables over all but the first part of a
+// round, its variance, and the variance of the average.
+func levelOf(b pilot.Batch, l scheme.Layout, k int) (m moments) {
+	first, last, chains := b.Rows[0], b.Rows[len(b.Rows)-1], float64(len(b.Ends))
+	for chain := range b.Ends {
+		average := func(v int) float64 {
+			return (*last.At(chain, v) - *first.At(chain, v)) / (*last.At(chain, l.Weights) - *first.At(chain, l.Weights))
+		}
+		own := average(l.Sums + k)
+		m.mean, m.variance, m.between = m.mean+own/chains, m.variance+average(l.Squares+k)/chains, m.between+numeric.Square(own)/chains
+	}
+	square := numeric.Square(m.mean)
+	return moments{m.mean, max(m.variance-square, 0), max(m.between-square, 0) / (chains - 1)}
+}
+
+// wideStarts returns a start for each of as many chains as a run has.
+func (s *study) wideStarts() [][]float64 {
+	return slices.Repeat(s.last.Ends, pilot.Scouts/len(s.last.Ends))
+}
+
+// batchLength outlasts the chains' memory, if that can be afforded. An oscillation can hide the
+// memory from its measure, so there is a floor.
+func (s *study) batchLength(p *pilot.Pilot) int64 {
+	return max(int64(min(max(16*s.mixing, 1024), float64(3*p.Work/int64(controlBatches*pilot.Scouts*p.Cost)))), 16)
+}
+
 // demanding reports whether the tolerance would take long enough to pay for the fit.
 func (s *study) demanding() bool {
-	goal, worth := s.Settings.Tolerance, float64(4*pilot.RoundWork)
-	switch {
-	case goal == 0 && s.Settings.Steps != 0:
-		return false
-	case goal == 0: // and the first frame should not wait
-		goal, worth = tolerance, recipe.QuickWork
+	worth := float64(8 * pilot.RoundWork)
+	if s.Settings.Tolerance == 0 { // unasked, the first frame should not wait
+		worth = recipe.QuickWork
 	}
 	for k := range s.Declared {
-		m := momentsOf(s.last, variable(s.pilot.Layout.Values+k))
-		size := numeric.Square(m.mean)
-		if size < m.variance/16 {
-			size = m.variance
-		}
 		// Half-widths are about 3 errors of the plain mean, and fine steps are half of the pilot's.
-		if 9*m.variance/size*4*s.mixing*float64(s.pilot.Cost) > worth*goal*goal {
+		m, goal := momentsOf(s.last, variable(s.pilot.Layout.Values+k)), s.goal(k)
+		if goal > 0 && 9*m.variance*4*max(s.mixing, 8)*float64(s.pilot.Cost) > worth*goal*goal {
 			return true
 		}
 	}
 	return false
-}
-
-// controlTerms returns the products of powers of the centred states, or of harmonics of the
-// angles, by increasing degree.
-func (s *study) controlTerms() (terms []*expr.Node, degrees []int) {
-	g, d := s.Model.Graph, len(s.Model.States)
-	type term struct {
-		value  *expr.Node
-		degree int
-	}
-	products := []term{{g.Const(1), 0}}
-	for i, state := range s.Model.States {
-		var factors []term
-		x := g.Scale(1/s.pilot.Knobs.Spread[i], g.Sub(g.Var(i), g.Const(pilot.Round(s.pilot.Knobs.Centre[i]))))
-		power, sine := g.Const(1), g.Call("sin", g.Var(i))
-		if state.Angle {
-			x = g.Call("cos", g.Var(i))
-		}
-		for degree := 1; degree <= controlDegrees[d]; degree++ {
-			if state.Angle {
-				factors = append(factors, term{g.Mul(power, sine), degree})
-			}
-			power = g.Mul(power, x)
-			factors = append(factors, term{power, degree})
-		}
-		for _, earlier := range products {
-			for _, f := range factors {
-				if earlier.degree+f.degree <= controlDegrees[d] {
-					products = append(products, term{g.Mul(earlier.value, f.value), earlier.degree + f.degree})
-				}
-			}
-		}
-	}
-	slices.SortStableFunc(products, func(a, b term) int { return a.degree - b.degree })
-	for _, t := range products[1:] {
-		terms, degrees = append(terms, t.value), append(degrees, t.degree)
-	}
-	return terms, degrees
-}
-
-// batchMeans returns, for each batch of each chain, the means of the residuals of the terms and then
-// of the observables. A batch outlasts the chains' memory, so its variance is the one that counts.
-func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]float64, err error) {
-	options := s.options
-	options.Observables, options.Sketched = nil, nil
-	for _, term := range terms {
-		options.Observables = append(options.Observables, s.Model.Generator(term))
-	}
-	options.Observables = append(options.Observables, s.options.Observables[:min(s.Declared, maxControlled)]...)
-	p, err := s.succeed(ctx, options)
-	if err != nil {
-		return nil, err
-	}
-	p.ByTime = false
-	p.Knobs.Gamma0, p.Knobs.Grain = p.Knobs.Gamma0/2, p.Knobs.Grain/2 // as the fine chains have them
-	starts := slices.Repeat(s.last.Ends, pilot.Scouts/len(s.last.Ends))
-	length := max(int64(min(8*s.mixing, float64(2*p.Work/int64(controlBatches*len(starts)*p.Cost)))), 16)
-	batch, err := p.Launch(ctx, starts, length*(controlBatches+1), controlBatches+1)
-	if err != nil || !batch.Alive {
-		return nil, err
-	}
-	for chain := range starts {
-		for i, r := range batch.Rows[1:] {
-			since := func(v int) float64 { return *r.At(chain, v) - *batch.Rows[i].At(chain, v) }
-			row := make([]float64, len(options.Observables))
-			for j := range row {
-				row[j] = since(p.Layout.Sums+j) / since(p.Layout.Weights)
-			}
-			means = append(means, row)
-		}
-	}
-	return means, nil
-}
-
-// bestControl returns 𝒜g for the degree that gains most for its cost on batches that it was not
-// fitted to, or nil and 1 if none pays.
-func (s *study) bestControl(means [][]float64, k int, terms []*expr.Node, degrees []int) (control *expr.Node, gain float64) {
-	g, target := s.Model.Graph, len(terms)+k
-	fitted, tried := means[:len(means)/2], means[len(means)/2:]
-	residual := func(weights []float64) *expr.Node {
-		parts := make([]*expr.Node, len(weights))
-		for j, weight := range weights {
-			parts[j] = g.Scale(weight, terms[j])
-		}
-		return s.Model.Generator(g.Sum(parts...))
-	}
-	best, gain := leastGain, 1.0
-	for count := 1; count <= len(terms); count++ {
-		if count < len(terms) && degrees[count] == degrees[count-1] {
-			continue
-		}
-		weights := numeric.Regress(fitted, count, target)
-		own := unexplained(tried, nil, target) / unexplained(tried, weights, target)
-		dearer := 1 + float64(numeric.Cost(residual(weights)))/float64(s.pilot.Cost)
-		if own/dearer > best {
-			// A higher degree strays more in the tails, which the batches seldom reach, so it must gain clearly.
-			best, gain, control = leastGain*own/dearer, own, residual(numeric.Regress(means, count, target))
-		}
-	}
-	return control, gain
-}
-
-// unexplained returns the variance of a column, less a combination of the first ones. The floor is
-// that of rounding.
-func unexplained(rows [][]float64, weights []float64, target int) float64 {
-	left, mean, size := make([]float64, len(rows)), 0.0, 0.0
-	for i, row := range rows {
-		left[i] = row[target] - numeric.Dot(weights, row)
-		mean, size = mean+left[i]/float64(len(rows)), size+numeric.Square(row[target])
-	}
-	for i := range left {
-		left[i] -= mean
-	}
-	return numeric.Dot(left, left) + float64(1e-20*size)
 }

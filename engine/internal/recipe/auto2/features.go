@@ -23,6 +23,8 @@ const (
 	noiseJumpFinest = 1024
 	poleFinest      = 256
 	smoothFinest    = 1 << 30
+	// saturatingWidth is about the half-width of the slope of tanh, and of a Gaussian's peak.
+	saturatingWidth = 1.25
 	// maxFeatures bounds how many are examined. It allows for the pairs of 64 particles.
 	maxFeatures = 2048
 )
@@ -101,7 +103,7 @@ func (s *study) suspects() (suspects []scheme.Feature) {
 			case n.Op == expr.Floor:
 				add(g.Sub(n.A, g.Round(n.A)), 0, jump)
 			case n.Op == expr.Call && slices.Contains(saturating, n.Func.Name):
-				add(n.A, 1, smoothFinest)
+				add(n.A, saturatingWidth, smoothFinest)
 			case inNoise && (n.Op == expr.Sqrt || n.Op == expr.Call && n.Func.Name == "pow"):
 				for _, factor := range factorsUnder(n.A) {
 					add(factor, 0, edgeFinest)

@@ -45,12 +45,23 @@ var (
 
 // chooseMethod measures the explicit step, and looks for a better one if that is slow.
 func (s *study) chooseMethod(ctx context.Context) error {
+	first := s.pilot.Knobs.Gamma0
 	if err := s.measureMixing(ctx, slowMixing); err != nil {
 		return err
 	}
 	s.stiffest = pilot.StepRate / s.pilot.Knobs.Gamma0
 	slow := s.mixing > slowMixing
 	if _, err := s.lengthenSteps(ctx, slow); err != nil || !slow && s.method.try == nil {
+		return err
+	}
+	// Chains that spread far take longer steps, for which a core that was wide enough may be thin.
+	if err := s.bePatient(ctx); err != nil || s.method != explicit || len(s.options.Features) > 0 || s.pilot.Knobs.Gamma0 < 2*first {
+		return err
+	}
+	if s.options.Features = s.findFeatures(append(s.samples(128), s.Chains.Origin)); len(s.options.Features) == 0 {
+		return nil
+	}
+	if err := s.start(ctx); err != nil {
 		return err
 	}
 	return s.bePatient(ctx)

@@ -27,7 +27,7 @@ func (s *study) explore(ctx context.Context) (err error) {
 	if !s.last.Alive || s.Settings.Starts != "apart" {
 		return nil
 	}
-	starts := slices.Repeat(s.last.Ends, pilot.Scouts/len(s.last.Ends))
+	starts := s.wideStarts()
 	if s.method != linearFlow { // which has proved that every start comes home
 		s.Findings.Escapes, s.strays = false, 0
 		if err = s.scout(ctx, starts); err != nil {
@@ -38,7 +38,7 @@ func (s *study) explore(ctx context.Context) (err error) {
 		return err
 	}
 	s.Chains.Elsewhere = s.last.Ends
-	if s.strays == 0 || s.method.try != nil || s.mixing > slowMixing || len(s.Doubts) > 0 {
+	if s.strays == 0 || s.method.try != nil || s.mixing > slowMixing || len(s.Doubts) > 0 || s.memory() < forgetful {
 		return nil
 	}
 	if taken, err := s.lengthenSteps(ctx, true); !taken {
@@ -59,7 +59,7 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 		numbers[k] = k
 	}
 	defer func() { p.Knobs.Damped = 0 }()
-	stride, left := p.ScoutStride(), 4*p.Work
+	stride, left := p.ScoutStride(), p.Work/4
 	for first := true; len(places) > 0; first = false {
 		length := stride * pilot.ScoutSamples
 		p.Knobs.Damped = float64(length / 4)

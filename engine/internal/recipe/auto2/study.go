@@ -33,8 +33,8 @@ type study struct {
 	mixing float64
 	// strays counts the scouts that did not come home.
 	strays int
-	// gain is by how much the controls divide the variance, or 0.
-	gain float64
+	// shortening is the part of the pilot's step that the run takes, or 0 for all of it.
+	shortening float64
 	// stiffest is the fastest rate in the model, which the method may not resolve.
 	stiffest float64
 }
