@@ -217,7 +217,7 @@ func (e *equation) arrive(kind model.QuestionKind, from float64, ways [2]way, ce
 		c := e.charts[0]
 		if w.arrival >= 0 {
 			terms := s.times()
-			if c.opensAt(w.end) && !(converges(s.scale) && converges(terms)) { // Feller's test
+			if c.opensAt(w.end) && (!converges(s.scale) || !converges(terms)) { // Feller's test
 				return 0, errNoArrival
 			}
 			conductances[n] = -floats.LogSumExp(s.scale)
@@ -226,7 +226,7 @@ func (e *equation) arrive(kind model.QuestionKind, from float64, ways [2]way, ce
 		}
 		times[n] = floats.LogSumExp(s.speed)
 		walled, returns := w.end == c.walls.Low || w.end == c.walls.High, c.opensAt(w.end) || !converges(s.scale)
-		if !walled && !(returns && converges(s.speed)) {
+		if !walled && (!returns || !converges(s.speed)) {
 			return 0, errNoReturn
 		}
 	}
