@@ -6,7 +6,7 @@ import { join } from "node:path";
 import SevenZip from "7z-wasm";
 import { transformSync } from "esbuild";
 import { CACHE, ROOT, writeWhole } from "./files.mjs";
-import { blankLines } from "./lines.mjs";
+import { blankTracebacks } from "./traceback.mjs";
 
 const FILTER = transformSync(readFileSync(join(ROOT, "web/src/core/worker/filter.ts"), "utf8"), { loader: "ts" }).code;
 const { filter, Tape } = await import(`data:text/javascript,${encodeURIComponent(FILTER)}`);
@@ -36,7 +36,7 @@ const PACKING = {
 
 /**
  * Returns a packed module, "core" or "analysis". Go's own cache decides what to recompile. With `keep`
- * the last one compiled is used. A `quick` one is larger, and its tracebacks have line numbers.
+ * the last one compiled is used. A `quick` one is larger, and keeps its tracebacks.
  */
 export async function buildModule(name, { keep, quick }) {
   const [wasm, packed, stamp] = ["wasm", "bin", "stamp"].map((ending) => join(CACHE, `${name}.${ending}`));
@@ -55,7 +55,7 @@ export async function buildModule(name, { keep, quick }) {
   );
   const module = readFileSync(wasm);
   const packing = quick ? PACKING.quick : name === "core" ? PACKING.tight : PACKING.fair;
-  const hash = createHash("sha256").update(module).update(`${FILTER}${pack}${blankLines}${packing}`).digest();
+  const hash = createHash("sha256").update(module).update(`${FILTER}${pack}${blankTracebacks}${packing}`).digest();
   if (!(existsSync(packed) && existsSync(stamp) && readFileSync(stamp).equals(hash))) {
     writeWhole(packed, await pack(joinData(module, quick), packing));
     writeWhole(stamp, hash);
@@ -82,7 +82,7 @@ async function pack(joined, packing) {
 }
 
 /** Go cuts its data into some 90,000 segments to leave out zeros. One segment compresses far better. */
-function joinData(module, keepLines) {
+function joinData(module, keepTracebacks) {
   const tape = new Tape(module);
   tape.copyUntilSection(DATA_SECTION);
   tape.read();
@@ -96,7 +96,7 @@ function joinData(module, keepLines) {
   });
   const memory = Buffer.alloc(segments.reduce((end, { offset, bytes }) => Math.max(end, offset + bytes.length), 0));
   for (const { offset, bytes } of segments) memory.set(bytes, offset);
-  if (!keepLines) blankLines(memory);
+  if (!keepTracebacks) blankTracebacks(memory);
 
   const head = new Tape(new Uint8Array(8));
   for (const number of [1, 0, 0x41, 0, 0x0b, memory.length]) head.write(number); // one segment, at address 0
