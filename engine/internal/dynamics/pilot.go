@@ -78,7 +78,9 @@ func (c *stepping) chooseHorizon(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if lag, found := memory(frames); found {
+		// A slow state is waited for only so long, or frames would be too far apart to show the quicker one's swings.
+		a, b := memory(frames, 0), memory(frames, len(c.States)-1)
+		if lag := min(max(a, b), 3*min(a, b)); numeric.Finite(lag) {
 			horizon = roundNumber(settling * lag)
 			break
 		}
@@ -90,26 +92,19 @@ func (c *stepping) chooseHorizon(ctx context.Context) error {
 	return err
 }
 
-// memory returns the lag, back from the last frame, at which every state has moved as far as the cloud is wide.
-// In a stationary cloud that is where the autocorrelation is ½. It is held to a few times the quicker state's
-// own lag, or frames would be too far apart to show an oscillation.
-func memory(frames []Frame) (lag float64, found bool) {
-	last, least := frames[Frames], math.Inf(1)
-	for k, now := range last.Positions {
-		_, spread := meanAndSD(now)
-		back := 1
-		for moved := make(series, len(now)); ; back++ {
-			if back > Frames/3 || spread == 0 {
-				return 0, false
-			}
-			for i, before := range frames[Frames-back].Positions[k] {
-				moved[i] = now[i] - before
-			}
-			if _, sd := meanAndSD(moved); sd >= spread {
-				break
-			}
+// memory returns the lag, back from the last frame, at which a state has moved as far as the cloud is wide, or
+// infinity if it has not. In a stationary cloud that is where its autocorrelation is ½.
+func memory(frames []Frame, k int) float64 {
+	now := frames[Frames].Positions[k]
+	_, spread := meanAndSD(now)
+	moved := make(series, len(now))
+	for back := 1; back <= Frames/3 && spread > 0; back++ {
+		for i, before := range frames[Frames-back].Positions[k] {
+			moved[i] = now[i] - before
 		}
-		lag, least = max(lag, float64(frames[back].Time)), min(least, float64(frames[back].Time))
+		if _, sd := meanAndSD(moved); sd >= spread {
+			return float64(frames[back].Time)
+		}
 	}
-	return min(lag, 3*least), true
+	return math.Inf(1)
 }

@@ -1,3 +1,4 @@
+import { drawSpecks } from "./specks";
 import { canvasOf, context2d, FONT, follow, type Paint, type Surface, type Trace } from "./surface";
 
 /** Sizes and clears a canvas, and draws on it with `density` device pixels to a CSS pixel. */
@@ -33,11 +34,10 @@ export function canvasSurface(canvas: HTMLCanvasElement, width: number, height: 
     },
     dots(trace, radius, paint) {
       use(paint);
-      // One small path a dot fills much faster than one path of thousands. A square is faster still, and in a crowd of
-      // specks looks the same.
-      const side = radius <= 2 && trace.length > 4000 ? Math.sqrt(Math.PI) * radius : 0;
+      // In a crowd, a square of the same area looks the same.
+      if (radius <= 2 && trace.length > 4000) return drawSpecks(pen, trace, Math.sqrt(Math.PI) * radius, density);
+      // One small path a dot fills much faster than one path of thousands.
       follow(trace, (x, y) => {
-        if (side) return pen.fillRect(x - side / 2, y - side / 2, side, side);
         pen.beginPath();
         pen.arc(x, y, radius, 0, 2 * Math.PI);
         pen.fill();

@@ -14,6 +14,15 @@ export function contours(values: Numbers, columns: number, level: number): Trace
   const height = (column: number, row: number) => values[row * columns + column] - level;
   for (let row = 0; row + 1 < values.length / columns; row++) {
     for (let column = 0; column + 1 < columns; column++) {
+      // Few cells are crossed, so the others must cost little.
+      const at = row * columns + column;
+      const above = values[at] > level;
+      if (
+        above === values[at + 1] > level &&
+        above === values[at + columns] > level &&
+        above === values[at + columns + 1] > level
+      )
+        continue;
       let crossings = 0;
       for (let side = 0; side < 4; side++) {
         const from = CORNERS[side];
