@@ -62,7 +62,7 @@ func (q *Question) assess(w estimate.Window, n int64) assessment {
 				doubt = nil
 			}
 			o.Reliable = doubt == nil && common == nil
-			if better, at := q.controlled(w, k, e); at != k && !a.unmixed[k] {
+			if better, at := q.controlled(w, k, e, mixing.SD); at != k && !a.unmixed[k] {
 				fill(&o, better, mixing.SD)
 				a.errors[k], a.used[k] = inspector.Mixing(at, better).Error, at
 			}
@@ -88,14 +88,16 @@ func (q *Question) assess(w estimate.Window, n int64) assessment {
 
 // controlled returns the estimate from an observable's control, and where that is, if it is the
 // narrower and agrees with the plain one. Otherwise it returns k.
-func (q *Question) controlled(w estimate.Window, k int, plain estimate.Estimate) (e estimate.Estimate, at int) {
-	const rounding = 1e-9 // of the plain half-width or the mean: all that a perfect control leaves
+func (q *Question) controlled(w estimate.Window, k int, plain estimate.Estimate, sd float64) (e estimate.Estimate, at int) {
+	// A good control leaves its error in the tails. What n independent samples have not met has a
+	// chance of up to 3/n, and there it may be off by a few standard deviations.
+	unseen := 3 * 3 * sd * numeric.Square(plain.Error/sd)
 	for _, c := range q.Controls {
 		if c.Of != k {
 			continue
 		}
 		e = w.Average(c.At)
-		if e.Half = max(e.Half, rounding*max(plain.Half, math.Abs(e.Mean))); e.Half < plain.Half && math.Abs(e.Mean-plain.Mean) < 3*plain.Half {
+		if e.Half = math.Sqrt(numeric.Square(e.Half) + numeric.Square(unseen)); e.Half < plain.Half && math.Abs(e.Mean-plain.Mean) < 3*plain.Half {
 			return e, c.At
 		}
 	}

@@ -114,8 +114,9 @@ func (s *study) conclude(ctx context.Context) (err error) {
 	if s.method.adjust != nil {
 		s.method.adjust(s)
 	}
-	if s.shortening > 0 && s.method != linearFlow {
-		knobs.Gamma0, s.Chains.Burn = pilot.Round(knobs.Gamma0*s.shortening), int64(numeric.Rounded(float64(s.Chains.Burn)/s.shortening, 2))
+	if r := s.shortening; r > 0 && s.method != linearFlow { // and wait until the schedule would have come so far
+		knobs.Gamma0, knobs.Delay = pilot.Round(knobs.Gamma0*r), pilot.Round(knobs.Delay/(r*r*r*r*r))
+		s.Chains.Burn = int64(numeric.Rounded(float64(s.Chains.Burn)/r, 2))
 	}
 	// A step of the user's own shortens or lengthens those near the features with it.
 	knobs.Grain *= cmp.Or(s.Settings.Gamma0, knobs.Gamma0) / s.pilot.Knobs.Gamma0
