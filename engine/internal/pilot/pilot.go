@@ -137,6 +137,7 @@ const unscaled = 1e100
 
 // Batch is the samples of one round.
 type Batch struct {
+	Steps int64
 	Rows  []kernel.Records
 	Ends  [][]float64
 	Alive bool // no chain was lost
@@ -161,7 +162,7 @@ func (p *Pilot) Launch(ctx context.Context, states [][]float64, length int64, sa
 	if err == nil && p.ByTime {
 		rows = p.byTime(rows, len(states), samples)
 	}
-	o := Batch{Rows: rows, Alive: true}
+	o := Batch{Steps: length, Rows: rows, Alive: true}
 	for chain := range states {
 		o.Ends = append(o.Ends, p.State(g.Records, chain))
 		o.Alive = o.Alive && !p.Lost(g.Records, chain)

@@ -23,6 +23,9 @@ type assessment struct {
 	samples []float64
 }
 
+// rounding is the least half-width, as a part of the mean.
+const rounding = 1e-9
+
 func (q *Question) assess(w estimate.Window, n int64) assessment {
 	count := len(q.Observables)
 	a := assessment{warnings: []result.Warning{}, errors: make([]float64, count), unmixed: make([]bool, count), used: make([]int, count), samples: make([]float64, count)}
@@ -67,6 +70,9 @@ func (q *Question) assess(w estimate.Window, n int64) assessment {
 				a.errors[k], a.used[k] = inspector.Mixing(at, better).Error, at
 			}
 		}
+		if q.Method != nil && o.Low == o.High && o.Reliable { // rounding moves even a state at rest
+			o.Low, o.High = o.Low-result.Number(rounding*math.Abs(float64(o.Mean))), o.High+result.Number(rounding*math.Abs(float64(o.Mean)))
+		}
 		if known := q.Doubts[k]; known != nil {
 			doubt, o.Reliable = new(*known), false
 		}
@@ -98,6 +104,7 @@ func (q *Question) controlled(w estimate.Window, k int, plain estimate.Estimate,
 		}
 		e = w.Average(c.At)
 		if e.Half = math.Sqrt(numeric.Square(e.Half) + numeric.Square(unseen)); e.Half < plain.Half && math.Abs(e.Mean-plain.Mean) < 3*plain.Half {
+			e.Error = max(e.Error, unseen/2)
 			return e, c.At
 		}
 	}

@@ -99,12 +99,11 @@ func (s *study) conclude(ctx context.Context) (err error) {
 		}
 	}
 	s.pilot.Apply(&s.Chains, s.pace(), s.last)
-	// The later rounds were for measuring, so the start is forgotten long before as many steps.
 	first := s.journey
 	if s.method == implicit || s.method == linearFlow { // no cap slows these
 		first = pilot.Journey{}
 	}
-	s.Chains.Burn = min(s.Chains.Burn, first.Steps(&s.Chains)+int64(numeric.Rounded(forgetting*s.mixing*s.Chains.Ratio, 2)))
+	s.Chains.Burn = first.Steps(&s.Chains) + int64(numeric.Rounded(forgetting*s.mixing*s.Chains.Ratio, 2))
 	if len(s.Doubts) >= s.Declared { // the run is only for show
 		s.Chains.Burn = min(s.Chains.Burn, s.StepsFor(leastWork)/8)
 	}

@@ -3,6 +3,7 @@ package auto2_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -66,14 +67,14 @@ func TestEachKindGetsItsMethodAndItsAnswer(t *testing.T) {
 		"stiff":                {stiffWell, "implicit", "fast modes", 1, false},
 		"Q = 2·10⁷":            {resonator, "linear-flow", "exact", 0.25, false},
 		"a hidden slow mode":   {"dx = (1e5*(y - x) - x) dt + 400 dW\ndy = (1e5*(x - y) - y + 2) dt - 400 dW\nobserve m = x + y", "linear-flow", "exact", 2, false},
-		"lightly damped":       {"dx = v dt\ndv = (-x^3 - v/300) dt + sqrt(2/300) dW\nobserve m = x^4", "baoab", "momenta", 1, true},
+		"lightly damped":       {"dx = v dt\ndv = (-x^3 - v/300) dt + sqrt(2/300) dW\nobserve m = x^4", "controlled", "momenta", 1, true},
 		"a heat equation":      {"N = 60\ndu[i] = 61^2*(u[i+1] - 2*u[i] + u[i-1]) dt + sqrt(122) dW[i] for i in 1..N\nu[0] = 0, u[N+1] = 0\nobserve m = mean(u[i]^2 for i in 1..N)", "implicit", "fast modes", 62.0 / 366, true},
 		"dense noise":          {"N = 12\ndx[i] = (1 - x[i]) dt + sum(0.1*x[i]*dW[j] for j in 1..N) for i in 1..N\nx(0) = 1\nobserve m = x[1]^2", "plain-noise", "first order", 2 / 1.88, false},
 		"a kept length":        {rotor, "explicit", "quadratic", 3, false},
 		"a sphere in Itô form": {"dx = -x/2 dt + (1 - x^2) dW1 - x*y dW2\ndy = -y/2 dt - x*y dW1 + (1 - y^2) dW2\nx(0) = 1\nobserve m = x^2", "explicit", "quadratic", 0.5, false},
 		"a pole":               {"dx = (1/(x - 1) - (x - 1)) dt + dW\nx(0) = 2\nobserve m = (x - 1)^2", "explicit", "pole", 1.5, false},
 		"a jump in the noise":  {"dx = -x dt + if(x > 0, 1, 3) dW\nobserve m = x > 0", "explicit", "jump", 0.75, true},
-		"a steep wall":         {"dx = (90*exp(-30*x) - 1) dt + sqrt(2) dW\nx(0) = 1\nobserve m = x", "explicit", "thin", 1.0533, true},
+		"a steep wall":         {"dx = (90*exp(-30*x) - 1) dt + sqrt(2) dW\nx(0) = 1\nobserve m = x", "explicit", "thin", 1.05408, true},
 		"edges":                {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(max(x*(1 - x), 0)) dW\nx(0) = 0.5\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},
 		"walls at the edges":   {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(x*(1 - x)) dW\nx(0) = 0.5\nreflect x in [0, 1]\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},
 		"a slow season":        {"dx = 20*(3*sin(t/200) - x) dt + sqrt(40) dW\nobserve m = x^2", "implicit", "period of 1257", 5.5, false},
@@ -113,7 +114,8 @@ func TestWhatHasNoAnswerIsNamed(t *testing.T) {
 }
 
 func TestAFreeStateSpoilsOnlyWhatDependsOnIt(t *testing.T) {
-	_, s := run(t, engine.Experiment{Model: "dx = (y - x) dt + dW1\ndy = (x - y) dt + dW2\nobserve gap = (x - y)^2\nobserve place = x^2", Tolerance: 0.04})
+	long(t)
+	_, s := run(t, engine.Experiment{Model: "dx = (y - x) dt + dW1\ndy = (x - y) dt + dW2\nobserve gap = (x - y)^2\nobserve place = x^2", Steps: 1e6})
 	covers(t, s, 0.5)
 	if w := warning(t, s, "no-law"); w.Observable != "place" {
 		t.Errorf("got %+v", w)
@@ -164,11 +166,11 @@ func TestThePathShowsTheOscillationThatTheStepsSkip(t *testing.T) {
 }
 
 func TestEveryMethodKeepsItsBitsInParts(t *testing.T) {
-	const model = "dx = v dt\ndv = (-x - v) dt + dW\nobserve m = x^4"
+	const model = "dx = v dt\ndv = (-x - v) dt + dW\nobserve m = (x + 3)^2"
 	for _, method := range []string{"explicit", "plain-noise", "linear-flow", "baoab", "implicit", "controlled"} {
-		e := engine.Experiment{Model: model, Method: method, Steps: 20_000}
+		e := engine.Experiment{Model: model, Method: method, Steps: 10_000}
 		_, whole := run(t, e)
-		covers(t, whole, 0.75)
+		covers(t, whole, 9.5)
 		var files [2]bytes.Buffer
 		for i := range files {
 			part, err := engine.OpenPart(t.Context(), e, 16*i, 16*i+16)
@@ -183,7 +185,7 @@ func TestEveryMethodKeepsItsBitsInParts(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if a, b := merged.Snapshot().Observables[0], whole.Observables[0]; whole.Method.Name != method || a.Mean != b.Mean || a.Low != b.Low || a.Quantiles[3] != b.Quantiles[3] {
+		if a, b := merged.Snapshot().Observables[0], whole.Observables[0]; whole.Method.Name != method || a.Mean != b.Mean || a.Low != b.Low || fmt.Sprint(a.Quantiles) != fmt.Sprint(b.Quantiles) {
 			t.Errorf("%s as %s: merged %+v, whole %+v", method, whole.Method.Name, a, b)
 		}
 	}

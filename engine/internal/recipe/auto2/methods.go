@@ -3,7 +3,6 @@ package auto2
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -46,7 +45,7 @@ var (
 // chooseMethod measures the explicit step, and looks for a better one if that is slow.
 func (s *study) chooseMethod(ctx context.Context) error {
 	first := s.pilot.Knobs.Gamma0
-	if err := s.measureMixing(ctx, slowMixing); err != nil {
+	if err := s.measureMixing(ctx, false); err != nil {
 		return err
 	}
 	s.stiffest = pilot.StepRate / s.pilot.Knobs.Gamma0
@@ -69,7 +68,7 @@ func (s *study) chooseMethod(ctx context.Context) error {
 
 func (s *study) bePatient(ctx context.Context) error {
 	s.pilot.Work = patientWork
-	return s.measureMixing(ctx, math.Inf(1))
+	return s.measureMixing(ctx, true)
 }
 
 // lengthenSteps tries the methods with longer steps, the most accurate first, from the ends of the last round.

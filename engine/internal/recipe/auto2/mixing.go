@@ -41,42 +41,47 @@ func variable(v int) func(kernel.Records, int) float64 {
 }
 
 // memory returns the greatest share of a variance that lies between the chains of the last round,
-// over some states and observables. Their squares count too: an oscillator's energy is slow, though
-// its position averages out at once.
-func (s *study) memory() (share float64) {
+// over some observables, and some states if asked or if the observables never move. Squares count
+// too: an oscillator's energy is slow, though its position averages out at once.
+func (s *study) memory(ofStates bool) (share float64) {
 	const few = 6
 	l := s.pilot.Layout
-	var watched []int
-	for k := range min(l.States, few) {
-		watched = append(watched, k*l.States/min(l.States, few))
-	}
-	for k := range min(s.Declared, few) {
-		watched = append(watched, l.Values+k)
-	}
-	for _, v := range watched {
+	watch := func(v int) {
 		plain := momentsOf(s.last, variable(v))
 		squared := momentsOf(s.last, func(r kernel.Records, chain int) float64 { return numeric.Square(*r.At(chain, v) - plain.mean) })
 		if plain.variance > 1e-16*numeric.Square(plain.mean) && squared.variance > 0 {
 			share = max(share, plain.between/plain.variance, squared.between/squared.variance)
 		}
 	}
+	for k := range min(s.Declared, few) {
+		if s.Doubts[k] == nil {
+			watch(l.Values + k)
+		}
+	}
+	for k := 0; k < min(l.States, few) && (ofStates || share == 0); k++ {
+		ofStates = true
+		watch(k * l.States / min(l.States, few))
+	}
 	return share
 }
 
-// measureMixing lengthens the rounds until one outlasts the chains' memory, or the work runs out,
-// or the time is known to be over enough.
-// A mean over n steps has 2τ/n of the variance, if τ is the time that is sought.
-func (s *study) measureMixing(ctx context.Context, enough float64) error {
+// mixingOf turns the share of a round into steps. A mean over n steps has 2τ/n of the variance.
+func (s *study) mixingOf(share float64) float64 { return share * float64(s.last.Steps) * 0.75 / 2 }
+
+// measureMixing lengthens the rounds until one outlasts the chains' memory, or the work runs out.
+// The first look stops once the model is known to be slow. The patient one goes by the observables
+// alone, since a free phase or a centre of mass never forgets, and need not.
+func (s *study) measureMixing(ctx context.Context, patient bool) error {
 	p := s.pilot
 	for s.last.Alive {
-		share := s.memory()
-		s.mixing = share * float64(p.Length) * 0.75 / 2
-		if share < forgetful || s.mixing > enough || 4*p.Length > p.Affordable(len(s.last.Ends)) {
+		share, before := s.memory(!patient), s.last.Steps
+		s.mixing = s.mixingOf(share)
+		if share < forgetful || !patient && s.mixing > slowMixing || 4*before > p.Affordable(len(s.last.Ends)) {
 			break
 		}
-		p.Length *= 4
-		batch, err := p.Settle(ctx, s.last.Ends)
-		if s.last = batch; err != nil {
+		p.Length = 2 * before // a survey takes twice as many
+		batch, err := p.Survey(ctx, s.last.Ends, s.last)
+		if s.last = batch; err != nil || batch.Steps == before {
 			return err
 		}
 	}

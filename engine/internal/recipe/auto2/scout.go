@@ -37,8 +37,10 @@ func (s *study) explore(ctx context.Context) (err error) {
 	if s.last, err = s.pilot.Survey(ctx, starts, s.last); err != nil {
 		return err
 	}
-	s.Chains.Elsewhere = s.last.Ends
-	if s.strays == 0 || s.method.try != nil || s.mixing > slowMixing || len(s.Doubts) > 0 || s.memory() < forgetful {
+	if s.Chains.Elsewhere = s.last.Ends; len(s.Doubts) > 0 {
+		s.mixing = min(s.mixing, s.mixingOf(s.memory(false)))
+	}
+	if s.strays == 0 || s.method.try != nil || s.mixing > slowMixing || len(s.Doubts) > 0 || s.memory(true) < forgetful {
 		return nil
 	}
 	if taken, err := s.lengthenSteps(ctx, true); !taken {
