@@ -46,7 +46,7 @@ type command struct {
 
 func commands() []*command {
 	return []*command{
-		serveCommand, runCommand, pathsCommand, checkCommand, linkCommand, exportCommand, mergeCommand, figuresCommand, modelsCommand, translateCommand,
+		serveCommand, runCommand, pathsCommand, checkCommand, linkCommand, exportCommand, lessonCommand, mergeCommand, figuresCommand, modelsCommand, translateCommand,
 	}
 }
 

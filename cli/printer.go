@@ -118,6 +118,8 @@ func (c *call) printProblem(to *printer, p engine.Problem) {
 		place = strings.TrimSpace("--" + head + " " + name)
 	case p.Setting != "" && p.Setting != "model":
 		place = p.Setting
+	case p.Line > 0 && p.Column == 0:
+		place = fmt.Sprintf("%s:%d", c.source, p.Line)
 	case p.Line > 0:
 		place = fmt.Sprintf("%s:%d:%d", c.source, p.Line, p.Column)
 	}

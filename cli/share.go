@@ -54,28 +54,32 @@ var exportCommand = &command{
 	run: export,
 }
 
-// sharable returns the document once each of its runs, or each end of its sweep, is known to open,
-// so that the sender sees any fault, and not the class.
+// sharable returns the document once it is known to open, so that the sender sees any fault, and not the class.
 func (c *call) sharable(ctx context.Context) (link.Document, error) {
 	doc, err := c.document(ctx)
 	if err != nil {
 		return doc, err
 	}
+	return doc, opens(ctx, doc)
+}
+
+// opens tries each run of a document, or each end of its sweep.
+func opens(ctx context.Context, doc link.Document) error {
 	runs := doc.Runs()
 	if doc.Sweep != nil {
 		if _, err := describeSweep(doc); err != nil {
-			return doc, err
+			return err
 		}
 		runs = []link.Variant{runs[0], runs[len(runs)-1]}
 	}
 	for _, run := range runs {
 		lab, err := engine.Open(ctx, run.Experiment)
 		if err != nil {
-			return doc, inRun(run, err)
+			return inRun(run, err)
 		}
 		lab.Close()
 	}
-	return doc, nil
+	return nil
 }
 
 func printLink(ctx context.Context, c *call) error {
@@ -157,9 +161,9 @@ func (c *call) embedOptions(model engine.Description) (string, error) {
 	for _, p := range model.Parameters {
 		parameters = append(parameters, p.Name)
 	}
-	var panels []string
-	if list, err := c.pageFile("build/panels.json"); c.has("panels") && (err != nil || json.Unmarshal(list, &panels) != nil) {
-		return "", cmp.Or(err, errors.New("the list of panels in this build is damaged"))
+	panels, err := c.panels()
+	if err != nil && c.has("panels") {
+		return "", err
 	}
 	options := ""
 	for _, option := range []struct {
@@ -184,4 +188,13 @@ func (c *call) embedOptions(model engine.Description) (string, error) {
 		}
 	}
 	return options, nil
+}
+
+// panels returns the names of what this build's lab can show.
+func (c *call) panels() (names []string, err error) {
+	list, err := c.pageFile("build/panels.json")
+	if err == nil && json.Unmarshal(list, &names) != nil {
+		return nil, errors.New("the list of panels in this build is damaged")
+	}
+	return names, err
 }

@@ -19,14 +19,17 @@ export function defineElement(load: () => Promise<Runtime>): void {
 }
 
 class ErgoLab extends HTMLElement implements ErgoLabElement {
-  static readonly observedAttributes = ATTRIBUTES;
+  static readonly observedAttributes = [...ATTRIBUTES, "eager"];
 
   readonly #frame = el("div", { class: "frame", lang: "en-GB" });
-  readonly #onScreen = new IntersectionObserver((entries) => this.#see(entries[entries.length - 1].isIntersecting));
+  readonly #onScreen = new IntersectionObserver((entries) => {
+    this.#inView = entries[entries.length - 1].isIntersecting;
+    this.#see();
+  });
   readonly #onText = new MutationObserver(() => this.#refresh());
   #embed: Embed | undefined;
   #starting: Promise<Embed> | undefined;
-  #visible = false;
+  #inView = false;
   #state: ErgoLabState = "loading";
 
   constructor() {
@@ -91,14 +94,18 @@ class ErgoLab extends HTMLElement implements ErgoLabElement {
     });
   }
 
-  attributeChangedCallback(): void {
-    if (this.#embed) queueMicrotask(() => this.#refresh());
+  attributeChangedCallback(name: string): void {
+    if (name === "eager") this.#see();
+    else if (this.#embed) queueMicrotask(() => this.#refresh());
   }
 
-  #see(visible: boolean): void {
-    this.#visible = visible;
-    this.#embed?.setVisible(visible);
-    if (visible) this.#start().catch(() => {}); // the failure is on show
+  get #visible(): boolean {
+    return this.isConnected && (this.#inView || this.hasAttribute("eager"));
+  }
+
+  #see(): void {
+    this.#embed?.setVisible(this.#visible);
+    if (this.#visible) this.#start().catch(() => {}); // the failure is on show
   }
 
   #refresh(): void {

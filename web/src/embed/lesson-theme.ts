@@ -10,3 +10,7 @@ function apply(): void {
 
 darkness.addEventListener("change", apply);
 apply();
+
+// Paper is white.
+addEventListener("beforeprint", () => document.documentElement.setAttribute("data-theme", "light"));
+addEventListener("afterprint", apply);

@@ -2,6 +2,7 @@
 import { defineElement } from "./element";
 import { STANDALONE } from "./fetch-runtime";
 import { hostPage } from "./host-page";
+import { enliven } from "./lesson-page";
 import * as runtime from "./runtime";
 
 Reflect.set(globalThis, STANDALONE, runtime);
@@ -13,3 +14,5 @@ if (exported) {
   // Once the lab has run, a failure is the experiment's, and the picture has no part to play.
   exported.addEventListener("ergolab-snapshot", () => document.querySelector(".still")?.remove(), { once: true });
 }
+
+if (document.documentElement.hasAttribute("data-ergolab-lesson")) enliven();
