@@ -278,7 +278,8 @@ func (rp *replay) remedy(operation *expr.Node, state int) (remedy, line string) 
 	at.Vars[state] = max(at.Vars[state], 0)
 	defined := numeric.Finite(expr.Eval(operation, at))
 	at.Vars[state] = 0
-	if defined && numeric.Finite(expr.Eval(operation, at)) && !rp.Model.States[state].Positive {
+	edge := operation.Op != expr.Sqrt || expr.Eval(operation, at) == 0 // or `positive` would change the model
+	if defined && edge && numeric.Finite(expr.Eval(operation, at)) && !rp.Model.States[state].Positive {
 		return fmt.Sprintf("If %s should not go below zero, add the line `positive %[1]s`.", name), "positive " + name
 	}
 	if operation.Op == expr.Sqrt { // a wall where the noise vanishes would push the state, and bias it

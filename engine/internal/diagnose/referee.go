@@ -70,7 +70,7 @@ func (rp *replay) referee(ctx context.Context, lostAt float64) (Cause, error) {
 		}
 	}
 	switch escaped, lost := reached > refereeGrowth*from, m.Lost(g.Records, 0); {
-	case rp.pastEdge(field, x):
+	case rp.pastEdge(field, rp.State(rp.last(), 0)):
 		cause.Code, cause.Message = "scheme-exploded", fmt.Sprintf(
 			"The scheme is at fault, not the solution: chain %d stepped past an edge at which the noise vanishes, where the solution never goes, "+
 				"and was lost at t = %.3g. %s", rp.chain, lostAt, rp.advice())
