@@ -7,6 +7,7 @@ import (
 	"ergolab/engine/internal/question"
 	"ergolab/engine/internal/question/lyapunov"
 	"ergolab/engine/internal/question/passage"
+	"ergolab/engine/internal/question/rare"
 	"ergolab/engine/internal/question/rate"
 	"ergolab/engine/internal/question/spectral"
 	"ergolab/engine/internal/question/transient"
@@ -22,7 +23,7 @@ var recipes = slices.Concat([]*recipe.Recipe{auto2.Recipe, auto1.Recipe}, named.
 // otherQuestions lists what can be asked besides the means along the plan's own chains. Each
 // opens the questions of its kind that the plan holds, which may be none.
 var otherQuestions = []func(context.Context, *recipe.Plan) ([]question.Question, error){
-	passage.Opener(nil), transient.Open, rate.Open, spectral.Open, lyapunov.Open,
+	rare.Open, passage.Opener(rare.Inherit), transient.Open, rate.Open, spectral.Open, lyapunov.Open,
 }
 
 func resolve(e Experiment) (*recipe.Setup, error) { return recipe.Resolve(e, recipes, loadModel) }

@@ -11,6 +11,7 @@ import (
 	"ergolab/engine/internal/result"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
+	"ergolab/engine/internal/split"
 	"ergolab/internal/settings"
 )
 
@@ -48,6 +49,8 @@ type Plan struct {
 	// always a part of the mean. It may be empty.
 	OneSigned []bool
 	Controls  []Control
+	// Network, if not nil, gives the means by splitting, and the chains are only for show.
+	Network *split.Network
 	// Doubts holds what the model's form says against an observable, by its index.
 	Doubts map[int]*result.Warning
 	// CloseUp, if the run's steps are too long to draw, is the knobs of a path that is not.

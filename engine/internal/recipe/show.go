@@ -3,8 +3,8 @@ package recipe
 // showWork is enough for a path and histograms, and takes a fraction of a second.
 const showWork = QuickWork / 16
 
-// OnlyForShow reports whether the model asks for no stationary mean, so that its stationary run is only drawn.
-func (p *Plan) OnlyForShow() bool { return p.Declared == 0 }
+// OnlyForShow reports whether the stationary run is only drawn: no mean is asked for, or splitting gives them.
+func (p *Plan) OnlyForShow() bool { return p.Declared == 0 || p.Network != nil }
 
 // ShortenForShow cuts such a run short, unless its length is the user's or a named scheme's.
 func (p *Plan) ShortenForShow() {

@@ -8,6 +8,7 @@
 //  3. If they are slow to forget where they were, methods with longer steps are tried.
 //  4. Scouts look for other wells, and for places from which nothing returns.
 //  5. If the tolerance is demanding, controls are fitted to cut the variance.
+//  6. If plain chains would seldom cross between the wells or reach a tail, paths are split.
 //
 // A model that needs nothing more than the first stage is compiled once.
 package auto2
@@ -68,7 +69,7 @@ func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) 
 		return events.Plan(ctx, setup)
 	}
 	s := &study{Plan: setup.NewPlan(nil)}
-	stages := []func(context.Context) error{s.settle, s.respectStructure, s.chooseMethod, s.explore, s.fitControls, s.conclude}
+	stages := []func(context.Context) error{s.settle, s.respectStructure, s.chooseMethod, s.explore, s.fitControls, s.conclude, s.stratify}
 	tooLarge := expr.Bounded(func() {
 		for _, stage := range stages {
 			if err = stage(ctx); err != nil {
