@@ -87,10 +87,12 @@ func (n *Network) review(r *runner, before, elsewhere float64) {
 	}
 }
 
+// population returns how many walkers place a ladder's rungs.
+func (n *Network) population() int { return int(min(max((1<<17)/n.program.cost, 48), 256)) &^ 7 }
+
 // race places the rungs of all candidates. They descend through the same chances together, so that
 // those that have been outdone can be stopped.
 func (n *Network) race(ctx context.Context, ladders []*Ladder) ([]*runner, error) {
-	count := int(min(max((1<<17)/n.program.cost, 48), 256)) &^ 7
 	runners, first := make([]*runner, len(ladders)), n.streams+1
 	n.streams += len(ladders) + 1
 	for i, l := range ladders {
@@ -108,7 +110,7 @@ func (n *Network) race(ctx context.Context, ladders []*Ladder) ([]*runner, error
 	}
 	defer account()
 	err := n.Each(len(runners), func(i int) (err error) {
-		runners[i].Climb, err = n.populate(ctx, ladders[i], Source{stream: first + i, Level: n.Level}, count)
+		runners[i].Climb, err = n.populate(ctx, ladders[i], Source{stream: first + i, Level: n.Level}, n.population())
 		return err
 	})
 	for err == nil {

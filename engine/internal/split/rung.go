@@ -54,7 +54,7 @@ func (n *Network) extend(ctx context.Context, r *runner) error {
 		last = r.Rungs[len(r.Rungs)-1]
 	}
 	a, err := attempt{}, error(nil)
-	if last.tilted && !math.IsInf(r.gap, 1) {
+	if last.tilted && n.mayTilt(r) {
 		if a, err = n.attempt(ctx, r, r.propose(last).tilt(last.Steps)); err != nil {
 			return err
 		}
@@ -85,6 +85,13 @@ func (r *runner) propose(last Rung) Rung {
 	return rung
 }
 
+// mayTilt reports whether a runner's next rung may be tilted. Tilted trials hardly ever fall back, so they
+// miss the time that falling walkers spend in a tail. Only a level of the margin itself can show that there is none.
+func (n *Network) mayTilt(r *runner) bool {
+	outside := r.Tail == none || r.direction[len(n.Knobs.Spread)] == 0 && r.level+r.gap <= 0
+	return outside && n.program.tiltable() && weightOf(r.Live) < tiltBelow && !math.IsInf(r.gap, 1)
+}
+
 func (r Rung) tilt(steps float64) Rung {
 	r.tilted, r.Trials, r.Steps = true, 1, steps
 	return r
@@ -107,7 +114,7 @@ func (n *Network) place(ctx context.Context, r *runner, last Rung) (a attempt, e
 	}
 	a.Trials = int(min(math.Ceil(wins/max(a.chance, 0.01)-0.5), maxTrials))
 	a.Steps, r.trials = r.steps*float64(a.Trials), max(a.Trials, 2)
-	if a.measure(); !n.program.tiltable() || a.steepness == 0 || a.won == 0 || a.Weight > tiltBelow {
+	if a.measure(); !n.mayTilt(r) || a.steepness == 0 || a.won == 0 {
 		return a, nil
 	}
 	tilted, err := n.attempt(ctx, r, a.tilt(r.steps/2))

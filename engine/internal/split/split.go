@@ -114,14 +114,22 @@ type Rung struct {
 
 func (n *Network) stopped() bool { return len(n.Built.Options.Stops) > 0 }
 
-// Cost returns about the work of a generation of one walker on every ladder, at charting's steps.
-func (n *Network) Cost() (work float64) {
+// Share returns how many walkers each ladder should have in a generation that takes some work. Neyman's
+// rule makes that the root of a walker's variance over its work.
+func (n *Network) Share(work float64) (walkers []float64) {
+	var total float64
 	for _, l := range n.Ladders {
-		work += n.work(l)
+		variance := 1.0
+		if l.trial.Yield > 0 {
+			variance = float64(n.population()) / l.trial.Ancestors()
+		}
+		walkers, total = append(walkers, math.Sqrt(variance/n.work(l))), total+math.Sqrt(variance*n.work(l))
 	}
-	return work
+	numeric.Scale(work/total, walkers)
+	return walkers
 }
 
+// work returns about that of one walker's generation on a ladder.
 func (n *Network) work(l *Ladder) (work float64) {
 	for _, r := range l.Rungs {
 		work += float64(1.5*r.Steps*n.program.cost) + 2*n.hostCost()
@@ -173,6 +181,11 @@ func (n *Network) Each(count int, work func(i int) error) error {
 // Suits reports whether a model can be split: its wells must stay put, and not wrap around.
 func Suits(m *model.Model) bool {
 	return numeric.Autonomous(append(m.Drift(), m.Coefficients()...)...) && !slices.ContainsFunc(m.States, func(s model.State) bool { return s.Angle })
+}
+
+// Reaches reports whether some ladder leads to a tail.
+func (n *Network) Reaches(tail Tail) bool {
+	return slices.ContainsFunc(n.Ladders, func(l *Ladder) bool { return l.Tail == tail.Observable })
 }
 
 // Levels returns the number of rungs on all ladders.

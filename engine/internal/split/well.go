@@ -1,6 +1,7 @@
 package split
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -89,20 +90,27 @@ func (c cloud) apart(other cloud, scales []float64) bool {
 // stillness is the least spread, as a part of the state's scale.
 const stillness = 1e-6
 
-// Seeds returns a state from each group of a round's chains that keeps apart from the others.
+// Seeds returns a state from each group of some rounds' chains that stays put, and apart from the others.
 // The tightest come first, so that a chain that changed wells joins one and does not merge two.
-func Seeds(m *sim.Machine, round pilot.Batch, scales []float64) (seeds [][]float64) {
-	clouds := cloudsOf(m, round.Rows[len(round.Rows)/4:], len(round.Ends))
+func Seeds(m *sim.Machine, scales []float64, rounds ...pilot.Batch) (seeds [][]float64) {
+	var clouds []cloud
+	for _, round := range rounds {
+		clouds = append(clouds, cloudsOf(m, round.Rows[len(round.Rows)/4:], len(round.Ends))...)
+	}
+	moving := func(c cloud) bool {
+		third := len(c.samples) / 3
+		return newCloud(c.samples[:third]).apart(newCloud(c.samples[2*third:]), scales)
+	}
 	width := func(c cloud) (sum float64) {
 		for i, scale := range scales {
 			sum += c.spread[i] / scale
 		}
 		return sum
 	}
-	slices.SortStableFunc(clouds, func(a, b cloud) int { return int(math.Copysign(1, width(a)-width(b))) })
+	slices.SortStableFunc(clouds, func(a, b cloud) int { return cmp.Compare(width(a), width(b)) })
 	var groups []cloud
 	for _, c := range clouds {
-		if len(groups) <= MaxWells && !slices.ContainsFunc(groups, func(g cloud) bool { return !g.apart(c, scales) }) {
+		if len(groups) <= MaxWells && !slices.ContainsFunc(groups, func(g cloud) bool { return !g.apart(c, scales) }) && !moving(c) {
 			groups, seeds = append(groups, c), append(seeds, c.samples[len(c.samples)-1])
 		}
 	}

@@ -13,9 +13,9 @@ import (
 
 const (
 	// An estimate aims at tolerance, and is content with fair once it has used a quarter of its budget.
-	// One that is beyond veryRare either way aims at rough.
+	// A very long time or a very small chance aims at rough, as any does after half of its budget.
 	tolerance, fair, rough = 0.01, 0.025, 0.04
-	veryRare               = 1e6
+	longTime, smallChance  = 1e6, 1e-4
 	// A yield that comes from fewer than leastAncestors may be wrong by as much as unsure times.
 	leastAncestors, unsure = 100, 100
 	// maxDrift, in standard errors, is how far the early rounds may be from the later ones.
@@ -57,7 +57,7 @@ func (e *estimator) goal(m measured) float64 {
 	switch given := e.Pinned; {
 	case given.Tolerance > 0 || given.Steps > 0:
 		return given.Tolerance
-	case m.relative && (m.scale > veryRare || m.scale < 10/veryRare):
+	case m.relative && (m.scale > longTime || m.scale < smallChance), 2*e.Spent > e.Limit:
 		return rough
 	case 4*e.Spent > e.Limit:
 		return fair

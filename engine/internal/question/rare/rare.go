@@ -17,7 +17,7 @@ import (
 
 const (
 	// Work is the budget of a model's rare questions: about a quarter of a minute on two cores.
-	Work = 2.2e11
+	Work = 1.6e11
 	// rounds is about how many the budget should pay for, if the populations can be small enough.
 	rounds                   = 64
 	leastWalkers, maxWalkers = 24, 512
@@ -41,7 +41,7 @@ type estimator struct {
 	outputs []output
 	// ratio and allowance are as in sim.Plan, and level multiplies the steps of fine replicas.
 	ratio, allowance, level float64
-	walkers                 int
+	walkers                 []int // by ladder
 	replicas                []replica
 	// round counts from the first warm-up. ladder and rung are the next task's; rung 0 stands for populating.
 	round, ladder, rung int
@@ -58,11 +58,14 @@ type estimator struct {
 func newEstimator(a *trial.Asked, net *split.Network, outputs []output, ratio, allowance float64) *estimator {
 	e := &estimator{Asked: a, net: net, outputs: outputs, ratio: ratio, allowance: allowance, level: net.Level}
 	// 32 replicas give the standard error enough degrees of freedom. A large model can afford only 16.
-	count, affordable := 32, min(a.Limit, Work)/rounds/net.Cost()
-	if affordable < float64(count*leastWalkers) {
+	count, shares := 32, net.Share(min(a.Limit, Work)/rounds)
+	if slices.Min(shares) < float64(count*leastWalkers) {
 		count = 16
 	}
-	e.walkers, e.replicas = int(min(max(affordable/float64(count), leastWalkers), maxWalkers))&^7, make([]replica, count)
+	for _, share := range shares {
+		e.walkers = append(e.walkers, int(min(max(share/float64(count), leastWalkers), maxWalkers))&^7)
+	}
+	e.replicas = make([]replica, count)
 	e.restart()
 	return e
 }
@@ -109,9 +112,9 @@ func (e *estimator) Work(ctx context.Context) error {
 		case e.rung > 0:
 			next[i], err = e.net.Ascend(ctx, l, c, e.rung-1)
 		case e.round == 0:
-			next[i], err = e.net.Populate(ctx, l, e.stream(i, e.ladder), level, e.walkers)
+			next[i], err = e.net.Populate(ctx, l, e.stream(i, e.ladder), level, e.walkers[e.ladder])
 		default:
-			next[i] = e.net.Begin(l, c, e.walkers)
+			next[i] = e.net.Begin(l, c, e.walkers[e.ladder])
 		}
 		return err
 	})
@@ -194,7 +197,7 @@ func (e *estimator) Exchange(x *trial.Exchange) {
 		r := &e.replicas[i]
 		for k := range r.climbs {
 			if e.round > 0 || k < e.ladder || k == e.ladder && e.rung > 0 {
-				e.exchangeClimb(x, &r.climbs[k], e.stream(i, k))
+				e.exchangeClimb(x, &r.climbs[k], e.stream(i, k), e.walkers[k])
 			}
 		}
 		for _, tallies := range []*[]split.Tally{&r.total, &r.past, &r.early} {
@@ -206,7 +209,7 @@ func (e *estimator) Exchange(x *trial.Exchange) {
 	}
 }
 
-func (e *estimator) exchangeClimb(x *trial.Exchange, c *split.Climb, stream int) {
+func (e *estimator) exchangeClimb(x *trial.Exchange, c *split.Climb, stream, walkers int) {
 	if c.Yields == nil {
 		*c = e.net.Resumed(stream)
 	}
@@ -214,14 +217,14 @@ func (e *estimator) exchangeClimb(x *trial.Exchange, c *split.Climb, stream int)
 	x.Float(&c.Level)
 	x.Floats(&c.Yields)
 	e.exchangeTally(x, &c.Tally)
-	for _, walkers := range []*[]split.Walker{&c.Live, &c.Home} {
-		trial.List(x, walkers, func(w *split.Walker) {
+	for _, list := range []*[]split.Walker{&c.Live, &c.Home} {
+		trial.List(x, list, func(w *split.Walker) {
 			x.Floats(&w.State)
 			x.Float(&w.Weight, &w.Height)
 			trial.Whole(x, &w.Ancestor)
 		})
 	}
-	x.Require(e.net.Sound(*c, e.walkers))
+	x.Require(e.net.Sound(*c, walkers))
 }
 
 func (e *estimator) exchangeTally(x *trial.Exchange, t *split.Tally) {

@@ -9,6 +9,7 @@ import (
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/split"
 	"ergolab/internal/settings"
@@ -19,8 +20,9 @@ const (
 	// easyCrossing is the work for which a plain chain may wait to change wells. A quick run then
 	// sees twenty thousand changes, and knows the wells' weights to about 2%.
 	easyCrossing = 2e6
-	// seldom is the share of the time below which a condition is a tail.
-	seldom = 1e-4
+	// seldom is the share of the time below which a condition calls for splitting. Once paths are
+	// split in any case, one that is merely uncommon gets a ladder too.
+	seldom, uncommon = 1e-4, 1e-2
 	// chartWork bounds the search for wells and for the ways between them.
 	chartWork = hardWork / 2
 )
@@ -38,17 +40,17 @@ func (s *study) stratify(ctx context.Context) error {
 	if reason := s.unfitForSplitting(); reason != "" || !asked && s.steered() {
 		return decline(reason)
 	}
-	problem := split.Problem{
-		Plain: s.Machine, Knobs: s.Chains.Knobs, Level: 1, Budget: chartWork,
-		Seeds: split.Seeds(s.pilot.Machine, s.last, s.spread()), Tails: s.tails(),
+	seeds, err := s.seeds(ctx)
+	switch {
+	case err != nil || !asked && len(seeds) == 1 && len(s.tails(seldom)) == 0:
+		return err
+	case len(seeds) == 0 || len(seeds) > split.MaxWells:
+		return decline(fmt.Sprintf("its chains do not settle in %d wells or fewer", split.MaxWells))
 	}
-	if !asked && len(problem.Seeds) == 1 && len(problem.Tails) == 0 || len(problem.Seeds) > split.MaxWells {
-		return decline(fmt.Sprintf("it has more than %d wells", split.MaxWells))
-	}
+	problem := split.Problem{Plain: s.Machine, Knobs: s.Chains.Knobs, Level: 1, Budget: chartWork, Seeds: seeds, Tails: s.tails(uncommon)}
 	problem.Knobs.P, problem.Knobs.Q, problem.Knobs.Delay = 0, 0, 1
 	options := s.Machine.Options
 	options.Observables, options.Sketched = s.Options(options.Method).Observables, nil
-	var err error
 	if problem.Built, err = scheme.Build(s.Model, options); err != nil {
 		return decline(err.Error())
 	}
@@ -64,7 +66,7 @@ func (s *study) stratify(ctx context.Context) error {
 	case steps*float64(s.Machine.Cost) > easyCrossing:
 		reason = fmt.Sprintf("The model has %d wells, and a plain chain would take about %.0e steps or more to make the rarest move between them. "+
 			"So paths are split at %d levels on the ways out, and the wells are weighed by the fluxes between them.", net.Count(), steps, net.Levels())
-	case slices.ContainsFunc(net.Ladders, func(l *split.Ladder) bool { return l.Tail >= 0 }):
+	case slices.ContainsFunc(s.tails(seldom), net.Reaches):
 		reason = fmt.Sprintf("An observable depends on a condition that plain chains would seldom meet, so paths are split at %d levels on the way to it.", net.Levels())
 	case asked:
 		reason = "Splitting was asked for, though plain chains would do."
@@ -75,6 +77,22 @@ func (s *study) stratify(ctx context.Context) error {
 	s.Method.Name, s.Method.Title = stratified, s.method.title+", with splitting"
 	s.Method.Reason = reason + " The path on view is that of a plain run."
 	return nil
+}
+
+// seeds returns a state in each well that holds chains of the last round. Long rounds may have emptied the
+// start's own well, though it has weight, so that is looked at again.
+func (s *study) seeds(ctx context.Context) ([][]float64, error) {
+	const brief = 16 * pilot.RoundSamples
+	rounds := []pilot.Batch{s.last}
+	if s.pilot.Length > brief {
+		home, err := s.pilot.Launch(ctx, slices.Repeat([][]float64{s.Chains.Origin}, pilot.HomeChains), brief, pilot.RoundSamples)
+		if err != nil {
+			return nil, err
+		} else if home.Alive {
+			rounds = append(rounds, home)
+		}
+	}
+	return split.Seeds(s.pilot.Machine, s.spread(), rounds...), nil
 }
 
 // steered reports whether the user has set the run's length, steps or method.
@@ -98,8 +116,8 @@ func (s *study) unfitForSplitting() string {
 	return ""
 }
 
-// tails returns the observables that are zero unless a condition holds, which it seldom did in the last round.
-func (s *study) tails() (tails []split.Tail) {
+// tails returns the observables that are zero unless a condition holds, which it did for less than a share of the last round.
+func (s *study) tails(share float64) (tails []split.Tail) {
 	layout, end := s.pilot.Layout, s.last.Rows[len(s.last.Rows)-1]
 	for k, f := range s.Observables[:s.Declared] {
 		condition := gate(s.Model.Graph, f.Value)
@@ -110,7 +128,7 @@ func (s *study) tails() (tails []split.Tail) {
 		for chain := range s.last.Ends {
 			time, sum, squares = time+*end.At(chain, layout.Weights), sum+*end.At(chain, layout.Sums+k), squares+*end.At(chain, layout.Squares+k)
 		}
-		if sum*sum <= seldom*time*squares { // for an indicator, the ratio is its mean
+		if sum*sum <= share*time*squares { // for an indicator, the ratio is its mean
 			tails = append(tails, split.Tail{Observable: k, Condition: condition})
 		}
 	}
