@@ -1,5 +1,5 @@
-// Makes the gallery's pictures and the README's screenshot with the built lab.
-// Usage: ./build.sh && node web/pictures.mjs [MODEL…]
+// Makes the gallery's pictures and the manual's screenshots with the built lab.
+// Usage: ./build.sh && node web/pictures.mjs [MODEL or SCREENSHOT…]
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { launchChromium } from "./test/browsers.mjs";
@@ -15,6 +15,17 @@ const KNOWN_BY = {
   "kramers-escape": "passage",
 };
 const [WIDTH, HEIGHT] = [480, 300];
+
+/** The link to a model that docs/tutorial.md saves as a file. */
+const tutorial = await readFile(join(ROOT, "docs/tutorial.md"), "utf8");
+const typed = (file) => `model=${encodeURIComponent(tutorial.split(`file=${file}\n`)[1].split("\n```")[0])}`;
+
+const SCREENSHOTS = {
+  lab: "",
+  "tutorial-model": `${typed("well.sde")}&tolerance=0.01`,
+  "tutorial-dynamics": `${typed("well.sde")}&tolerance=0.01&view.tab=dynamics&view.cloud-until=20&view.cloud-frame=20`,
+  "tutorial-sweep": `${typed("escape.sde")}&tolerance=0.05&sweep.T=0.1:0.25:8&view.sweep-axes=arrhenius`,
+};
 
 const server = await startServer();
 const browser = await launchChromium();
@@ -59,13 +70,19 @@ async function galleryPicture(name) {
   await page.close();
 }
 
+async function screenshot(name) {
+  const page = await finished(SCREENSHOTS[name], name === "lab" ? {} : { viewport: { width: 1200, height: 720 } });
+  await page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));
+  await page.screenshot({ path: join(ROOT, "docs/images", `${name}.png`) });
+  await page.close();
+}
+
 try {
   const catalogue = JSON.parse(await readFile(join(ROOT, "models/catalogue.json"), "utf8"));
   const asked = process.argv.slice(2);
   for (const folder of ["static/gallery", "docs/images"]) await mkdir(join(ROOT, folder), { recursive: true });
-  for (const name of asked.length > 0 ? asked : catalogue.map((entry) => entry.name)) await galleryPicture(name);
-  const page = await finished("");
-  await page.screenshot({ path: join(ROOT, "docs/images/lab.png") });
+  const all = [...catalogue.map((entry) => entry.name), ...Object.keys(SCREENSHOTS)];
+  for (const name of asked.length > 0 ? asked : all) await (name in SCREENSHOTS ? screenshot : galleryPicture)(name);
 } finally {
   await browser.close();
   await server.close();

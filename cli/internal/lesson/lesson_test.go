@@ -117,7 +117,7 @@ func TestALabMeansWhatItMeansToday(t *testing.T) {
 	} {
 		got := page(t, "# T\n~~~sde\n#| seed: 7\n#| view.speed: max\n#| panels: measure\n"+options+"\n~~~\nFigure: *So*.\n\nNext.", "../")
 		doc, err := link.Decode(html.UnescapeString(regexp.MustCompile(`link="(.*?)"`).FindStringSubmatch(got)[1]))
-		if err != nil || string(doc.Experiment.Scheme) != scheme || doc.View["speed"] != "max" {
+		if err != nil || doc.Experiment.Scheme != scheme || doc.View["speed"] != "max" {
 			t.Errorf("%q gave %+v, %v", options, doc, err)
 		}
 		want(t, got, "seed=7", `panels="measure"`, "<figcaption><em>So</em>.</figcaption>\n</figure>\n<p>Next.</p>")
