@@ -26,6 +26,8 @@ func TestQuestionsGiveKnownAnswers(t *testing.T) {
 		"at the start":                 {spring + "\nx(0) = 3\nobserve q = at(x^2, 0)", 9},
 		"at, of reactions":             {"0 -> X at rate 4\nX -> 0 at rate X\nobserve q = at(X == 0, 0.5)", math.Exp(-4 * (1 - math.Exp(-0.5)))},
 		"rate of a threshold":          {neuron + ", rest 0.5\nobserve q = rate(spike)", 1 / (1/0.3715192 + 0.5)},
+		"rate of a clock":              {"dv = (2 - v) dt\nevent s when v > 1: v = 0\nobserve q = rate(s)", 1 / math.Ln2},
+		"at, after a short pulse":      {"dx = 100*exp(-(100*(t - 1.03))^2) dt + 0.1 dW\nobserve q = at(x, 2)", math.SqrtPi},
 		"rate of a family":             {"dv[i] = i dt + dW[i] for i in 1..3\nevent s when v[i] > 1: v[i] = 0 for i in 1..3\nobserve q = rate(s)", 6},
 		"rate of a reaction":           {"0 -> X at rate 4\nevent death X -> 0 at rate X\nobserve q = rate(death)", 4},
 		"autocorrelation":              {oscillator + "observe q = autocorrelation(x, 1)", math.Exp(-0.25) * (math.Cos(turn) + math.Sin(turn)/(4*turn))},

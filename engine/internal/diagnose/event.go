@@ -30,9 +30,9 @@ func (rp *replay) eventFault(after []float64) (Cause, bool) {
 		say("negative-count", "The event on line %d takes a count below 0 %s. Give it a rate that is 0 when there is too little "+
 			"to use up, as mass action does: write `with constant k` in place of `at rate k`.", rp.where(changed))
 	case scheme.Runaway:
-		say("runaway-event", "The event on line %d sets itself off for ever: thresholds fired %d times in a row %s. "+
+		say("runaway-event", "The event on line %d sets itself off for ever: it fires again as soon as it has fired, %s. "+
 			"Reset the state to well clear of the condition, or add a rest period, as in `, rest 0.1`. For a wall, use `reflect`.",
-			scheme.MaxStreak, rp.where(changed))
+			rp.where(changed))
 	case scheme.Explosion:
 		say("runaway-event", "The event on line %d sets itself off for ever: its rate has reached %.3g %s, so that time no longer passes. "+
 			"Give it a rate that grows no faster than the state.", expr.Eval(e.Rate, rp.point()), rp.where(expr.Vars(e.Rate)))

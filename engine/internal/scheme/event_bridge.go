@@ -43,9 +43,11 @@ type side struct {
 	distance  *expr.Node   // low − high, in terms of the model
 	direction []*expr.Node // σσᵀ∇d / ∇dᵀσσᵀ∇d, along which noise carries the state to the edge, or nil
 	// held and touched are the conditions that it holds at the start, and at some time in the step.
-	held, touched, edge *expr.Node
-	reach               *expr.Node // |d₀| + |d₁|
-	when, part          *expr.Node // θ, and the variable that holds it
+	held, touched *expr.Node
+	// edge is the condition that the step starts on the edge, and endless that it is just there, with noise across it.
+	edge, endless *expr.Node
+	reach         *expr.Node // |d₀| + |d₁|
+	when, part    *expr.Node // θ, and the variable that holds it
 }
 
 // watch is a condition within one step: whether it holds at some time, and from what part of the step.
@@ -99,7 +101,7 @@ func (b *bridge) goBack(watches []watch, first *expr.Node, ends []*expr.Node) []
 				onto.Set = append(onto.Set, set(ends[i], b.Sub(ends[i], b.Mul(along, gap))))
 			}
 		}
-		landed = append(landed, when(b.And(b.Eq(s.part, first), b.positive(first)), onto))
+		landed = append(landed, when(b.And(b.And(b.Eq(s.part, first), b.positive(first)), b.Not(s.edge)), onto))
 	}
 	parts := make([]*expr.Node, len(watches))
 	for k, w := range watches {
@@ -126,12 +128,15 @@ func (b *bridge) note(watches []watch, first *expr.Node) (all kernel.Statement) 
 	for k, t := range b.thresholds {
 		all.Set = append(all.Set, set(t.phase, b.Select(reached(len(b.Stops)+k), b.Const(due), t.phase)))
 	}
-	stuck := b.Lt(first, b.Const(onEdge))
+	stuck, endless := b.Lt(first, b.Const(onEdge)), b.Bool(false)
 	for _, s := range b.sides {
-		stuck = b.Or(stuck, b.And(s.edge, b.Eq(s.part, first)))
+		own := b.And(s.edge, b.Eq(s.part, first))
+		stuck, endless = b.Or(stuck, own), b.Or(endless, b.And(own, s.endless))
 	}
-	again := b.And(stuck, b.Lt(b.owed, b.Const(0)))
-	all.Set = append(all.Set, set(b.streak, b.Select(again, b.Add(b.streak, b.Const(1)), b.Const(0))))
+	// Noise takes a state that is put back just on a threshold over it again at once, without end.
+	// That would show only as a bias, so a few times in a row are enough.
+	streak := b.Add(b.streak, b.Select(endless, b.Const(maxStreak/4), b.Const(1)))
+	all.Set = append(all.Set, set(b.streak, b.Select(b.And(stuck, b.Lt(b.owed, b.Const(0))), streak, b.Const(0))))
 	return all
 }
 
@@ -190,7 +195,7 @@ func (b *bridge) newSide(key comparison) *side {
 	if key.strict {
 		test = b.Lt
 	}
-	s := &side{distance: b.Sub(key.low, key.high), edge: b.Bool(false), part: b.scratch()}
+	s := &side{distance: b.Sub(key.low, key.high), edge: b.Bool(false), endless: b.Bool(false), part: b.scratch()}
 	from, to := b.here(s.distance)[0], b.plainly(s.distance, b.next, b.Add(b.t, b.h))
 	beyond := b.Abs(to)
 	s.held, s.reach = test(from, zero), b.Add(b.Abs(from), beyond)
@@ -201,6 +206,7 @@ func (b *bridge) newSide(key comparison) *side {
 	if variance := b.variance(s, from, to); variance != nil {
 		slack := b.Sub(b.Mul(b.Mul(b.Scale(0.5, b.h), variance), b.exponential), b.Max(b.Mul(from, to), zero))
 		s.touched = b.Or(s.touched, b.And(b.positive(slack), b.Not(s.edge)))
+		s.endless = b.And(b.is(from, 0), b.positive(b.Dot(s.direction, s.direction)))
 		s.when = b.firstTouch(from, beyond, b.Mul(b.share, b.Max(slack, zero)))
 	}
 	s.when = b.Select(s.edge, b.Const(1), b.Min(b.Const(1), s.when)) // the end of the step, if it is NaN

@@ -26,9 +26,9 @@ const (
 func (f Fault) Split() (kind Fault, event int) { return f % faultKinds, int(f / faultKinds) }
 
 const (
-	// MaxStreak is how often thresholds may fire in a row. A diffusion that is put back on a
-	// threshold crosses it again in half of its steps, so chance never gets this far.
-	MaxStreak = 1000
+	// maxStreak is how often thresholds may fire in a row without the path getting away from them.
+	// A diffusion that is left at a threshold crosses it in half of its steps, so chance never gets this far.
+	maxStreak = 1000
 	// The total rate times t is about the number of steps n, if the rate is steady. Jumps are
 	// exploding once it passes maxPace + maxBurst·n.
 	maxPace, maxBurst = 1e11, 1e5
@@ -226,7 +226,7 @@ func (c *course) fireThreshold(t *threshold) kernel.Statement {
 	}
 	own, always := []int{t.index}, func(int) *expr.Node { return c.Bool(true) }
 	return when(c.is(t.phase, due), c.fail(c.belowZero(next), NegativeCount, own, always),
-		c.fail(c.Le(c.Const(float64(MaxStreak+len(c.thresholds))), c.streak), Runaway, own, always), made)
+		c.fail(c.Le(c.Const(float64(maxStreak+len(c.thresholds))), c.streak), Runaway, own, always), made)
 }
 
 func (c *course) anyDue() *expr.Node {

@@ -8,7 +8,7 @@ import (
 )
 
 // leastFirings is how often each chain must have met a jump for its effect to be in the averages.
-const leastFirings = 3
+const leastFirings = 12
 
 // slowEvent points out a jump that can happen, but that the run has been too short to see. It
 // considers the rates that only jumps change: the others may be far higher elsewhere on a path.

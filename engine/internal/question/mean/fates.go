@@ -33,7 +33,7 @@ func (q *Question) trapped(w estimate.Window) (warning *result.Warning, spoils b
 				"%s is absorbed if it reaches %g, as in the end it will. No chain has yet, so these are the means given survival.", name, trap.At)})
 			continue
 		}
-		message := fmt.Sprintf("%s is absorbed at %g, where its drift and its noise both vanish, and %d of %d chains have ended there. "+
+		message := fmt.Sprintf("%s is absorbed at %g, from which nothing moves it, and %d of %d chains have ended there. "+
 			"So the only stationary laws are those with %[1]s = %[2]g, and these averages mix the chains that died out with those that did not.", name, trap.At, dead, q.Run.Chains)
 		if survivors := w.Among(0, alive); q.Declared > 0 && numeric.Finite(survivors.Half) {
 			message += fmt.Sprintf(" Given survival, %s is %.5g ± %.2g.", q.Observables[0].Name, survivors.Mean, survivors.Half)

@@ -8,8 +8,6 @@ import (
 	"ergolab/engine/internal/sim"
 )
 
-var quantileLevels = []float64{0.025, 0.25, 0.5, 0.75, 0.975}
-
 // A quantile is given only if it is right to 10%. Its bin, its sampling error and the difference
 // between the two step sizes must each be within a part of it. Interpolation errs by far less than
 // a bin, and the bias is a part of that difference, so together they stay within the 10%.
@@ -28,7 +26,7 @@ func (q *Question) addQuantiles(a assessment) {
 			continue
 		}
 		o := &a.observables[k]
-		for _, level := range quantileLevels {
+		for _, level := range result.QuantileLevels {
 			value := float64(o.Mean) // a constant is finer than any bin
 			if o.SD != 0 {
 				value = q.quantile(h, q.sketchOf(k), level, a.samples[k])

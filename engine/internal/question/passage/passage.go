@@ -102,7 +102,7 @@ func (e *estimator) Answer(o *result.Observable) (doubt, note *result.Warning) {
 	}
 	if index := tailIndex(sorted); doubt != nil && e.Ended && index < 1.1 {
 		o.Mean, o.Low, o.High = result.Number(math.Inf(1)), result.Number(math.NaN()), result.Number(math.Inf(1))
-		doubt = result.Warn("infinite-mean", "The mean time %s appears to be infinite. Every path arrived, half of them by t = %.3g, "+
+		doubt = result.Warn("infinite-mean", "The mean of %s appears to be infinite. Every path arrived, half of them by t = %.3g, "+
 			"but the share still on its way falls only like t^(−%.2f).", e.Name, sorted[len(sorted)/2], index)
 	}
 	return doubt, note
@@ -137,10 +137,10 @@ func (e *estimator) censored(o *result.Observable) *result.Warning {
 	}
 	o.Low, o.High = result.Number(sum/total), result.Number(math.Inf(1))
 	if all.Count > 0 && slices.Max(e.Times) < age/2 && 10*len(e.Left) > int(total) {
-		return result.Warn("not-arrived", "The mean time %s is infinite, or far beyond this run: only %s arrived, taking %.3g on average, "+
+		return result.Warn("not-arrived", "%s has a mean that is infinite, or far beyond this run: only %s arrived, taking %.3g on average, "+
 			"and none did between t = %.3g and %.3g. The others may never arrive.", e.Name, share, all.Mean, slices.Max(e.Times), age)
 	}
-	return result.Warn("not-arrived", "The mean time %s is censored: %s had arrived by t = %.3g, when the budget ran out. "+
+	return result.Warn("not-arrived", "%s is censored: %s had arrived by t = %.3g, when the budget ran out. "+
 		"It is more than %.3g, and may be infinite.", e.Name, share, age, o.Low)
 }
 

@@ -4,6 +4,7 @@ package rate
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -33,13 +34,14 @@ func Open(ctx context.Context, plan *recipe.Plan) ([]question.Question, error) {
 		if e.Stepper, err = trial.NewStepper(ctx, a, design); err != nil {
 			return nil, err
 		}
-		e.Statistic = trial.Statistic{Width: 2, Memory: 1, Values: []func([]float64) float64{func(sums []float64) float64 { return sums[1] / sums[0] }}}
+		e.Statistic = trial.Statistic{Width: 3, Memory: 2, Values: []func([]float64) float64{value}}
 		e.Take = func(r trial.Row, sums, _ []float64) {
 			sums[0], sums[1] = sums[0]+r.Elapsed(), sums[1]+r.Integral(intensity)
 		}
 		if counted {
 			e.Take = func(r trial.Row, sums, before []float64) {
-				sums[0], sums[1], before[0] = sums[0]+r.Elapsed(), sums[1]+(r.Value(count)-before[0]), r.Value(count)
+				sums[0], sums[1], sums[2] = sums[0]+r.Elapsed(), sums[1]+(r.Value(count)-before[0]), sums[2]+(r.Value(latest)-before[1])
+				before[0], before[1] = r.Value(count), r.Value(latest)
 			}
 		}
 		e.Doubt = func(chains [][]float64, total []float64) *result.Warning {
@@ -53,6 +55,16 @@ func Open(ctx context.Context, plan *recipe.Plan) ([]question.Question, error) {
 		e.Begin()
 		return e, nil
 	})
+}
+
+// value takes sums of the time, of the firings, and of the intervals that those ended. The intervals
+// have the same total as the time, but for the two ends. They are used if those are small, so that
+// an event that fires like a clock is not rounded to whole firings.
+func value(sums []float64) float64 {
+	if math.Abs(sums[2]-sums[0]) < 0.05*sums[0] {
+		return sums[1] / sums[2]
+	}
+	return sums[1] / sums[0]
 }
 
 // design adds the states that note the firings, and reports whether the estimate must count them.

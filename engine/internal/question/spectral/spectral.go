@@ -25,10 +25,7 @@ func Open(ctx context.Context, plan *recipe.Plan) ([]question.Question, error) {
 		if e.Stepper, err = trial.NewStepper(ctx, a, trial.Design{Observables: []*expr.Node{a.Value}, Ticks: true}); err != nil {
 			return nil, err
 		}
-		spacing := e.Longest()
-		if e.Exact() { // the plan's step is that of its idle jumps, which come once in some tens of real ones
-			spacing = a.Chains.Knobs.Gamma0 / 128
-		}
+		spacing := e.Tempo()
 		if a.Question.Kind == model.Spectrum {
 			spacing = min(spacing, 1/math.Abs(a.Argument()))
 		}

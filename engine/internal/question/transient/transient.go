@@ -35,7 +35,7 @@ func Open(ctx context.Context, plan *recipe.Plan) ([]question.Question, error) {
 			return nil, err
 		}
 		if e.Period = a.Argument(); e.Period > 0 {
-			e.Shorten(e.Period / leastSteps)
+			e.Shorten(e.Period / float64(stepsFor(a, e.Period)))
 			e.Fit(e.Period)
 		}
 		return e, nil

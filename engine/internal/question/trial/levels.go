@@ -44,7 +44,7 @@ func (m measured) within(goal float64) bool { return m.Half <= goal*m.scale }
 // of the budget would leave at shorter steps. used is the work behind the estimate.
 func (s *Stepper) worthRefining(m measured, used float64) bool {
 	left := float64(0.7*s.Limit) - s.Spent
-	return s.Level > finest && left > 0 && m.bias > 0.3*s.Goal()*m.scale && m.bias > m.Error*math.Sqrt(used*s.Ratio/left)
+	return s.Level > finest && left > 2*used*s.Ratio && m.bias > 0.3*max(s.Goal(), negligible)*m.scale && m.bias > m.Error*math.Sqrt(used*s.Ratio/left)
 }
 
 // biased returns the doubt of an answer that still depends much on the step.

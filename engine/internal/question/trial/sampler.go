@@ -45,6 +45,18 @@ func (s *Stepper) tickSteps(level float64) int64 {
 	return int64(min(math.Ceil(s.Period/(s.Knobs.Gamma0*level)*(1-1e-9)), 1e15)) + scheme.TickSteps
 }
 
+// Revive starts a chain afresh from a state, at the time that it has reached.
+func (s *Stepper) Revive(g *sim.Group, chain int, x []float64) {
+	l := &s.Machine.Layout
+	for v := range l.Taken + 1 { // the states, and what events, stops and ticks keep
+		*g.Records.At(chain, v) = 0
+	}
+	for i, value := range x {
+		*g.Records.At(chain, i) = value
+	}
+	*g.Records.At(chain, l.Period) = s.Period
+}
+
 // Look takes at most some marks, in one task, and shows each chain at each of them that counts.
 func (s *Stepper) Look(ctx context.Context, c *Sampler, marks int, see func(chain int, r Row)) (*diagnose.Cause, error) {
 	perStep := s.Cost() * float64(c.Chains)

@@ -9,6 +9,7 @@ import (
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/result"
+	"ergolab/engine/internal/sim"
 )
 
 const (
@@ -19,6 +20,8 @@ const (
 	leastTicks  = 512
 	// farOut is the score at which a test rejects. Tests are repeated along a run, with few degrees of freedom.
 	farOut = 5
+	// negligible is a part of an answer that is far below the usual tolerance.
+	negligible = 3e-4
 )
 
 // Statistic is a smooth function of some sums along a chain.
@@ -31,6 +34,8 @@ type Statistic struct {
 	Values []func(sums []float64) float64
 	// Doubt, if not nil, sees each chain's sums and their total.
 	Doubt func(chains [][]float64, total []float64) *result.Warning
+	// Tend, if not nil, may change a chain after each mark. Chains then start from the model's start.
+	Tend func(g *sim.Group, chain int, memory []float64)
 	// Unit stands in for the size of a value that cannot be told from 0.
 	Unit float64
 }
@@ -63,7 +68,11 @@ type verdict struct {
 
 // Begin starts the chains, once the stepper and the statistic are settled.
 func (s *Series) Begin() {
-	s.sampler = s.NewSampler(forEstimate, s.Settled(seriesChains, s.levelOf))
+	starts := s.Settled(seriesChains, s.levelOf)
+	for chain := 0; s.Tend != nil && chain < seriesChains; chain++ {
+		starts[chain].State = s.Chains.Origin
+	}
+	s.sampler = s.NewSampler(forEstimate, starts)
 	s.memory, s.since = make([]float64, seriesChains*s.Memory), 0
 	s.epochs, s.verdict = []epoch{{0, make([]float64, seriesChains*s.Width)}}, nil
 }
@@ -75,15 +84,18 @@ func (s *Series) Status() string { return s.status(s.ended) }
 func (s *Series) Work(ctx context.Context) error {
 	open := s.epochs[len(s.epochs)-1]
 	left, marks := open.from+max((open.from-s.since)/4, leastLength/8)-s.sampler.Step, 1
-	if s.Machine.Options.Ticks {
-		marks = int(1 + left/s.sampler.Stride)
-	} else {
+	if !s.Machine.Options.Ticks {
 		s.sampler.Stride = left
+	} else if s.Tend == nil {
+		marks = int(1 + left/s.sampler.Stride)
 	}
 	before := s.sampler.Step
 	cause, err := s.Look(ctx, s.sampler, marks, func(chain int, r Row) {
 		s.Take(r, open.sums[chain*s.Width:][:s.Width], s.memory[chain*s.Memory:][:s.Memory])
 	})
+	for chain := 0; err == nil && s.Tend != nil && chain < seriesChains; chain++ {
+		s.Tend(&s.sampler.Group, chain, s.memory[chain*s.Memory:][:s.Memory])
+	}
 	switch {
 	case err != nil:
 	case cause != nil:
@@ -200,7 +212,7 @@ func (s *Series) judge() *verdict {
 		v.doubt = result.Warn("long-memory", "%s depends on correlations that outlast what this run can measure. "+
 			"The model may be periodic, or too slow for the budget, or have no stationary law.", s.Name)
 	default:
-		v.doubt = cmp.Or(v.doubt, s.undefined(v.measured), s.unmixed(closed, value))
+		v.doubt = cmp.Or(v.doubt, s.undefined(v.measured), s.unmixed(closed, value, &v.measured))
 	}
 	s.verdict = v
 	return v
@@ -208,7 +220,7 @@ func (s *Series) judge() *verdict {
 
 // unmixed compares the two halves of the fine chains. They should agree in the mean, and a chain
 // that is high in one should be no likelier to be high in the other.
-func (s *Series) unmixed(epochs []epoch, value func([]float64) float64) *result.Warning {
+func (s *Series) unmixed(epochs []epoch, value func([]float64) float64, m *measured) *result.Warning {
 	middle := max(len(epochs)-3, 1) // the last three are about half
 	early, first := s.jackknife(s.chainSums(epochs[:middle]), false, value)
 	late, second := s.jackknife(s.chainSums(epochs[middle:]), false, value)
@@ -216,12 +228,17 @@ func (s *Series) unmixed(epochs []epoch, value func([]float64) float64) *result.
 	for i := range first {
 		product, squares, others = product+float64(first[i]*second[i]), squares+numeric.Square(first[i]), others+numeric.Square(second[i])
 	}
-	rounding := numeric.Square(1e-7 * max(math.Abs(late.Mean), s.Unit))
+	// With little or no noise the chains all err alike, and have no scatter to show it. A change too
+	// small to matter goes into the interval.
+	change, size := math.Abs(late.Mean-early.Mean), max(math.Abs(late.Mean), s.Unit)
+	drifts := change > farOut*math.Sqrt(early.Variance+late.Variance)
 	switch {
-	case numeric.Square(late.Mean-early.Mean) > float64(farOut*farOut*(early.Variance+late.Variance))+rounding:
+	case drifts && change <= negligible*size:
+		m.Half += change
+	case drifts:
 		return result.Warn("drifting", "%s is still drifting: it was %.5g in the first half of its run and %.5g in the second. "+
 			"The model may have no stationary law, or need a far longer run.", s.Name, early.Mean, late.Mean)
-	case product > 0.55*math.Sqrt(squares*others) && late.Variance > rounding: // 4 standard errors of a correlation over 48 chains
+	case product > 0.55*math.Sqrt(squares*others) && late.Variance > numeric.Square(negligible*size/10): // 4 standard errors of a correlation over 48 chains
 		return result.Warn("not-mixed", "The chains disagree about %s, and each keeps to its own value. They may be held in different wells.", s.Name)
 	}
 	return nil

@@ -100,6 +100,14 @@ func (s *Stepper) Exact() bool { return s.Machine.Options.Method == scheme.Exact
 // Longest returns the step of a coarse chain, before any refinement.
 func (s *Stepper) Longest() float64 { return s.Knobs.Gamma0 * max(s.Ratio, 1) }
 
+// Tempo returns about the shortest time in which the state changes: a step, or the time between two jumps.
+func (s *Stepper) Tempo() float64 {
+	if s.Plan.Machine.Options.Method == scheme.Exact { // the plan's step is that of its idle jumps, which come once in some tens
+		return s.Chains.Knobs.Gamma0 / 128
+	}
+	return s.Longest()
+}
+
 // Shorten bounds Longest, unless the step is the user's.
 func (s *Stepper) Shorten(longest float64) {
 	if factor := longest / s.Longest(); factor < 1 && s.Ratio > 0 {

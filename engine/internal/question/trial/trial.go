@@ -49,7 +49,7 @@ func Of(plan *recipe.Plan, kinds ...model.QuestionKind) (asked []*Asked) {
 	all := slices.DeleteFunc(slices.Clone(plan.Model.Observables), func(f model.Observable) bool { return f.Question == nil })
 	for i, f := range all {
 		if slices.Contains(kinds, f.Question.Kind) {
-			asked = append(asked, Ask(plan, f, i, len(all)))
+			asked = append(asked, Ask(plan, f, i, len(all)+min(plan.Declared, 1)))
 		}
 	}
 	return asked

@@ -18,14 +18,8 @@ import (
 	"ergolab/internal/settings"
 )
 
-const (
-	// With no tolerance and no steps given, a run aims at tolerance within recipe.QuickWork,
-	// and uses at least 1/least of that, so that its histograms are smooth.
-	tolerance = 0.002
-	least     = 8
-	// firings is how many mean waits of the slowest jump the burn-in lasts, if the run can spare them.
-	firings = 5
-)
+// firings is how many mean waits of the slowest jump the burn-in lasts, if the run can spare them.
+const firings = 5
 
 var (
 	exactPace = pilot.Pace{Ratio: 1, Delay: 1}
@@ -41,43 +35,49 @@ func Check(s *recipe.Setup, c *settings.Complaints) {
 	}
 }
 
-// Options returns the stepping for a model's events, with the settings' observables and caps.
-// Other expressions that a program is to follow may rule out the exact method, by depending on t.
-func Options(s *recipe.Setup, others ...*expr.Node) scheme.Options {
-	o := s.Options(scheme.Weak2)
-	o.ByStep, o.Levels, o.Locate = true, true, true
-	if scheme.OnlyJumps(s.Model, slices.Concat(o.Observables, others)...) {
-		o.Method, o.Law, o.Caps, o.Levels = scheme.Exact, noise.Uniform, nil, false
-	}
-	return o
-}
-
 // Plan compiles a model with events, and runs its pilot.
 func Plan(ctx context.Context, s *recipe.Setup) (*recipe.Plan, error) {
-	machine, err := s.Compile(ctx, Options(s))
+	o := s.Options(scheme.Weak2)
+	o.ByStep, o.Levels, o.Locate = true, true, true
+	if scheme.OnlyJumps(s.Model, o.Observables...) {
+		o.Method, o.Law, o.Caps, o.Levels = scheme.Exact, noise.Uniform, nil, false
+		s.Settings.Cap = "none"
+	}
+	machine, err := s.Compile(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	p, e := s.NewPlan(machine), &s.Settings
-	if e.Steps == 0 && e.Tolerance == 0 {
-		e.Tolerance, p.OwnTolerance, p.Earliest = tolerance, true, p.StepsFor(recipe.QuickWork)/least
-		p.Budget(recipe.QuickWork)
-	} else {
-		p.Budget(recipe.ToleranceWork)
+	p := s.NewPlan(machine)
+	t, err := newTuner(pilot.New(machine, p.Chains.Origin), p.Chains.Origin)
+	if err != nil {
+		return nil, recipe.SizeProblem(err)
 	}
-	if err = study(ctx, p); err != nil {
+	p.Findings.Traps = t.traps
+	setBudget(p)
+	if err = t.study(ctx, p); err != nil {
 		return nil, err
 	}
 	p.OverridePilot()
 	return p, nil
 }
 
-func study(ctx context.Context, p *recipe.Plan) error {
-	plan := &p.Chains
-	t, err := newTuner(pilot.New(p.Machine, plan.Origin))
-	if err != nil {
-		return recipe.SizeProblem(err)
+// setBudget aims as auto does for any model. The most that it spends is less, since the cost of a
+// program leaves out the work at events.
+func setBudget(p *recipe.Plan) {
+	const tolerance, fair, leastWork, hardWork = 0.002, 0.02, recipe.QuickWork / 8, 4 * recipe.QuickWork
+	e, work := &p.Settings, float64(hardWork)
+	if e.Steps == 0 && e.Tolerance == 0 {
+		e.Tolerance, p.OwnTolerance, p.Earliest = tolerance, true, p.StepsFor(leastWork)
+		p.Fallback = recipe.Fallback{From: p.StepsFor(recipe.QuickWork), Tolerance: fair}
+		if len(p.Findings.Traps) > 0 { // a longer run would only lose more chains
+			work = leastWork
+		}
 	}
+	p.Budget(work)
+}
+
+func (t *tuner) study(ctx context.Context, p *recipe.Plan) error {
+	plan := &p.Chains
 	home, err := t.Settle(ctx, slices.Repeat([][]float64{plan.Origin}, pilot.HomeChains))
 	if err != nil {
 		return err
@@ -98,6 +98,13 @@ func study(ctx context.Context, p *recipe.Plan) error {
 		}
 	}
 	pace, method := paceOf(p)
+	if err = expr.Bounded(func() {
+		if slices.ContainsFunc(home.Ends[:2], t.lingers) {
+			pace = pilot.FirstOrder
+		}
+	}); err != nil {
+		return recipe.SizeProblem(err)
+	}
 	t.Apply(plan, pace, home)
 	plan.Burn = max(plan.Burn, int64(pilot.Round(min(pace.Ratio*t.slowestSteps(home), float64(plan.Steps/16)))))
 	if p.Method = method; t.exact() {

@@ -39,7 +39,7 @@ func (t *tuner) scout(ctx context.Context, home pilot.Batch) ([][]float64, error
 	}
 	o, err := t.Launch(ctx, starts, t.ScoutStride()*pilot.ScoutSamples, pilot.ScoutSamples)
 	for k := 0; err == nil && k < len(starts); k++ {
-		if t.Lost(o.Rows[len(o.Rows)-1], k) || !t.arrived(o.Rows, k) || t.Poles.Crossed(o.Ends[k]) != nil {
+		if t.Lost(o.Rows[len(o.Rows)-1], k) || t.trapped(o.Ends[k]) || !t.arrived(o.Rows, k) || t.Poles.Crossed(o.Ends[k]) != nil {
 			o.Ends[k] = home.Ends[k%len(home.Ends)]
 		}
 	}

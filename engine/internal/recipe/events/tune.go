@@ -20,25 +20,30 @@ const (
 	// crossingsInStep does the same for several thresholds, since a step is cut back to the first.
 	crossingsInStep = 0.3
 	// maxChange is how much of its own size a rate, or the distance to a threshold, may change in a step.
+	// A drift that jumps may change by twice that, which lets about one step in ten cross a jump.
 	maxChange = 0.4
 )
 
 // tuner is a pilot whose step also suits the events.
 type tuner struct {
 	*pilot.Pilot
+	traps []pilot.Trap
 	// watched is what a step must resolve, and forcing the first two derivatives of each in t.
 	rates, watched, forcing *expr.Tape
+	drifts                  int // where the drift begins in watched
 }
 
-func newTuner(p *pilot.Pilot) (t *tuner, err error) {
+func newTuner(p *pilot.Pilot, origin []float64) (t *tuner, err error) {
 	m := p.Model
 	watched := append(rates(m), distances(m)...)
+	drifts := len(watched)
 	if Jumpy(m, m.Drift(), expr.OnVar|expr.OnTime) { // a jump has no slope by which the pilot could see it
 		watched = append(watched, m.Drift()...)
 	}
-	t = &tuner{Pilot: p, rates: expr.NewTape(rates(m)...), watched: expr.NewTape(watched...)}
+	t = &tuner{Pilot: p, drifts: drifts, rates: expr.NewTape(rates(m)...), watched: expr.NewTape(watched...)}
 	p.Tuner = t.step
 	return t, expr.Bounded(func() {
+		t.traps = traps(m, origin)
 		var slopes []*expr.Node
 		for _, f := range watched {
 			first := m.Graph.Diff(f, m.Graph.Time())
@@ -154,6 +159,9 @@ func (t *tuner) resolving(samples []sample, h float64) float64 {
 		})
 		unresolved := 0
 		for k, change := range changes {
+			if k >= t.drifts {
+				change /= 4
+			}
 			if sizes[k] > 0 && change > maxChange*maxChange*sizes[k] {
 				unresolved++
 			}
@@ -164,6 +172,34 @@ func (t *tuner) resolving(samples []sample, h float64) float64 {
 		h /= 2
 	}
 	return h
+}
+
+// lingers reports whether a threshold leaves a noisy state on it. That state crosses again within a few
+// steps, however short they are, and so many cut steps bring the order down to one.
+func (t *tuner) lingers(x []float64) (found bool) {
+	m, g := t.Model, t.Model.Graph
+	noisy := func(state int) bool { return len(m.States[state].Noise) > 0 }
+	for i := 0; i < len(m.Events) && !found; i++ {
+		e := &m.Events[i]
+		if e.Threshold == nil || e.Threshold.Distance == nil || e.Rest != nil || !slices.ContainsFunc(expr.Vars(e.Threshold.Distance), noisy) {
+			continue
+		}
+		gradient := g.Gradient(e.Threshold.Distance)
+		nodes := []*expr.Node{e.Threshold.Distance, e.After(g, e.Threshold.Distance)[0]}
+		for _, partial := range gradient {
+			nodes = append(nodes, partial.Value)
+		}
+		tape, at := expr.NewTape(nodes...), &expr.Point{Params: t.At.Params, Vars: slices.Clone(x), Noise: slices.Repeat([]float64{0.37}, len(e.Draws))}
+		from := tape.Eval(at)[0]
+		for range 8 { // Newton's method takes the state to the threshold
+			v := tape.Eval(at)
+			for k, partial := range gradient {
+				at.Vars[partial.Var] -= v[0] * v[2+k] / numeric.Dot(v[2:], v[2:])
+			}
+		}
+		found = math.Abs(tape.Eval(at)[1]) <= 1e-3*math.Abs(from)
+	}
+	return found
 }
 
 // slowestSteps returns how many steps it takes for the slowest jump that is under way to happen a few times.

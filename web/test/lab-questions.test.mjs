@@ -1,0 +1,31 @@
+// The page's plots and rows for events and questions.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { cli, openPage, serve, waitForState } from "./harness.mjs";
+
+const site = await serve();
+
+async function finished(t, model, settings) {
+  const page = await openPage(t, `${site.url}#v=2&model=${encodeURIComponent(model)}&${settings}&view.speed=max&end`);
+  await waitForState(page, "done");
+  return page;
+}
+
+const shown = (page) => page.locator("[data-plot]:visible").evaluateAll((cards) => cards.map((card) => card.dataset.plot));
+
+test("a neuron's rate has its plots, and the bits of the command line", async (t) => {
+  const page = await finished(t, "spiking-neuron", "tolerance=0.05");
+  assert.deepEqual(await shown(page), ["trajectory", "measure", "raster", "intervals"]);
+  await page.locator('[data-plot="intervals"] [aria-label*="coefficient of variation of 0."]').waitFor();
+  const inPage = await page.evaluate(async () => {
+    const lab = await (await import("./build/ergolab.js")).open({ model: "spiking-neuron", tolerance: 0.05 });
+    return (await lab.run()).observables;
+  });
+  assert.deepEqual(inPage, JSON.parse(await cli("run", "spiking-neuron", "--tolerance", "0.05", "--json")).observables);
+});
+
+test("a mean time that is censored shows its bound and the share that arrived", async (t) => {
+  const page = await finished(t, "dx = -dt + dW\nobserve tau = passage(x > 1)", "steps=20000");
+  assert.match(await page.locator(".estimates").innerText(), /> \d.*\d+% arrived/s);
+  assert.ok((await shown(page)).includes("passage") && !(await shown(page)).includes("convergence"));
+});
