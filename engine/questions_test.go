@@ -135,3 +135,13 @@ func TestThePlotsOfQuestionsFollowKnownCurves(t *testing.T) {
 		t.Errorf("Poisson intervals have a CV of %g", cv)
 	}
 }
+
+// A subcritical branching process has a geometric law given survival, and dies out from one individual in 2 ln 2.
+func TestAModelThatDiesOutHasAMeanGivenSurvival(t *testing.T) {
+	s := runToEnd(t, Experiment{Model: "X -> 2 X at rate X/2\nX -> 0 at rate X\nX(0) = 1\nobserve X", Tolerance: 0.05})
+	if warns(t, s, "absorbed"); len(s.Observables) != 3 || s.Observables[0].Reliable || !s.Observables[1].Reliable || !s.Observables[2].Reliable {
+		t.Fatalf("got %+v, with %+v", s.Observables, s.Warnings)
+	}
+	covers(t, s.Observables[1], 2)
+	covers(t, s.Observables[2], 2*math.Ln2)
+}

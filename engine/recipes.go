@@ -10,6 +10,7 @@ import (
 	"ergolab/engine/internal/question/rare"
 	"ergolab/engine/internal/question/rate"
 	"ergolab/engine/internal/question/spectral"
+	"ergolab/engine/internal/question/survival"
 	"ergolab/engine/internal/question/transient"
 	"ergolab/engine/internal/recipe"
 	"ergolab/engine/internal/recipe/auto1"
@@ -23,7 +24,7 @@ var recipes = slices.Concat([]*recipe.Recipe{auto2.Recipe, auto1.Recipe}, named.
 // otherQuestions lists what can be asked besides the means along the plan's own chains. Each
 // opens the questions of its kind that the plan holds, which may be none.
 var otherQuestions = []func(context.Context, *recipe.Plan) ([]question.Question, error){
-	rare.Open, passage.Opener(rare.Inherit), transient.Open, rate.Open, spectral.Open, lyapunov.Open,
+	rare.Open, passage.Opener(rare.Inherit), transient.Open, rate.Open, spectral.Open, lyapunov.Open, survival.Opener(rare.Inherit),
 }
 
 func resolve(e Experiment) (*recipe.Setup, error) { return recipe.Resolve(e, recipes, loadModel) }

@@ -66,7 +66,7 @@ func check(s *recipe.Setup, c *settings.Complaints) {
 
 func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) {
 	if setup.Model.HasEvents() {
-		return events.Plan(ctx, setup)
+		return events.Plan(ctx, setup, func(p *recipe.Plan) { (&study{Plan: p}).setBudget() })
 	}
 	s := &study{Plan: setup.NewPlan(nil)}
 	stages := []func(context.Context) error{s.settle, s.respectStructure, s.chooseMethod, s.explore, s.fitControls, s.conclude, s.stratify}

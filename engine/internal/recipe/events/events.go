@@ -35,8 +35,8 @@ func Check(s *recipe.Setup, c *settings.Complaints) {
 	}
 }
 
-// Plan compiles a model with events, and runs its pilot.
-func Plan(ctx context.Context, s *recipe.Setup) (*recipe.Plan, error) {
+// Plan compiles a model with events, and runs its pilot. budget sets the length of the run.
+func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*recipe.Plan, error) {
 	o := s.Options(scheme.Weak2)
 	o.ByStep, o.Levels, o.Locate = true, true, true
 	if scheme.OnlyJumps(s.Model, o.Observables...) {
@@ -53,27 +53,12 @@ func Plan(ctx context.Context, s *recipe.Setup) (*recipe.Plan, error) {
 		return nil, recipe.SizeProblem(err)
 	}
 	p.Findings.Traps = t.traps
-	setBudget(p)
+	budget(p)
 	if err = t.study(ctx, p); err != nil {
 		return nil, err
 	}
 	p.OverridePilot()
 	return p, nil
-}
-
-// setBudget aims as auto does for any model. The most that it spends is less, since the cost of a
-// program leaves out the work at events.
-func setBudget(p *recipe.Plan) {
-	const tolerance, fair, leastWork, hardWork = 0.002, 0.02, recipe.QuickWork / 8, 4 * recipe.QuickWork
-	e, work := &p.Settings, float64(hardWork)
-	if e.Steps == 0 && e.Tolerance == 0 {
-		e.Tolerance, p.OwnTolerance, p.Earliest = tolerance, true, p.StepsFor(leastWork)
-		p.Fallback = recipe.Fallback{From: p.StepsFor(recipe.QuickWork), Tolerance: fair}
-		if len(p.Findings.Traps) > 0 { // a longer run would only lose more chains
-			work = leastWork
-		}
-	}
-	p.Budget(work)
 }
 
 func (t *tuner) study(ctx context.Context, p *recipe.Plan) error {
