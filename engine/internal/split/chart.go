@@ -66,6 +66,8 @@ func (n *Network) chart(ctx context.Context) error {
 	for range maxAttempts {
 		var stuck *Stuck
 		switch err := n.connect(ctx); {
+		case err != nil && n.Spent > n.Budget:
+			return errCostly
 		case errors.As(err, &stuck):
 			fresh, err := n.admit(ctx, stuck.State, dips...)
 			if err != nil {

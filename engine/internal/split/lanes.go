@@ -134,7 +134,7 @@ func (n *Network) try(ctx context.Context, s *Source, params []float64, walkers 
 				return 0, ErrLost
 			case left < b.left:
 				b.left, b.since = left, taken
-			case taken-b.since > n.patience*shorter:
+			case taken-b.since > n.patience*shorter || s.Work > n.Budget:
 				return 0, &Stuck{l.read(make([]float64, p.Layout.States), 0)}
 			}
 			to := laneOf(records, len(still))

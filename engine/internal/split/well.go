@@ -157,13 +157,16 @@ func settled(chains []cloud, scales []float64) (whole cloud, ok bool) {
 	if 4*len(chains) < 3*len(all) {
 		return whole, false
 	}
-	var samples, centres [][]float64
+	var samples, centres, early [][]float64
 	for _, c := range chains {
-		samples, centres = append(samples, c.samples...), append(centres, c.centre)
+		samples, centres, early = append(samples, c.samples...), append(centres, c.centre), append(early, c.samples[:surveySamples/2]...)
 	}
 	whole = newCloud(samples)
-	for i, between := range newCloud(centres).spread {
-		if between > stillness*scales[i] && between*between > forgetful*numeric.Square(whole.spread[i]) {
+	between, before := newCloud(centres).spread, newCloud(early).centre
+	for i, spread := range whole.spread {
+		// Chains that travel together agree with one another, but not with their own past.
+		unrest := max(between[i], math.Abs(before[i]-whole.centre[i]))
+		if unrest > stillness*scales[i] && unrest*unrest > forgetful*spread*spread {
 			return whole, false
 		}
 	}
