@@ -11,12 +11,16 @@ async function finished(t, model, settings) {
   return page;
 }
 
-const shown = (page) => page.locator("[data-plot]:visible").evaluateAll((cards) => cards.map((card) => card.dataset.plot));
+const shown = (page) =>
+  page.locator("[data-plot]:visible").evaluateAll((cards) => cards.map((card) => card.dataset.plot));
 
 test("a neuron's rate has its plots, and the bits of the command line", async (t) => {
   const page = await finished(t, "spiking-neuron", "tolerance=0.05");
   assert.deepEqual(await shown(page), ["trajectory", "measure", "raster", "intervals"]);
-  await page.locator('[data-plot="intervals"] [aria-label*="coefficient of variation of 0."]').waitFor();
+  await page
+    .locator('[data-plot="intervals"]')
+    .getByText("coefficient of variation of 0.")
+    .waitFor({ state: "attached" });
   const inPage = await page.evaluate(async () => {
     const lab = await (await import("./build/ergolab.js")).open({ model: "spiking-neuron", tolerance: 0.05 });
     return (await lab.run()).observables;
