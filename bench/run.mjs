@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { accuracy } from "./accuracy.mjs";
 import { OURS, PEERS } from "./contenders.mjs";
+import { controls } from "./controls.mjs";
 import { events } from "./events.mjs";
 import { say } from "./measure.mjs";
 import { openSite } from "./ours.mjs";
@@ -16,6 +17,7 @@ import { WORKLOADS } from "./workloads.mjs";
 
 const MEASURES = {
   accuracy,
+  controls,
   "one-chain": oneChain,
   workers: twoWorkers,
   dimension,

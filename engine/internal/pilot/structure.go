@@ -1,6 +1,7 @@
 package pilot
 
 import (
+	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -64,4 +65,19 @@ func (p *Pilot) timed() bool {
 	return slices.ContainsFunc(append(p.Model.Drift(), p.Model.Coefficients()...), func(n *expr.Node) bool {
 		return n.Depends&expr.OnTime != 0
 	})
+}
+
+// Turn returns the change in a node's first operand after which the node repeats, or takes its next
+// step as floor does; or nil.
+func Turn(g *expr.Graph, n *expr.Node) *expr.Node {
+	switch {
+	case n.Op == expr.Floor || n.Op == expr.Round:
+		return g.Const(1)
+	case n.Op != expr.Call:
+	case n.Func.Name == "mod":
+		return n.B
+	case n.Func.Name == "sin" || n.Func.Name == "cos" || n.Func.Name == "tan":
+		return g.Const(2 * math.Pi)
+	}
+	return nil
 }

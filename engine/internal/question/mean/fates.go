@@ -70,7 +70,7 @@ func (q *Question) laterChange() *result.Warning {
 	g := expr.New()
 	roots = g.Rewrite(roots, func(original, rebuilt *expr.Node) *expr.Node {
 		timed := original.Depends&expr.OnTime != 0
-		if repeating = repeating || timed && original.Op == expr.Floor; timed && original.Op == expr.Call && (original.Func.Name == "sin" || original.Func.Name == "cos") {
+		if repeating = repeating || timed && original.Op == expr.Floor; timed && original.Op == expr.Call && pilot.Turn(g, rebuilt) != nil {
 			return g.Const(0.7)
 		}
 		return rebuilt

@@ -105,7 +105,7 @@ func (s *study) conclude(ctx context.Context) (err error) {
 		first = pilot.Journey{}
 	}
 	s.Chains.Burn = first.Steps(&s.Chains) + int64(numeric.Rounded(forgetting*s.mixing*s.Chains.Ratio, 2))
-	if len(s.Doubts) >= s.Declared { // the run is only for show
+	if s.forShow() || s.Declared == 0 {
 		s.Chains.Burn = min(s.Chains.Burn, s.StepsFor(leastWork)/8)
 	}
 	s.setUnits()
@@ -124,6 +124,14 @@ func (s *study) conclude(ctx context.Context) (err error) {
 	s.Findings.Poles, s.Method = s.pilot.Poles, s.describe()
 	s.Settings.Method = s.Method.Name
 	return nil
+}
+
+// forShow reports whether no length of run would give a stationary mean to trust.
+func (s *study) forShow() bool {
+	absorbed := func(trap pilot.Trap) bool {
+		return slices.ContainsFunc(s.last.Ends, func(x []float64) bool { return (x[trap.State]-trap.At)*trap.Side <= 0 })
+	}
+	return s.Declared > 0 && len(s.Doubts) >= s.Declared || slices.ContainsFunc(s.Findings.Traps, absorbed)
 }
 
 func (s *study) setBudget() {
@@ -158,8 +166,7 @@ func (s *study) pace() pilot.Pace {
 // rough reports whether the weak order is about one.
 func (s *study) rough() bool {
 	varying := len(expr.Vars(s.Model.Coefficients()...)) > 0
-	return pilot.Rough(s.pilot.Machine) || varying && s.options.Method != scheme.Weak2 && s.method != splitting ||
-		slices.ContainsFunc(s.options.Features, func(f scheme.Feature) bool { return f.Pole || f.Finest == edgeFinest })
+	return pilot.Rough(s.pilot.Machine) || varying && s.options.Method != scheme.Weak2 && s.method != splitting || s.sharp
 }
 
 // setUnits gives each sketch the size of its variable, and notes the observables of one sign.

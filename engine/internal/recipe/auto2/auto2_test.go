@@ -78,6 +78,8 @@ func TestEachKindGetsItsMethodAndItsAnswer(t *testing.T) {
 		"edges":                {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(max(x*(1 - x), 0)) dW\nx(0) = 0.5\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},
 		"walls at the edges":   {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(x*(1 - x)) dW\nx(0) = 0.5\nreflect x in [0, 1]\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},
 		"a slow season":        {"dx = 20*(3*sin(t/200) - x) dt + sqrt(40) dW\nobserve m = x^2", "implicit", "period of 1257", 5.5, false},
+		"a slow square wave":   {"dx = 30*(if(mod(t, 300) < 60, 5, 1) - x) dt + dW\nobserve m = x", "explicit", "period of 300", 1.8, true},
+		"a thin ramp":          {"dx = (if(abs(x - 1) < 0.02, 25, 0) - x) dt + sqrt(2) dW\nobserve m = x > 1", "explicit", "2 jumps", 0.33705, true},
 		"a singular start":     {"r = sqrt(x^2 + y^2)\ndx = -x/r dt + sqrt(2) dW1\ndy = -y/r dt + sqrt(2) dW2\nobserve m = r", "explicit", "undefined exactly", 2, false},
 	} {
 		t.Run(name, func(t *testing.T) {

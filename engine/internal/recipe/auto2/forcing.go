@@ -5,6 +5,7 @@ import (
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/pilot"
 )
 
 // spreadPhases starts the chains at different times, if the model is forced periodically. A run
@@ -31,15 +32,13 @@ func (s *study) longestPeriod() (period float64) {
 		roots = append(roots, f.Value)
 	}
 	expr.Walk(roots, func(n *expr.Node) bool { return n.Depends&expr.OnTime == 0 }, func(n *expr.Node) {
-		turn := 1.0
-		if n.Op == expr.Call && (n.Func.Name == "sin" || n.Func.Name == "cos") {
-			turn = 2 * math.Pi
-		} else if n.Op != expr.Floor {
+		turn := pilot.Turn(m.Graph, n)
+		if turn == nil {
 			return
 		}
-		if speed := m.Graph.Diff(n.A, m.Graph.Time()); speed.Uniform() {
-			if own := turn / math.Abs(expr.Eval(speed, &expr.Point{Params: m.Values()})); numeric.Finite(own) {
-				period = max(period, own)
+		if own := m.Graph.Div(turn, m.Graph.Diff(n.A, m.Graph.Time())); own.Uniform() {
+			if v := math.Abs(expr.Eval(own, &expr.Point{Params: m.Values()})); numeric.Finite(v) {
+				period = max(period, v)
 			}
 		}
 	})

@@ -49,7 +49,7 @@ func (s *study) chooseMethod(ctx context.Context) error {
 		return err
 	}
 	s.stiffest = pilot.StepRate / s.pilot.Knobs.Gamma0
-	slow := s.mixing > slowMixing
+	slow := s.mixing > slowMixing && !s.forShow()
 	if _, err := s.lengthenSteps(ctx, slow); err != nil || !slow && s.method.try == nil {
 		return err
 	}

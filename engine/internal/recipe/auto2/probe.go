@@ -100,10 +100,28 @@ func (p *probe) carried(points [][]float64) bool {
 	})
 }
 
-// straddled reports whether the chains are on both sides of a jump, or close to it.
-func (p *probe) straddled(points [][]float64) bool {
+// jump reports whether the chains are on both sides of a jump or close to it, or whether the drift
+// beside it is so strong that steps must heed it from afar. A thin ramp is two such jumps. The
+// steps may then shrink until that drift does less in one than the noise does.
+func (p *probe) jump(points [][]float64) bool {
+	x := p.nearest(points)
+	way := p.approach(x, 1e-9*math.Abs(p.value(x)))
+	end, strength := way[len(way)-1], 0.0
+	across := slices.Clone(end) // the last move went half of the way
+	numeric.AddScaled(across, 4, end)
+	numeric.AddScaled(across, -4, way[max(len(way)-2, 0)])
+	for _, y := range [][]float64{end, across} {
+		if noise, drift := p.usage(y); noise > 0 && p.value(end)*p.value(across) < 0 {
+			strength = max(strength, drift/noise*drift)
+		}
+	}
+	if strength > 1 && numeric.Finite(strength) {
+		_, exponent := math.Frexp(strength)
+		p.feature.Finest = max(p.feature.Finest, math.Ldexp(4, exponent))
+		return true
+	}
 	first := p.value(points[0])
-	noise, drift := p.usage(p.nearest(points))
+	noise, drift := p.usage(x)
 	return max(noise, drift) > coarsestGrain/16 || slices.ContainsFunc(points, func(x []float64) bool { return p.value(x)*first < 0 })
 }
 
@@ -118,9 +136,9 @@ func (p *probe) reached(points [][]float64) bool {
 }
 
 // divisor tells a pole from a zero that cancels, as in sin(x)/x, and from a dip, as in 1/(ε² + x²).
-func (p *probe) divisor(points [][]float64) (f scheme.Feature, matters bool) {
+func (p *probe) divisor(points [][]float64) (matters bool) {
 	const closer = 1e-6
-	f = p.feature
+	f := &p.feature
 	x := p.nearest(points)
 	size := math.Abs(p.value(x))
 	way := p.approach(x, closer*size)
@@ -131,8 +149,8 @@ func (p *probe) divisor(points [][]float64) (f scheme.Feature, matters bool) {
 		expr.Walk([]*expr.Node{f.Argument}, nil, func(n *expr.Node) {
 			exponential = exponential || n.Op == expr.Call && slices.Contains(saturating, n.Func.Name)
 		})
-		f.Finest = smoothFinest
-		return f, !exponential && slices.ContainsFunc(way, func(x []float64) bool { noise, _ := p.usage(x); return noise > 16*skippable })
+		f.Finest = thinKind.finest
+		return !exponential && slices.ContainsFunc(way, func(x []float64) bool { noise, _ := p.usage(x); return noise > 16*skippable })
 	}
 	speed := func(x []float64) float64 {
 		b := p.pilot.Drift(x)
@@ -144,12 +162,12 @@ func (p *probe) divisor(points [][]float64) (f scheme.Feature, matters bool) {
 	// A long run may still meet a pole that is two dozen standard deviations from the nearest sample.
 	noise, drift := p.usage(x)
 	if !(speed(end) > 4*speed(way[len(way)/2])) || max(noise, drift) < 1.0/144 {
-		return f, false
+		return false
 	}
 	// u𝒜u/Γ(u) tends to (n − 1)/2 at the pole of a Bessel process of dimension n. Without noise it is infinite.
 	at := p.pilot.Place(end)
 	outward := p.value(end) * expr.Eval(p.Model.Generator(f.Argument), at)
 	noise, drift = p.usage(end)
 	f.Pole, f.Repels = true, noise > 0 && outward > 0 && drift > noise/32
-	return f, true
+	return true
 }

@@ -31,6 +31,8 @@ type study struct {
 	reasons []string
 	// mixing is about how many of the pilot's steps a chain needs to forget where it was.
 	mixing float64
+	// sharp says that some feature is not smooth.
+	sharp bool
 	// strays counts the scouts that did not come home.
 	strays int
 	// shortening is the part of the pilot's step that the run takes, or 0 for all of it.
