@@ -18,6 +18,20 @@ test("a built-in's exact value outlives a new observable, but not new equations"
   await page.getByText("written for the original equations").waitFor();
 });
 
+test("while typed text is slow to start, the last run's equations are greyed and it is not called done", async (t) => {
+  const page = await openLab(t, "model=lorenz&steps=2e3&view.speed=max");
+  await button(page, "Edit").click();
+  await editor(page).waitFor();
+  const progress = page.locator(".progress > span");
+  assert.match(await progress.textContent(), /^done in /);
+  await page.evaluate(() => {
+    Worker.prototype.postMessage = () => {};
+  });
+  await editor(page).fill("dx = -x dt + dW");
+  await page.locator(".equations.stale").waitFor();
+  await progress.getByText("Preparing…").waitFor();
+});
+
 test("after a damaged link another model can be picked, and Back finds text that was left with a fault", async (t) => {
   const page = await openLab(t, "v=1&model=lorenz&steps=10", { state: "error" });
   assert.ok(await button(page, "Share").isDisabled());

@@ -36,7 +36,8 @@ export function equations(store: Store): Part {
   return {
     element,
     update() {
-      element.classList.toggle("stale", store.textProblems !== undefined);
+      // Typed text takes over only after its pilot, which can be seconds away for a question.
+      element.classList.toggle("stale", store.draft !== undefined || store.textProblems !== undefined);
       if (shown === store.description) return;
       shown = store.description;
       // A few short definitions belong with the equations. More are kept for "The model as understood".

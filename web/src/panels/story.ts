@@ -42,6 +42,7 @@ export function storyCast(store: Store): Part {
   const explore = () => store.change((document) => withSettings(withoutStory(document), { scheme: "auto" }), true);
   return group(
     "cast stack",
+    el("p", { class: "hint" }, "Each dW is noise: a small random kick in every instant dt."),
     el("ul", { class: "stack" }, ...CAST.map(member)),
     el("button", { type: "button", class: "button", onclick: explore }, "Explore this model"),
   );

@@ -41,17 +41,18 @@ function describeProgress(store: Store): string {
   if (runs.length > 1)
     return `${runs.length} runs · ${state === "done" ? `done in ${seconds}` : `${Math.floor(100 * progressOf(store))}%`}`;
   const { steps, time, status } = main.snapshot;
-  const ending = {
+  // The outcome comes first, since a crowded bar cuts off the end.
+  const outcome = {
     running: "",
-    done: ` · done in ${seconds}`,
-    diverged: " · exploded",
-    failed: " · failed",
+    done: `done in ${seconds} · `,
+    diverged: "exploded · ",
+    failed: "failed · ",
   };
-  return `n = ${count(steps)} · t = ${number(time, 3)}${ending[status]}`;
+  return `${outcome[status]}n = ${count(steps)} · t = ${number(time, 3)}`;
 }
 
 /** Offers Stop while the core is slow to answer. It is there even when the controls are hidden. */
-export function stopButton(store: Store): Part {
+export function stopButton(store: Store, toggled?: () => void): Part {
   const element = el(
     "button",
     { type: "button", class: "button small", hidden: true, onclick: () => store.stop() },
@@ -60,7 +61,11 @@ export function stopButton(store: Store): Part {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const update = () => {
     const since = store.waitingSince;
-    element.hidden = since === undefined || performance.now() - since < LONG_WAIT;
+    const hidden = since === undefined || performance.now() - since < LONG_WAIT;
+    if (hidden !== element.hidden) {
+      element.hidden = hidden;
+      toggled?.();
+    }
     // A core that is stuck sends no news, so this has to look again by itself.
     clearTimeout(timer);
     if (element.isConnected && (since !== undefined || store.state === "running"))
@@ -83,7 +88,13 @@ export function transport(store: Store): Part {
   speed.className = "quiet";
   const progress = el("progress", { max: 1, value: 0, "aria-label": "Progress" });
   const text = el("span");
-  const stop = stopButton(store);
+  const showProgress = () => {
+    // In a long wait for the next run, the last one's "done" would mislead.
+    const preparing = store.main && store.state === "loading" && !stop.element.hidden;
+    progress.value = preparing ? 0 : progressOf(store);
+    setText(text, preparing ? "Preparing…" : describeProgress(store));
+  };
+  const stop = stopButton(store, showProgress);
   const element = el(
     "div",
     { class: "transport" },
@@ -106,9 +117,8 @@ export function transport(store: Store): Part {
       else setIcon(play, "play", store.state === "done" ? "Play again" : "Play");
       step.setAttribute("aria-disabled", String(store.player?.finished ?? true));
       showSpeed(SPEEDS, store.speed());
-      progress.value = progressOf(store);
-      setText(text, describeProgress(store));
       stop.update();
+      showProgress();
     },
   };
 }

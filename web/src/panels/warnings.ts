@@ -52,7 +52,10 @@ export function warnings(store: Store): Part {
     );
   // In the story, failure is the point, and the sentence above the plots has told it.
   const folded = () =>
-    tellsStory(store.document) && store.main?.snapshot.status !== "failed" && due().every(({ index }) => index > 0);
+    tellsStory(store.document) &&
+    store.main?.snapshot.status !== "failed" &&
+    due().length > 0 &&
+    due().every(({ index }) => index > 0);
   return rebuilt(folded, () =>
     folded() ? fold("What went wrong with the others", group("contents", list())) : list(),
   );
