@@ -169,18 +169,6 @@ func (w Window) Ensemble(k int) (e Estimate, sd float64) {
 	return e, sd
 }
 
-// Among returns the average of observable k over some of the chains, of either level.
-func (w Window) Among(k int, chosen func(chain int) bool) Interval {
-	var t tally
-	for chain := range w.coarse {
-		if chosen(chain) && k < w.layout.Observables {
-			t.add(w.total[chain*w.width+atWeight], w.total[chain*w.width+atValues+2*k])
-		}
-	}
-	p := t.pooled()
-	return Interval{p.mean, float64(student(p.freedom) * math.Sqrt(p.variance))}
-}
-
 // Weights returns each chain's weight in the window.
 func (w Window) Weights() []float64 {
 	weights := make([]float64, len(w.coarse))

@@ -19,12 +19,11 @@ func (q *Question) audit(a *assessment) {
 	if q.Run.Cause != nil {
 		return
 	}
-	window := q.window()
-	trapped, spoils := q.trapped(window)
+	trapped, spoils := q.trapped()
 	if trapped != nil && !spoils {
 		a.warnings, trapped = append(a.warnings, *trapped), nil
 	}
-	if w := cmp.Or(trapped, q.crossedPole(), q.slowEvent(), q.stalledChain(window)); w != nil {
+	if w := cmp.Or(trapped, q.crossedPole(), q.slowEvent(), q.stalledChain()); w != nil {
 		a.warnings = append(a.warnings, *w)
 		for k := range a.observables {
 			a.observables[k].Reliable = false

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
@@ -17,12 +16,11 @@ import (
 // change after they have stopped.
 
 // trapped names the states that can be absorbed. The warning spoils the means once a chain has been.
-func (q *Question) trapped(w estimate.Window) (warning *result.Warning, spoils bool) {
+func (q *Question) trapped() (warning *result.Warning, spoils bool) {
 	for _, trap := range q.Findings.Traps {
-		alive := func(chain int) bool { return (*q.Run.Records.At(chain, trap.State)-trap.At)*trap.Side > 0 }
 		dead, name := 0, q.Run.NameOf(trap.State)
 		for chain := range q.Run.Chains {
-			if !alive(chain) {
+			if (*q.Run.Records.At(chain, trap.State)-trap.At)*trap.Side <= 0 {
 				dead++
 			}
 		}
@@ -35,9 +33,6 @@ func (q *Question) trapped(w estimate.Window) (warning *result.Warning, spoils b
 		}
 		message := fmt.Sprintf("%s is absorbed at %g, from which nothing moves it, and %d of %d chains have ended there. "+
 			"So the only stationary laws are those with %[1]s = %[2]g, and these averages mix the chains that died out with those that did not.", name, trap.At, dead, q.Run.Chains)
-		if survivors := w.Among(0, alive); q.Declared > 0 && numeric.Finite(survivors.Half) {
-			message += fmt.Sprintf(" Given survival, %s is %.5g ± %.2g.", q.Observables[0].Name, survivors.Mean, survivors.Half)
-		}
 		return &result.Warning{Code: "absorbed", Message: message, Remedy: remedy}, true
 	}
 	return warning, false
@@ -45,12 +40,12 @@ func (q *Question) trapped(w estimate.Window) (warning *result.Warning, spoils b
 
 // stalledChain points out a chain whose steps a pole has made so short that its time has stopped.
 // It would have no weight, and so would drop out of every average unseen.
-func (q *Question) stalledChain(w estimate.Window) *result.Warning {
+func (q *Question) stalledChain() *result.Warning {
 	const stopped = 1e-3
 	if len(q.Run.Options.Features) == 0 || q.Run.Step <= q.Chains.Burn {
 		return nil
 	}
-	weights := w.Weights()
+	weights := q.window().Weights()
 	chain := slices.Index(weights, slices.Min(weights))
 	if !(weights[chain] < stopped*slices.Max(weights)) {
 		return nil
