@@ -98,7 +98,7 @@ func (r Rung) promise(w Walker) float64 {
 	if !(w.Height > r.below) || r.steepness == 0 {
 		return 1
 	}
-	return numeric.Square(numeric.Square(1 + float64(r.steepness*(w.Height-r.below))/4)) // about an exponential
+	return numeric.Square(numeric.Square(1 + float64(r.steepness*(w.Height-r.below)/4))) // about an exponential
 }
 
 // Populate returns a climb whose walkers are at the start, or have wandered in their well for long

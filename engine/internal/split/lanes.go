@@ -49,7 +49,7 @@ func (n *Network) key(s *Source) noise.Key {
 	return noise.NewKey(n.Plain.Seed, uint8(forTrials), (n.Number<<16+s.stream)<<38+s.Draws)
 }
 
-func (n *Network) uniform(s *Source) float64 { return float64(n.key(s)[0]>>11) / (1 << 53) }
+func (n *Network) uniform(s *Source) float64 { return float64(float64(n.key(s)[0]>>11) / (1 << 53)) }
 
 // lane is one chain's variables within records, at the even indices.
 type lane []float64
@@ -128,7 +128,7 @@ func (n *Network) try(ctx context.Context, s *Source, params []float64, walkers 
 			switch left := l.at(p.left); {
 			case left == 0:
 				done(walkers[b.walker], l)
-				total += taken - stride/2
+				total += taken - float64(stride/2)
 				continue
 			case l.at(p.Layout.LostStep) != 0:
 				return 0, ErrLost

@@ -41,7 +41,7 @@ func Open(_ context.Context, plan *recipe.Plan) ([]question.Question, error) {
 // widen gives a question one of some equal shares of Work, less what charting took, unless the user's steps set its budget.
 func widen(a *trial.Asked, shares float64, net *split.Network) {
 	if a.Pinned.Steps == 0 {
-		a.Limit, a.Usual = a.Limit/a.Usual*Work/shares-net.Spent, Work/shares-net.Spent
+		a.Limit, a.Usual = float64(a.Limit/a.Usual*Work/shares)-net.Spent, float64(Work/shares)-net.Spent
 	}
 }
 

@@ -140,7 +140,7 @@ func (e *estimator) measureOne(o output, p pools) measured {
 	f := func(s split.Solution) float64 { v, _ := o.value(s); return v }
 	if linear := f; o.relative && plain != 0 {
 		f = func(s split.Solution) float64 { return numeric.Log2(linear(s) / plain) }
-		back = func(v float64) float64 { return plain * exp2(v) }
+		back = func(v float64) float64 { return float64(plain * exp2(v)) }
 	}
 	fine := p.fine.jackknife(f)
 	v, chance := fine.Alone(), 0.0
@@ -152,8 +152,8 @@ func (e *estimator) measureOne(o output, p pools) measured {
 	half := v.Half + slack
 	m.mean, m.low, m.high, m.sd = back(v.Mean), min(back(v.Mean-half), back(v.Mean+half)), max(back(v.Mean-half), back(v.Mean+half)), sd
 	size := func(change float64) float64 { return math.Abs(back(v.Mean+change) - m.mean) }
-	m.error, m.bias = size(v.Error), size(e.allowance*max(math.Abs(v.Correction)-float64(2*chance), 0))
-	if m.scale = math.Abs(m.mean); m.scale <= 2*m.half() && !o.relative {
+	m.error, m.bias = size(v.Error), size(float64(e.allowance*max(math.Abs(v.Correction)-float64(2*chance), 0)))
+	if m.scale = math.Abs(m.mean); m.scale <= m.high-m.low && !o.relative {
 		m.scale = max(m.scale, sd)
 	}
 	early, late := p.early.jackknife(f), p.late.jackknife(f)
@@ -172,7 +172,7 @@ func (e *estimator) measureOne(o output, p pools) measured {
 		m.hopeless, m.doubt = true, result.Warn("wells-not-joined", "%s depends on a crossing that is too rare to follow to its end, and whose rate is only bounded.", o.name)
 	case !(hidden <= max(half, 1e-4*math.Abs(v.Mean))):
 		m.doubt = result.Warn("few-crossings", "%s depends on a crossing whose rate rests on a few lucky paths, so it may be far off. Give a tolerance, to set a larger budget.", o.name)
-	case math.Abs(early.Mean-late.Mean) > maxDrift*math.Sqrt(early.Variance+late.Variance)+half/4:
+	case math.Abs(early.Mean-late.Mean) > float64(maxDrift*math.Sqrt(early.Variance+late.Variance))+float64(half/4):
 		m.doubt = result.Warn("weights-moving", "The estimate of %s is still moving: it was %.4g in the early rounds, and %.4g in the later ones. Something within a well is slow.", o.name, back(early.Mean), back(late.Mean))
 	case m.bias > maxBias*m.scale:
 		m.doubt = result.Warn("step-bias", "%s still depends on the step: it is %.4g with the shortest, and %.4g with steps %g times as long.", o.name, plain, back(fine.Mean-float64(3*v.Correction)), e.ratio)
@@ -193,7 +193,7 @@ func (e *estimator) sensitivity(p pool, f func(split.Solution) float64) (slack, 
 			factors[i] = factor
 			return math.Abs(f(e.net.Solve(p.tallies, factors)) - f(p.whole))
 		}
-		if slack += effect(1 + l.Leak()/2); l.Bound {
+		if slack += effect(1 + float64(l.Leak()/2)); l.Bound {
 			slack += effect(1e-30)
 		}
 		if p.tallies[i].Ancestors() < leastAncestors {

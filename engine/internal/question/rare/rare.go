@@ -9,6 +9,7 @@ import (
 	"errors"
 	"slices"
 
+	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/question/trial"
 	"ergolab/engine/internal/result"
 	"ergolab/engine/internal/sim"
@@ -170,8 +171,9 @@ func (e *estimator) review(last bool) {
 		goal := e.goal(m)
 		met = met && (m.residual || m.hopeless || m.doubt == nil && m.half() <= goal*m.scale)
 		// At half the step, the rest of the budget would leave a sampling error of about this.
-		reachable := m.error * m.error * used * 2 * e.ratio / left
-		refine = refine || !m.residual && m.bias > 0.5*goal*m.scale && m.bias*m.bias > 4*reachable
+		reachable := numeric.Square(m.error) * (2 * e.ratio) * used / left
+		believed := !m.residual && (m.doubt == nil || m.doubt.Code == "step-bias")
+		refine = refine || believed && m.bias > 0.5*goal*m.scale && m.bias*m.bias > 4*reachable
 	}
 	e.history = append(e.history, row)
 	if e.ended = e.ended || met || last; !e.ended && refine && e.level > finest && left > 2*used && left > e.Limit/2 {
