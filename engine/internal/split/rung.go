@@ -53,7 +53,8 @@ func (n *Network) extend(ctx context.Context, r *runner) error {
 	if len(r.Rungs) > 0 {
 		last = r.Rungs[len(r.Rungs)-1]
 	}
-	a, err := attempt{}, error(nil)
+	var a attempt
+	var err error
 	if last.tilted && n.mayTilt(r) {
 		if a, err = n.attempt(ctx, r, r.propose(last).tilt(last.Steps)); err != nil {
 			return err

@@ -20,7 +20,7 @@ func Inherit(ctx context.Context, handed passage.TooRare) (question.Question, er
 	}
 	asked := *handed.Asked
 	net, err := split.Chart(ctx, split.Problem{
-		Built: handed.Machine.Built, Plain: asked.Plan.Machine, Knobs: handed.Knobs, Level: 1, Fixed: handed.Ratio == 0,
+		Built: handed.Machine.Built, Plain: asked.Machine, Knobs: handed.Knobs, Level: 1, Fixed: handed.Ratio == 0,
 		Origin: asked.Chains.Origin, Number: 1 + asked.Number, Budget: min(asked.Limit, Work/2),
 	})
 	if uncharted := new(split.Uncharted); errors.As(err, &uncharted) {
