@@ -194,7 +194,7 @@ func checkOutput(t *testing.T, want, got string) {
 var goSources = sync.OnceValue(func() string {
 	var all strings.Builder
 	_ = filepath.WalkDir(".", func(path string, entry fs.DirEntry, _ error) error {
-		if entry.Name() == "node_modules" || entry.Name() == ".git" {
+		if entry.IsDir() && (entry.Name() == "node_modules" || entry.Name() == ".git") {
 			return fs.SkipDir
 		}
 		if filepath.Ext(path) == ".go" {
