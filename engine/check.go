@@ -2,7 +2,10 @@ package engine
 
 import (
 	"cmp"
+	"slices"
 
+	"ergolab/engine/internal/model"
+	"ergolab/engine/internal/recipe"
 	"ergolab/engine/internal/theory"
 )
 
@@ -24,6 +27,9 @@ func Check(e Experiment) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
+	if s.Model.HasEvents() { // which no theorem covers, and the adaptive scheme may refuse
+		return theory.Check(s.Model, theory.Scheme{}), nil
+	}
 	var notes []string
 	if asked := s.Settings.Scheme; asked != provenScheme || s.Settings.Cap == "scaled" {
 		if asked == provenScheme {
@@ -36,7 +42,7 @@ func Check(e Experiment) (Report, error) {
 			e.Cap, e.Delta = "", 0
 		}
 		e.Steps, e.Tolerance, e.Burn, e.Estimator, e.Scale = 0, 0, nil, "", nil // these may suit only the other scheme
-		if s, err = resolve(e); err != nil {
+		if s, err = resolveDespiteQuestions(e); err != nil {
 			return Report{}, err
 		}
 	}
@@ -49,6 +55,25 @@ func Check(e Experiment) (Report, error) {
 		scheme.Notes = append(scheme.Notes, "The paper's weights are not random. Weights by actual step equal γ_n once the cap has let go, so they were tested as q = p.")
 	}
 	return theory.Check(s.Model, scheme), nil
+}
+
+// resolveDespiteQuestions resolves an experiment as if its model asked for stationary means alone.
+// The adaptive scheme refuses other questions, but the theorems' hypotheses are about the equations.
+func resolveDespiteQuestions(e Experiment) (*recipe.Setup, error) {
+	var all []model.Observable
+	e.Range = nil // it may name a question
+	s, err := recipe.Resolve(e, recipes, func(e Experiment) (*model.Model, error) {
+		m, err := loadModel(e)
+		if err == nil {
+			all = m.Observables
+			m.Observables = slices.DeleteFunc(slices.Clone(all), func(o model.Observable) bool { return o.Question != nil })
+		}
+		return m, err
+	})
+	if err == nil {
+		s.Model.Observables = all
+	}
+	return s, err
 }
 
 const provenScheme = "adaptive"

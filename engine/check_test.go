@@ -42,6 +42,9 @@ func TestCheckFollowsTheSettings(t *testing.T) {
 		{Experiment{Model: well, Scheme: "adaptive", Noise: "sign"}, "holds", "for every λ."},
 		{Experiment{Model: "langevin", Scheme: "adaptive", Cap: "hamiltonian"}, "holds", "δ = 0.05"},
 		{Experiment{Model: "langevin", Scheme: "adaptive", Cap: "hamiltonian", Delta: 0.3}, "fails", "below 0.25"},
+		{Experiment{Model: well + "\nobserve tau = passage(x > 1)"}, "holds", "other questions"},
+		{Experiment{Model: "0 -> X at rate 4\nX -> 0 at rate X"}, "open", "say nothing of events"},
+		{Experiment{Model: well + "\nwhen x > 1: x = 0\nobserve tau = passage(x < -1)"}, "open", "say nothing of events"},
 	} {
 		report, err := Check(c.experiment)
 		text, _ := json.Marshal(report)
