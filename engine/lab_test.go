@@ -57,7 +57,9 @@ func TestAChainDoesNotDependOnTheOthers(t *testing.T) {
 // Go may fuse a product and a sum on arm64, which would change the last bits there.
 func TestNothingThatShapesAResultIsFused(t *testing.T) {
 	command := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-S",
-		"./internal/pilot", "./internal/recipe/...", "./internal/numeric", "./internal/estimate", "./internal/expr", "./internal/kernel", "./internal/noise", "./internal/scheme", "./internal/sim")
+		"./internal/lang/...", "./internal/model", "./internal/expr", "./internal/ir", "./internal/kernel", "./internal/noise",
+		"./internal/scheme", "./internal/sim", "./internal/pilot", "./internal/recipe/...", "./internal/run",
+		"./internal/question/...", "./internal/numeric", "./internal/estimate", "./internal/diagnose")
 	command.Env = append(os.Environ(), "GOARCH=arm64", "GOOS=linux")
 	listing, err := command.CombinedOutput()
 	if err != nil || !strings.Contains(string(listing), "FMULD") {

@@ -72,8 +72,8 @@ func (b *builder) checkJumps() {
 		j.low, j.high = append(j.low, low), append(j.high, high)
 		// The points are scattered round the start, which is often a special place.
 		for k, scale := range [...]float64{0.3, 2, 7} {
-			turns, start := 0.618034*float64(3*i+k+1), min(max(b.point.Vars[i], low), high)
-			offset := scale * (turns - math.Floor(turns) - 0.5)
+			turns, start := float64(0.618034*float64(3*i+k+1)), min(max(b.point.Vars[i], low), high)
+			offset := float64(scale * (turns - math.Floor(turns) - 0.5))
 			for tries := 0; tries < 60 && (start+offset <= low || start+offset >= high); tries++ {
 				offset *= -0.5
 			}
@@ -257,7 +257,7 @@ func jumpsAt(f func(float64) float64, x, low, high float64) bool {
 	if scale < nearZero {
 		scale = 1
 	}
-	near, wide, far := 1e-12*scale, 1.2345e-4*scale, 0.12345*scale
+	near, wide, far := float64(1e-12*scale), float64(1.2345e-4*scale), float64(0.12345*scale)
 	if x-near <= low || x+near >= high {
 		return false
 	}
@@ -265,5 +265,5 @@ func jumpsAt(f func(float64) float64, x, low, high float64) bool {
 	left, right := f(x-near), f(x+near)
 	drift := math.Abs(within(x-wide)-left) + math.Abs(within(x+wide)-right)
 	size := math.Abs(left) + math.Abs(right) + math.Abs(within(x-far)) + math.Abs(within(x+far))
-	return math.Abs(right-left) > 2*drift+1e-9*size
+	return math.Abs(right-left) > float64(2*drift)+float64(1e-9*size)
 }

@@ -101,7 +101,7 @@ func (s *survey) spectrum(name string, at float64) result.Spectrum {
 			first := cosine.Eval(&expr.Point{Vars: []float64{angle}})[0]
 			sum, before, now := 1.0, 1.0, first
 			for k := 1; k < lags; k++ {
-				sum += float64(2 * parzen(float64(k)/lags) * p.correlations[k] * now)
+				sum += float64(2 * parzen(float64(float64(k)/lags)) * p.correlations[k] * now)
 				before, now = now, float64(2*first*now)-before
 			}
 			drawn.Omega, drawn.Density = append(drawn.Omega, result.Number(angle/p.spacing)), append(drawn.Density, result.Number(sum*p.variance*p.spacing))

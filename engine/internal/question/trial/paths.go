@@ -188,7 +188,7 @@ func (p *Paths) nextSize() int {
 	if !(wanted < 4*count) || p.doubt(m) != nil {
 		wanted = 4 * count
 	}
-	return int(min(max(wanted, count/4, leastPaths), (float64(plannedShare*p.Limit)-p.Spent)/p.pathWork/2+scouts/4))
+	return int(min(max(wanted, count/4, leastPaths), float64((float64(plannedShare*p.Limit)-p.Spent)/p.pathWork/2)+scouts/4))
 }
 
 // Expected returns how many paths the whole budget would pay for.

@@ -96,7 +96,7 @@ func (s *study) shortenForControls(ctx context.Context) error {
 		fine, coarse, goal := levelOf(levels[0], p.Layout, c.At), levelOf(levels[1], p.Layout, c.At), s.goal(c.Of)
 		// The interval holds half of the correction, and a term of third order. Each gets half of the goal.
 		correction := (math.Abs(fine.mean-coarse.mean) - math.Sqrt(fine.between+coarse.between)) / 3
-		for third := estimate.ThirdOrder(pilot.StepRate/2) * math.Sqrt(fine.variance); goal > 0 && s.shortening > shortestControlled; s.shortening *= 0.9 {
+		for third := float64(estimate.ThirdOrder(pilot.StepRate/2) * math.Sqrt(fine.variance)); goal > 0 && s.shortening > shortestControlled; s.shortening *= 0.9 {
 			if r := s.shortening; !(correction*r*r > goal || 2*third*r*r*r > goal) {
 				break
 			}
