@@ -39,7 +39,8 @@ func TestAutoOnHardModels(t *testing.T) {
 		"optical trap":              {"dx = v dt\ndv = (-1e-8*v - 0.01*x)/1e-15 dt + sqrt(2*1e-8*4.1e-21)/1e-15 dW\nx(0) = 1e-6\nobserve m = x^2", 4.1e-19},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if name == "a narrow well" || name == "a phase that runs on" || name == "fast forcing" {
+			switch name {
+			case "a narrow well", "a phase that runs on", "fast forcing", "jump in the drift", "a fast square root from 0":
 				long(t)
 			}
 			s := runToEnd(t, Experiment{Model: c.text, Tolerance: 0.02})
