@@ -78,6 +78,8 @@ type Pilot struct {
 	Work int64
 	// Phases, if there are any, are added in turn to the times at which chains start.
 	Phases []float64
+	// Scaleless says that the coefficients do not depend on the states, though they are written with them.
+	Scaleless bool
 	// ByTime spaces a round's samples evenly in time, for steps whose lengths differ widely.
 	ByTime bool
 	// Tuner, if set, replaces the rule for the step, which suits Heun's.

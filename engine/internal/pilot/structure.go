@@ -56,7 +56,7 @@ func Rough(m *sim.Machine) bool {
 // free reports whether nothing in the model depends on where the states are. It then has no
 // scale, and the step would grow with the chains' spread for ever.
 func (p *Pilot) free() bool {
-	return !p.Model.HasEvents() && len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0 &&
+	return !p.Model.HasEvents() && (p.Scaleless || len(expr.Vars(append(p.Model.Drift(), p.Model.Coefficients()...)...)) == 0) &&
 		!slices.ContainsFunc(p.Low, numeric.Finite) && !slices.ContainsFunc(p.High, numeric.Finite)
 }
 

@@ -25,6 +25,7 @@ import (
 	"ergolab/engine/internal/recipe"
 	"ergolab/engine/internal/recipe/events"
 	"ergolab/engine/internal/scheme"
+	"ergolab/engine/internal/sim"
 	"ergolab/internal/settings"
 )
 
@@ -120,6 +121,8 @@ func (s *study) conclude(ctx context.Context) (err error) {
 	}
 	// A step of the user's own shortens or lengthens those near the features with it.
 	knobs.Grain *= cmp.Or(s.Settings.Gamma0, knobs.Gamma0) / s.pilot.Knobs.Gamma0
+	// On the grid of marks, the first estimate after the burn-in has a whole stretch to go by.
+	s.Chains.Burn = sim.NextOnGrid(s.Chains.Burn, sim.EpochFineness)
 	s.OverridePilot()
 	s.Findings.Poles, s.Method = s.pilot.Poles, s.describe()
 	s.Settings.Method = s.Method.Name

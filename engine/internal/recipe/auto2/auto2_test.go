@@ -124,6 +124,13 @@ func TestAFreeStateSpoilsOnlyWhatDependsOnIt(t *testing.T) {
 	}
 }
 
+func TestADriftThatIsSwitchedOffLeavesTheStepBounded(t *testing.T) {
+	_, s := run(t, engine.Experiment{Model: "a = 0\ndx = -a*x dt + dW\nobserve m = x", Steps: 2000})
+	if o := s.Observables[0]; o.Reliable || !(o.SD < 1e4) {
+		t.Errorf("got %+v", o)
+	}
+}
+
 func TestAWellBehindAFilterIsNotMissed(t *testing.T) {
 	_, s := run(t, engine.Experiment{Model: "dx = (-70*x*(x^2 - 1) - 0.5) dt + sqrt(2) dW\ndy = (x - y)/3 dt\nx(0) = 1\nobserve m = y", Method: "explicit", Steps: 200_000})
 	warning(t, s, "not-mixed")

@@ -78,6 +78,10 @@ func (s *study) start(ctx context.Context) error {
 	}
 	s.pilot = pilot.New(machine, s.Chains.Origin)
 	s.pilot.Phases = s.Chains.Phases
+	if slices.Contains(s.Model.Values(), 0) { // a parameter may have switched the drift off
+		frozen := numeric.Freeze(s.Model)
+		s.pilot.Scaleless = len(expr.Vars(append(frozen.Drift(), frozen.Coefficients()...)...)) == 0
+	}
 	if len(s.options.Features) > 0 {
 		s.pilot.Knobs.Grain, s.pilot.Tuner = coarsestGrain, s.featureTuner()
 		s.pilot.ByTime = true
