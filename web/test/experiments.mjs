@@ -19,10 +19,13 @@ export const IMPLICIT = {
   estimator: "ensemble",
 };
 
-/** The words of `ergolab run` for an experiment. Its model comes by way of a link, since it may be text. */
+/**
+ * The words of `ergolab run` for an experiment. Its model comes by way of a link, since it may be text.
+ * The link gives its version, or it would take the first version's defaults.
+ */
 export function runWords({ model, ...settings }) {
   const flags = Object.entries(settings).flatMap(([key, value]) => [`--${key}`, String(value)]);
-  return ["run", `#model=${encodeURIComponent(model)}`, ...flags, "--json"];
+  return ["run", `#v=2&model=${encodeURIComponent(model)}&end`, ...flags, "--json"];
 }
 
 /** What must not depend on the host. JSON prints a float so that it reads back with the same bits. */
