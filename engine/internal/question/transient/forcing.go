@@ -45,7 +45,7 @@ func stepsFor(a *trial.Asked, end float64) int {
 func miss(values []float64, stride int) (total float64) {
 	for i, v := range values[:len(values)-1] {
 		from := i - i%stride
-		line := values[from] + (values[from+stride]-values[from])*float64(i-from)/float64(stride)
+		line := values[from] + float64((values[from+stride]-values[from])*float64(i-from)/float64(stride))
 		total += max(math.Abs(v-line)-float64(1e-12*math.Abs(v)), 0)
 	}
 	return total
