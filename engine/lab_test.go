@@ -59,7 +59,7 @@ func TestNothingThatShapesAResultIsFused(t *testing.T) {
 	command := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-S",
 		"./internal/lang/...", "./internal/model", "./internal/expr", "./internal/ir", "./internal/kernel", "./internal/noise",
 		"./internal/scheme", "./internal/sim", "./internal/pilot", "./internal/recipe/...", "./internal/run",
-		"./internal/question/...", "./internal/numeric", "./internal/estimate", "./internal/diagnose")
+		"./internal/question/...", "./internal/split", "./internal/numeric", "./internal/estimate", "./internal/diagnose")
 	command.Env = append(os.Environ(), "GOARCH=arm64", "GOOS=linux")
 	listing, err := command.CombinedOutput()
 	if err != nil || !strings.Contains(string(listing), "FMULD") {
