@@ -9,6 +9,7 @@ import (
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/result"
+	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
 
@@ -116,7 +117,11 @@ func (s *Series) burn() float64 {
 	if s.since > 0 {
 		return 0
 	}
-	slower := s.Chains.Knobs.Gamma0 / (s.Knobs.Gamma0 * s.Level)
+	planned := s.Chains.Knobs.Gamma0
+	if s.Plan.Machine.Options.Method == scheme.Exact { // whose steps are its jumps, and far shorter than that
+		planned = s.Tempo()
+	}
+	slower := planned / (s.Knobs.Gamma0 * s.Level)
 	return min(float64(s.Chains.Burn)*max(slower, 1), s.Limit/(8*seriesChains*s.Cost()))
 }
 
