@@ -113,7 +113,10 @@ func (s *study) suspects() (suspects []suspect) {
 				add(n.A, saturatingWidth, thinKind)
 			case inNoise && (n.Op == expr.Sqrt || n.Op == expr.Call && n.Func.Name == "pow"):
 				for _, factor := range factorsUnder(n.A) {
-					add(factor, 0, edgeKind)
+					// Truncation alone keeps a positive state's linear moments, at a tenth of the cost.
+					if factor.Op != expr.Var || !s.Model.States[factor.Index].Positive {
+						add(factor, 0, edgeKind)
+					}
 				}
 			}
 		}
