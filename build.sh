@@ -8,6 +8,7 @@ Usage:
   ./build.sh                  build static/build/ and dist/ergolab
   ./build.sh serve [FLAGS]    build, then serve the lab at http://127.0.0.1:8080
   ./build.sh test [--long]    lint and test; --long adds the slow tests and examples, and every way to install
+  ./build.sh browser          run the browser tests that test leaves out to stay quick
   ./build.sh validate [FLAGS] check over many seeds that the intervals cover known answers
   ./build.sh bench [FLAGS]    compare the speed with C, Numba, JavaScript and Go
   ./build.sh package          write binaries, the site and the npm tarball to dist/package/
@@ -71,10 +72,24 @@ lint_go() {
   return $status
 }
 
+# Usage: browser_tests quick|rest|all. The quick ones cover the API, the page, links and the release's pins.
+browser_tests() {
+  local file kind files=()
+  for file in web/test/*.test.mjs; do
+    case $(basename "$file" .test.mjs) in
+      api | glossary | lab | lab-parts | links | loading | pins | versions) kind=quick ;;
+      *) kind=rest ;;
+    esac
+    if [ "$1" = all ] || [ "$1" = $kind ]; then files+=("$file"); fi
+  done
+  node --test --test-concurrency=1 --test-timeout=400000 "${files[@]}"
+}
+
 run_tests() {
+  local in_browser=quick
   case ${1:-} in
     "") ;;
-    --long) export ERGOLAB_LONG=1; need_long_test_tools ;;
+    --long) export ERGOLAB_LONG=1; in_browser=all; need_long_test_tools ;;
     *) usage >&2; exit 2 ;;
   esac
   logs=$(mktemp -d)
@@ -93,7 +108,7 @@ run_tests() {
   wait $! "$browser_job"
   if [ ! -e "$logs/browser-set-up.failed" ]; then
     need_chromium
-    start browser-tests npm test --silent
+    start browser-tests browser_tests $in_browser
   fi
   wait "$linter_job"
   [ -e "$logs/linter-set-up.failed" ] || start golangci-lint at_low_priority lint_go
@@ -157,13 +172,14 @@ command=${1:-build}
 [ $# -eq 0 ] || shift
 case $command in
   help | -h | --help) usage; exit ;;
-  build | serve | test | validate | bench | package | install) need_go_and_node ;;
+  build | serve | test | browser | validate | bench | package | install) need_go_and_node ;;
   *) echo "There is no command \"$command\"." >&2; usage >&2; exit 2 ;;
 esac
 case $command in
   build) build ;;
   serve) build; exec dist/ergolab serve "$@" ;;
   test) run_tests "$@" ;;
+  browser) build; need_chromium; browser_tests rest ;;
   validate) exec go run ./cmd/validate "$@" ;;
   bench) build; need_chromium; want_bench_peers; exec node bench/run.mjs "$@" ;;
   package) package ;;

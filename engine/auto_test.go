@@ -40,7 +40,8 @@ func TestAutoOnHardModels(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			switch name {
-			case "a narrow well", "a phase that runs on", "fast forcing", "jump in the drift", "a fast square root from 0":
+			case "a narrow well", "a phase that runs on", "fast forcing", "jump in the drift", "a fast square root from 0",
+				"100 dimensions", "light damping", "pole at a wall", "a divisor that is no pole", "flat far away", "drift into a wall":
 				long(t)
 			}
 			s := runToEnd(t, Experiment{Model: c.text, Tolerance: 0.02})
