@@ -14,9 +14,10 @@ const (
 	SketchFineness = 16
 	// The cells of one sign cover these octaves below and above the value's unit. The innermost
 	// and the outermost take all that lies beyond.
-	SketchBelow, SketchAbove = 40, 24
+	sketchBelow = 40
+	sketchAbove = 24
 	// SketchCells is the number of cells, from the most negative up.
-	SketchCells = 2 * SketchFineness * (SketchBelow + SketchAbove)
+	SketchCells = 2 * SketchFineness * (sketchBelow + sketchAbove)
 )
 
 // sketches sets the cell of each sketched variable.
@@ -29,7 +30,7 @@ func (b *builder) sketches(values []*expr.Node) (cells []kernel.Assignment) {
 		}
 		size := b.Mul(b.Abs(v), b.Div(b.Const(1), b.knob(knobCount+2*len(b.x)+k)))
 		octaves := b.Add(b.Apply(expr.Exponent, size, nil, nil), b.Apply(expr.Mantissa, size, nil, nil))
-		cell := b.Floor(b.Scale(SketchFineness, b.Add(octaves, b.Const(SketchBelow-1))))
+		cell := b.Floor(b.Scale(SketchFineness, b.Add(octaves, b.Const(sketchBelow-1))))
 		cell = b.Min(b.Max(cell, b.Const(0)), b.Const(half-1))
 		signed := b.Select(b.Lt(v, b.Const(0)), b.Sub(b.Const(half-1), cell), b.Add(b.Const(half), cell))
 		cells = append(cells, set(b.Var(b.layout.Sketches+k), signed))
@@ -46,5 +47,5 @@ func SketchEdge(cell int, unit float64) float64 {
 	case out < 0:
 		out, sign = -out, -1
 	}
-	return sign * unit * math.Ldexp(1+float64(float64(out%SketchFineness)/SketchFineness), out/SketchFineness-SketchBelow)
+	return sign * unit * math.Ldexp(1+float64(float64(out%SketchFineness)/SketchFineness), out/SketchFineness-sketchBelow)
 }

@@ -266,7 +266,7 @@ func (s *Series) Answer(o *result.Observable) (doubt, note *result.Warning) {
 
 // Exchange implements Estimator.
 func (s *Series) Exchange(x *Exchange) {
-	s.Stepper.exchange(x)
+	s.exchange(x)
 	s.sampler.exchange(x, s.Machine.Layout.Saved)
 	x.Floats(&s.memory)
 	x.Flag(&s.ended)

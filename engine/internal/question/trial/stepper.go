@@ -56,7 +56,7 @@ type Stepper struct {
 
 // NewStepper compiles a design. Its program finds stops with a Brownian bridge, unless the scheme is a named one.
 func NewStepper(ctx context.Context, a *Asked, d Design) (*Stepper, error) {
-	m, o := cmp.Or(d.Model, a.Model), a.Plan.Machine.Options
+	m, o := cmp.Or(d.Model, a.Model), a.Machine.Options
 	s := &Stepper{Asked: a, Knobs: a.Chains.Knobs, Ratio: a.Chains.Ratio, Allowance: a.Chains.Allowance, Level: 1}
 	s.Knobs.P, s.Knobs.Q, s.Knobs.Delay = 0, 0, 1
 	o.Observables, o.Names, o.Sketched, o.ByStep = d.Observables, nil, nil, true
@@ -90,7 +90,7 @@ func NewStepper(ctx context.Context, a *Asked, d Design) (*Stepper, error) {
 	if err != nil {
 		return nil, recipe.SizeProblem(err)
 	}
-	s.Machine = sim.NewMachine(built, a.Plan.Machine.Seed, a.Workers)
+	s.Machine = sim.NewMachine(built, a.Machine.Seed, a.Workers)
 	return s, s.Machine.Load(ctx)
 }
 

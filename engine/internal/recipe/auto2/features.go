@@ -51,7 +51,8 @@ func (s *study) findFeatures(points [][]float64) (features []scheme.Feature) {
 	}
 	counts := map[*kind]int{}
 	for _, suspect := range s.suspects() {
-		p, matters := s.newProbe(suspect.Feature), false
+		var matters bool
+		p := s.newProbe(suspect.Feature)
 		switch suspect.kind {
 		case thinKind:
 			matters = p.thin(points)
