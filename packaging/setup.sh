@@ -102,7 +102,6 @@ need_long_test_tools() {
   have xvfb-run || missing+=(xvfb xauth)
   have "${NBCONVERT:-jupyter-nbconvert}" || missing+=(jupyter-nbconvert python3-ipykernel)
   have qemu-x86_64 || missing+=(qemu-user)
-  have bochs || missing+=(bochs bochs-term vgabios)
   have objdump || missing+=(binutils)
   python3 -c 'import numpy, matplotlib' 2>/dev/null || missing+=(python3-numpy python3-matplotlib)
   [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}" ||

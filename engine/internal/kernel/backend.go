@@ -37,9 +37,6 @@ var backEnds = []backEnd{
 	{"evaluator", func() error { return nil }, func(p *Program) (Runner, error) { return Evaluator{p}, nil }},
 }
 
-// usualBackEnd is where the search starts. The code for AVX-512 has not been run on a real processor.
-const usualBackEnd = "avx2"
-
 // backEndVariable names the environment variable that starts the search elsewhere.
 const backEndVariable = "ERGOLAB_BACKEND"
 
@@ -54,16 +51,12 @@ func chooseBackEnd(list []backEnd, asked string) (chosen backEnd, note string) {
 		notes = append(notes, fmt.Sprintf("%s is %q, but must be one of %s", backEndVariable, asked, strings.Join(names, ", ")))
 		asked = ""
 	}
-	first := slices.Index(names, asked)
-	if asked == "" {
-		first = slices.Index(names, usualBackEnd)
-	}
-	for _, chosen = range list[first:] {
+	for _, chosen = range list[max(slices.Index(names, asked), 0):] {
 		err := chosen.refusal()
 		if err == nil {
 			break
 		}
-		// On a system for which there is no machine code, wazero is no fallback but the rule.
+		// Where AVX-512, or all machine code, is not to be expected, the next is no fallback but the rule.
 		if chosen.name == asked || !errors.Is(err, errors.ErrUnsupported) {
 			notes = append(notes, err.Error())
 		}

@@ -23,15 +23,16 @@ func TestChoosingABackEnd(t *testing.T) {
 		refusals   [4]error
 		name, note string
 	}{
-		{"", [4]error{}, "avx2", ""},
-		{"avx512", [4]error{}, "avx512", ""},
-		{"avx512", [4]error{absent}, "avx2", "absent"},
+		{"", [4]error{}, "avx512", ""},
+		{"avx2", [4]error{}, "avx2", ""},
+		{"", [4]error{foreign}, "avx2", ""},
+		{"avx512", [4]error{foreign}, "avx2", foreign.Error()},
 		{"wazero", [4]error{}, "wazero", ""},
 		{"", [4]error{absent, absent}, "wazero", "absent"},
 		{"", [4]error{foreign, foreign}, "wazero", ""},
 		{"avx2", [4]error{foreign, foreign}, "wazero", foreign.Error()},
 		{"", [4]error{absent, absent, errors.New("slow")}, "evaluator", "absent; slow"},
-		{"neon", [4]error{}, "avx2", `ERGOLAB_BACKEND is "neon", but must be one of avx512, avx2, wazero, evaluator`},
+		{"neon", [4]error{}, "avx512", `ERGOLAB_BACKEND is "neon", but must be one of avx512, avx2, wazero, evaluator`},
 	} {
 		list := slices.Clone(backEnds)
 		for i := range list {

@@ -10,13 +10,14 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// Supported returns why an extension's code cannot run here, or nil.
+// Supported returns why an extension's code cannot run here, or nil. A lack that is ordinary, and
+// no fault of the machine, is an errors.ErrUnsupported.
 func Supported(extension Extension) error {
 	switch {
-	case extension == AVX512 && (!cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ):
-		return errors.New("this processor has no AVX-512")
 	case !cpu.X86.HasAVX2:
 		return errors.New("this processor has no AVX2")
+	case extension == AVX512 && (!cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ):
+		return fmt.Errorf("this processor has no AVX-512: %w", errors.ErrUnsupported)
 	}
 	_, err := Load([]byte{ret})
 	return err
