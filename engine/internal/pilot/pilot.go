@@ -108,7 +108,7 @@ func (p *Pilot) Journey() Journey { return Journey{float64(p.steps), p.time} }
 // Steps returns how many it takes to repeat a journey with a plan's shorter steps, as the chain
 // that starts at the origin must.
 func (j Journey) Steps(plan *sim.Plan) int64 {
-	return int64(roundTo(min(float64(j.steps*plan.Ratio)+j.time/plan.Knobs.Gamma0, 1e15), 2))
+	return int64(numeric.Rounded(min(float64(j.steps*plan.Ratio)+j.time/plan.Knobs.Gamma0, 1e15), 2))
 }
 
 // Succeed hands what has been found to a pilot of another program for the same model.
@@ -144,6 +144,9 @@ type Batch struct {
 	Ends  [][]float64
 	Alive bool // no chain was lost
 }
+
+// Starts repeats the ends, so that there is one for each chain of a run.
+func (b Batch) Starts() [][]float64 { return slices.Repeat(b.Ends, Scouts/len(b.Ends)) }
 
 // Launch runs a round on fresh noise.
 func (p *Pilot) Launch(ctx context.Context, states [][]float64, length int64, samples int) (Batch, error) {

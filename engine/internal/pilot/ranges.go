@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
@@ -13,12 +12,7 @@ import (
 )
 
 // Round keeps three significant digits, so that a choice reads well and can be typed back.
-func Round(v float64) float64 { return roundTo(v, 3) }
-
-func roundTo(v float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
-	return rounded
-}
+func Round(v float64) float64 { return numeric.Rounded(v, 3) }
 
 // Ranges finds the ranges of the histograms for a scheme with settings of its own, from a
 // short run of it on other noise.
@@ -112,7 +106,7 @@ func enclose(values []float64, wild bool) sim.Range {
 	for reach := 2 * (high - low); reach < size; reach *= 10 {
 		digits++
 	}
-	return sim.Range{roundTo(low, digits), roundTo(high, digits)}
+	return sim.Range{numeric.Rounded(low, digits), numeric.Rounded(high, digits)}
 }
 
 // clip fits the range of a state to where the state can be.

@@ -18,7 +18,7 @@ var Splitting = &Method{Name: "baoab", Order: 2, FourthMoment: true, Trapezoid: 
 
 // Positions says which states are positions, if the model is mechanical, and is nil otherwise.
 // A position has no noise and no walls, and moves at a speed that depends on the momenta alone.
-// The other states are the momenta: they are as many, and their noise does not depend on them.
+// The other states, such as a filter's, are stepped as the momenta are. The noise depends on none of them.
 func Positions(m *model.Model) []bool {
 	position, count := make([]bool, len(m.States)), 0
 	momentum := make([]bool, len(m.States))
@@ -39,7 +39,7 @@ func Positions(m *model.Model) []bool {
 		}
 	}
 	confined := slices.ContainsFunc(m.States, func(s model.State) bool { return s.Positive || s.Low != nil || s.High != nil })
-	if 2*count != len(m.States) || confined || m.HasEvents() ||
+	if count == 0 || confined || m.HasEvents() ||
 		slices.ContainsFunc(expr.Vars(m.Coefficients()...), func(j int) bool { return !position[j] }) {
 		return nil
 	}

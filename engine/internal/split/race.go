@@ -177,7 +177,7 @@ func (n *Network) winner(rivals []*runner) (best *runner) {
 		if top == arrived && fastest > 0 {
 			variance = max(variance, numeric.Square(numeric.Log2(r.rate(0)/fastest))/8)
 		}
-		if price := variance * n.work(r.Ladder); best == nil || price < least {
+		if price := variance * n.Work(r.Ladder); best == nil || price < least {
 			best, least = r, price
 		}
 	}

@@ -123,14 +123,14 @@ func (n *Network) Share(work float64) (walkers []float64) {
 		if l.trial.Yield > 0 {
 			variance = float64(n.population()) / l.trial.Ancestors()
 		}
-		walkers, total = append(walkers, math.Sqrt(variance/n.work(l))), total+math.Sqrt(variance*n.work(l))
+		walkers, total = append(walkers, math.Sqrt(variance/n.Work(l))), total+math.Sqrt(variance*n.Work(l))
 	}
 	numeric.Scale(work/total, walkers)
 	return walkers
 }
 
-// work returns about that of one walker's generation on a ladder.
-func (n *Network) work(l *Ladder) (work float64) {
+// Work returns about that of one walker's generation on a ladder.
+func (n *Network) Work(l *Ladder) (work float64) {
 	for _, r := range l.Rungs {
 		work += float64(1.5*r.Steps*n.program.cost) + 2*n.hostCost()
 	}

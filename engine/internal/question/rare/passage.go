@@ -1,6 +1,7 @@
 package rare
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -12,6 +13,9 @@ import (
 	"ergolab/engine/internal/result"
 	"ergolab/engine/internal/split"
 )
+
+// unaskedShares leaves half of Work to a passage that the user did not type, such as the time to extinction.
+const unaskedShares = 2
 
 // Inherit implements passage.Heir. It declines unless it finds a way to the target.
 func Inherit(ctx context.Context, handed passage.TooRare) (question.Question, error) {
@@ -28,7 +32,8 @@ func Inherit(ctx context.Context, handed passage.TooRare) (question.Question, er
 	} else if err != nil {
 		return nil, err
 	}
-	widen(&asked, float64(len(trial.Of(asked.Plan, model.Passage, model.Before))), net)
+	typed := len(trial.Of(asked.Plan, model.Passage, model.Before))
+	widen(&asked, float64(cmp.Or(typed, unaskedShares)), net)
 	o := output{name: asked.Name, relative: true, value: func(s split.Solution) (mean, sd float64) { return s.Passage, math.NaN() }}
 	if asked.Question.Kind == model.Before {
 		o.value = func(s split.Solution) (mean, sd float64) { return s.Before, math.Sqrt(s.Before * (1 - s.Before)) }

@@ -24,6 +24,8 @@ const (
 	leastWalkers, maxWalkers = 24, 512
 	// warmUps is how many short generations come first. They stop at the rung that few cycles reach.
 	warmUps, few = 2, 0.01
+	// Every ladder has a turn in the first leastTurns rounds, and then in one of longestRest, since it also samples its well.
+	leastTurns, longestRest = 4, 6
 	// finest is the shortest step, as a part of the plan's.
 	finest = 1.0 / 64
 )
@@ -147,7 +149,7 @@ func (e *estimator) advance(l *split.Ladder) {
 		r := &e.replicas[i]
 		r.total[e.ladder] = r.total[e.ladder].Plus(1, r.climbs[e.ladder].Finish(l))
 	}
-	if e.rung, e.ladder = 0, (e.ladder+1)%len(e.net.Ladders); e.ladder > 0 {
+	if e.rung, e.ladder = 0, e.due(e.ladder+1); e.ladder < len(e.net.Ladders) {
 		return
 	}
 	e.round++
@@ -160,6 +162,30 @@ func (e *estimator) advance(l *split.Ladder) {
 	if sim.OnGrid(int64(done), 2) || last {
 		e.review(last)
 	}
+	e.ladder = e.due(0)
+}
+
+// due returns the first ladder from an index on that has a turn in this round, or else their number.
+// Charting sees too few paths to share the work well. So a ladder rests while more work on it would
+// take far less from its flux's variance than it would on another.
+func (e *estimator) due(from int) int {
+	if e.generations() < leastTurns {
+		return from
+	}
+	gains, best := make([]float64, len(e.net.Ladders)), 0.0
+	for k, l := range e.net.Ladders {
+		all := e.net.NewTally()
+		for _, r := range e.replicas {
+			all = all.Plus(1, r.total[k])
+		}
+		if gains[k] = 1 / (all.Ancestors() * all.Cycles * float64(e.walkers[k]) * e.net.Work(l)); all.Yield > 0 && !l.Bound {
+			best = max(best, gains[k])
+		}
+	}
+	for from < len(gains) && 2*gains[from] < best && longestRest*e.replicas[0].total[from].Cycles > float64(e.generations()) {
+		from++
+	}
+	return from
 }
 
 // review ends the estimate if it is good enough, or starts again with shorter steps if their bias stands in the way.

@@ -87,7 +87,7 @@ func (s *study) shortenForControls(ctx context.Context) error {
 	var levels [2]pilot.Batch
 	for k, step := range []float64{p.Knobs.Gamma0 / 2, p.Knobs.Gamma0} {
 		p.Knobs.Gamma0 = step
-		if levels[k], err = p.Launch(ctx, s.wideStarts(), 4*s.batchLength(p), 4); err != nil {
+		if levels[k], err = p.Launch(ctx, s.last.Starts(), 4*s.batchLength(p), 4); err != nil {
 			return err
 		}
 	}
@@ -118,11 +118,6 @@ func levelOf(b pilot.Batch, l scheme.Layout, k int) (m moments) {
 	}
 	square := numeric.Square(m.mean)
 	return moments{m.mean, max(m.variance-square, 0), max(m.between-square, 0) / (chains - 1)}
-}
-
-// wideStarts returns a start for each of as many chains as a run has.
-func (s *study) wideStarts() [][]float64 {
-	return slices.Repeat(s.last.Ends, pilot.Scouts/len(s.last.Ends))
 }
 
 // batchLength outlasts the chains' memory, if that can be afforded. An oscillation can hide the

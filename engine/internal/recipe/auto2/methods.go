@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"ergolab/engine/internal/kernel"
 	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/result"
 	"ergolab/engine/internal/scheme"
@@ -105,38 +104,6 @@ func (s *study) succeed(ctx context.Context, options scheme.Options) (*pilot.Pil
 	}
 	return s.pilot.Succeed(machine), nil
 }
-
-// trySplitting takes BAOAB where the damping is so light that it holds Heun's step back.
-func (s *study) trySplitting(ctx context.Context, asked bool) (bool, error) {
-	if scheme.Positions(s.Model) == nil || len(s.options.Features)+len(s.options.Invariants) > 0 {
-		return false, nil
-	}
-	rates := s.pilot.Rates(s.last.Rows, len(s.last.Ends), s.pilot.Knobs.Spread)
-	if !asked && !(rates.Contraction < lightDamping*rates.Turning) {
-		return false, nil
-	}
-	options := s.options
-	options.Method = scheme.Splitting
-	p, err := s.succeed(ctx, options)
-	if err != nil {
-		return false, err
-	}
-	// A capped step is not symplectic, and would heat the model. So the cap is kept for far starts alone.
-	p.Knobs.Delta *= 4
-	p.Tuner = func(rows []kernel.Records, chains int, within []float64) float64 {
-		return pilot.StepRate / p.Rates(rows, chains, within).Fastest
-	}
-	batch, err := p.Settle(ctx, s.last.Ends)
-	if err != nil || !batch.Alive && !asked {
-		return false, err
-	}
-	s.pilot, s.options, s.last = p, options, batch
-	s.explain("The model has positions and momenta, and this step feeds no energy to their oscillations, however light the damping.")
-	return true, nil
-}
-
-// lightDamping is the ratio of damping to frequency below which Heun's step must be shortened.
-const lightDamping = 0.05
 
 // describe names the method, and gathers the reasons.
 func (s *study) describe() *result.Method {

@@ -62,7 +62,7 @@ func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]f
 	}
 	p.ByTime = false
 	p.Knobs.Gamma0, p.Knobs.Grain = p.Knobs.Gamma0/2, p.Knobs.Grain/2 // as the fine chains have them
-	batch, err := p.Launch(ctx, s.wideStarts(), s.batchLength(p)*(controlBatches+1), controlBatches+1)
+	batch, err := p.Launch(ctx, s.last.Starts(), s.batchLength(p)*(controlBatches+1), controlBatches+1)
 	if err != nil || !batch.Alive {
 		return nil, err
 	}

@@ -27,7 +27,7 @@ func (s *study) explore(ctx context.Context) (err error) {
 	if !s.last.Alive || s.Settings.Starts != "apart" {
 		return nil
 	}
-	starts := s.wideStarts()
+	starts := s.last.Starts()
 	if s.method != linearFlow { // which has proved that every start comes home
 		s.Findings.Escapes, s.strays = false, 0
 		if err = s.scout(ctx, starts); err != nil {

@@ -68,7 +68,7 @@ func (t *tuner) study(ctx context.Context, p *recipe.Plan) error {
 		return err
 	}
 	if p.Findings.Poles = t.Poles; home.Alive {
-		starts := slices.Repeat(home.Ends, pilot.Scouts/pilot.HomeChains)
+		starts := home.Starts()
 		t.Length = max(t.Length, int64(min(t.slowestSteps(home), float64(t.Affordable(pilot.Scouts)))))
 		if p.Settings.Starts == "apart" {
 			if starts, err = t.scout(ctx, home); err != nil {

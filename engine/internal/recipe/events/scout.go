@@ -17,7 +17,7 @@ import (
 // that diffuse are scattered too, unless that might put them beyond a threshold.
 func (t *tuner) scout(ctx context.Context, home pilot.Batch) ([][]float64, error) {
 	m := t.Model
-	starts := slices.Repeat(home.Ends, pilot.Scouts/len(home.Ends))
+	starts := home.Starts()
 	jumps := slices.DeleteFunc(slices.Clone(m.Events), func(e model.Event) bool { return e.Rate == nil })
 	if len(jumps) < len(m.Events) {
 		return starts, nil
