@@ -136,6 +136,14 @@ func TestThePlotsOfQuestionsFollowKnownCurves(t *testing.T) {
 	}
 }
 
+func TestARareExtinctionEndsWithinItsBudget(t *testing.T) {
+	long(t)
+	s := runToEnd(t, Experiment{Model: "dn = (n*(1 - n/90) - n/2) dt + sqrt(n*(1 - n/90) + n/2) dW\nn(0) = 2\npositive n\nobserve n"})
+	if len(s.Observables) != 3 || !s.Observables[2].Reliable || !(s.Observables[2].Low > 1e6) {
+		t.Errorf("got %+v", s.Observables)
+	}
+}
+
 // A subcritical branching process has a geometric law given survival, and dies out from one individual in 2 ln 2.
 func TestAModelThatDiesOutHasAMeanGivenSurvival(t *testing.T) {
 	s := runToEnd(t, Experiment{Model: "X -> 2 X at rate X/2\nX -> 0 at rate X\nX(0) = 1\nobserve X", Tolerance: 0.05})

@@ -14,8 +14,9 @@ type chart struct {
 	at       func(u float64) (x, stretch float64) // x and dx/du
 	inverse  func(x float64) float64              // for an x strictly inside the interval
 	interval numeric.Interval
-	reach    panel   // the u that are looked at
-	walled   [2]bool // whether each end of the reach is a wall, rather than the start of a tail
+	reach    panel     // the u that are looked at
+	walled   [2]bool   // whether each end of the reach is a wall, rather than the start of a tail
+	marks    []float64 // more u at which panels must meet
 }
 
 // How far a chart reaches: towards infinity, towards a wall at 0, and towards any other
@@ -93,7 +94,7 @@ func (c chart) locate(x float64) float64 {
 // firstPanels covers the reach, cut at the given distances either side of 0. A tail ends
 // at the last of them.
 func (c chart) firstPanels(distances []float64) (panels []panel) {
-	cuts, from, to := []float64{0}, c.reach.from, c.reach.to
+	cuts, from, to := append([]float64{0}, c.marks...), c.reach.from, c.reach.to
 	last := distances[len(distances)-1]
 	if !c.walled[0] {
 		from = max(from, min(-last, to-last))
@@ -104,8 +105,9 @@ func (c chart) firstPanels(distances []float64) (panels []panel) {
 	for _, distance := range distances {
 		cuts = append(cuts, -distance, distance)
 	}
-	cuts = append(slices.DeleteFunc(cuts, func(u float64) bool { return u <= from || u >= to }), from, to)
+	cuts = append(slices.DeleteFunc(cuts, func(u float64) bool { return u <= from+1e-9 || u >= to-1e-9 }), from, to)
 	slices.Sort(cuts)
+	cuts = slices.CompactFunc(cuts, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 })
 	for i, cut := range cuts[1:] {
 		panels = append(panels, panel{cuts[i], cut})
 	}

@@ -73,6 +73,12 @@ func TestMeans(t *testing.T) {
 	box, circle := [2]float64{-4, 4}, [2]float64{-math.Pi, math.Pi}
 	quartic := 2 * math.Gamma(0.75) / math.Gamma(0.25) // E x² under exp(−x⁴/4)
 	ring := lineMean(0, 20, func(s float64) float64 { return s*s/4 - s/2 }, func(s float64) float64 { return s })
+	// The trap adds a mass at 1.37 to a normal law. The series is that of ∫ (exp(8 exp(−u²)) − 1) du.
+	trapped := 0.0
+	for k, term := 1.0, 8.0; k < 60; k, term = k+1, term*8/(k+1) {
+		trapped += 3e-4 * term * math.Sqrt(math.Pi/k) * math.Exp(-1.37*1.37/2) / math.Sqrt(2*math.Pi)
+	}
+	needle := 1.37 * trapped / (1 + trapped)
 	const (
 		sombrero   = "dx[i] = (1 - |x|^2)*x[i] dt + sqrt(2) dW[i] for i in 1..100"
 		oscillator = "dx = v dt | dv = (-x - v) dt + sqrt(2) dW"
@@ -85,6 +91,9 @@ func TestMeans(t *testing.T) {
 	}{
 		{"far start", "dx = (x - x^3) dt + sqrt(2) dW | x(0) = 100", "x^2", 1.041797, 1e-6},
 		{"0/0 is no barrier", "dx = (sin(x)/x - x) dt + dW | x(0) = 1", "x^2 - sin(x)", 0.5, 1e-8},
+		{"a tiny unit", "dx = -2*x dt + sqrt(1e-20 + x^2) dW", "1e20*x^2", 1.0 / 3, 1e-6},
+		{"a thin ramp", "dx = (if(abs(x - 1) < 0.001, 500, 0) - x) dt + sqrt(2) dW", "x", lineMean(-9, 9, func(x float64) float64 { return x*x/2 - min(max(500*(x-0.999), 0), 1) }, func(x float64) float64 { return x }), 1e-3},
+		{"a needle of a trap", "dx = -diff(x^2/2 - 8*exp(-((x - 1.37)/3e-4)^2), x) dt + sqrt(2) dW", "x", needle, 1e-3},
 		{"steep wells", "dX = (8/3 X - 3X^3)dt + dW", "X^2", 0.738297, 1e-6},
 		{"two noises", "dr = (-r^5 + 6*r^3 - 2*r) dt + 1.5 dW1 + 1.5*r dW2", "r^2", 3.787123, 1e-6},
 		{"Stratonovich", "stratonovich | dr = (-r^5 + 6*r^3 - 2*r) dt + 1.5 dW1 + 1.5*r dW2", "r^2", 4.459213, 1e-6},
@@ -167,40 +176,42 @@ func TestMeans(t *testing.T) {
 
 func TestNothingRatherThanAWrongAnswer(t *testing.T) {
 	for name, text := range map[string]string{
-		"free diffusion":            "dx = dW | observe f = cos(x)",
-		"integrated":                "dv = -v dt + dW | dx = v dt | observe f = x^2",
-		"unstable":                  "dx = x dt + dW",
-		"undamped":                  "dx = v dt | dv = -x dt + dW",
-		"explodes":                  "v' = v^2 + 0.1 + 0.1*xi",
-		"metastable":                "dx = (-x + 1e-6*x^3) dt + 0.1 dW",
-		"periodic on the line":      "dx = -sin(x) dt + dW",
-		"dies out":                  "dx = x*(0.1 - x) dt + x dW | x(0) = 1",
-		"stuck at the start":        "dx = x*(1 - x) dt + 0.5*x dW",
-		"absorbed":                  "du = -u dt + u^0.25 dW | u(0) = 1 | positive u",
-		"pole that is crossed":      "dx = (0.1/x - x) dt + dW | x(0) = 1",
-		"wells lost in rounding":    "dx = (x - x^3) dt + 1e-8 dW",
-		"infinite variance":         "dx = -0.4*x dt + sqrt(1 + x^2) dW | observe f = x^2",
-		"Cauchy mean":               "dx = sqrt(1 + x^2) dW | observe f = x",
-		"infinite exponential":      "dx = -x dt + dW | observe f = exp(x^2)",
-		"pole":                      "dx = -x dt + dW | observe f = 1/(x - 0.3)",
-		"undefined":                 "dx = -x dt + dW | observe f = log(x)",
-		"forced":                    "dx = (sin(t) - x) dt + dW",
-		"observable of t":           "dx = -x dt + dW | observe f = x^2 + t",
-		"tilted pendulum":           "phi' = v | v' = 0.3 - v - sin(phi) + xi | angle phi",
-		"pendulum off its circle":   "phi' = v | v' = -v - sin(phi) + xi",
-		"two temperatures":          "dx = (y - x^3) dt + dW1 | dy = (x - y^3) dt + 2 dW2",
-		"slight curl":               "dx = (y - x^3) dt + dW1 | dy = (1.00001*x - y^3) dt + dW2",
-		"curl in a jump":            "dx = (step(y) - x^3) dt + dW1 | dy = -y^3 dt + dW2 | observe f = x*y",
-		"rotation against a wall":   "dx = (-x - y) dt + dW1 | dy = (x - y) dt + dW2 | reflect x in [0, inf]",
-		"oblique noise at a wall":   "dx = -2*x dt + dW1 + dW2 | dy = (-x - y) dt + dW1 | reflect x in [0, inf] | observe f = y",
-		"noise that cuts the plane": "dx = (x - x^3 - x^2*y) dt + x dW1 | dy = (-y - x) dt + dW2 | x(0) = 1",
-		"mode out of reach":         "q, p in R^2 | hamiltonian H(q, p) = dot(p, p)/2 + dot(q, q)/2 + q[1]^2*q[2]^2 | friction diag(1, 0) | noise diag(1, 0)",
-		"not quite radial":          "dx[i] = -(|x|^2 + i/1000)*x[i] dt + dW[i] for i in 1..5",
-		"radial, observed aslant":   "dx[i] = -|x|^2*x[i] dt + dW[i] for i in 1..5 | observe f = sum(x) > 3",
-		"Lorenz":                    "lorenz",
-		"Van der Pol":               "van-der-pol",
-		"neuron":                    "fitzhugh-nagumo",
-		"Lorenz-96":                 "lorenz-96",
+		"free diffusion":             "dx = dW | observe f = cos(x)",
+		"integrated":                 "dv = -v dt + dW | dx = v dt | observe f = x^2",
+		"unstable":                   "dx = x dt + dW",
+		"undamped":                   "dx = v dt | dv = -x dt + dW",
+		"explodes":                   "v' = v^2 + 0.1 + 0.1*xi",
+		"metastable":                 "dx = (-x + 1e-6*x^3) dt + 0.1 dW",
+		"a plain beyond a deep well": "dx = -30*x*exp(-x^2/2) dt + sqrt(2) dW | observe f = abs(x) < 1",
+		"the same, stretched":        "X = asinh(s) | ds = (s - 30*X*exp(-X^2/2)*sqrt(1 + s^2)) dt + sqrt(2 + 2*s^2) dW | observe f = abs(s) < 1",
+		"periodic on the line":       "dx = -sin(x) dt + dW",
+		"dies out":                   "dx = x*(0.1 - x) dt + x dW | x(0) = 1",
+		"stuck at the start":         "dx = x*(1 - x) dt + 0.5*x dW",
+		"absorbed":                   "du = -u dt + u^0.25 dW | u(0) = 1 | positive u",
+		"pole that is crossed":       "dx = (0.1/x - x) dt + dW | x(0) = 1",
+		"wells lost in rounding":     "dx = (x - x^3) dt + 1e-8 dW",
+		"infinite variance":          "dx = -0.4*x dt + sqrt(1 + x^2) dW | observe f = x^2",
+		"Cauchy mean":                "dx = sqrt(1 + x^2) dW | observe f = x",
+		"infinite exponential":       "dx = -x dt + dW | observe f = exp(x^2)",
+		"pole":                       "dx = -x dt + dW | observe f = 1/(x - 0.3)",
+		"undefined":                  "dx = -x dt + dW | observe f = log(x)",
+		"forced":                     "dx = (sin(t) - x) dt + dW",
+		"observable of t":            "dx = -x dt + dW | observe f = x^2 + t",
+		"tilted pendulum":            "phi' = v | v' = 0.3 - v - sin(phi) + xi | angle phi",
+		"pendulum off its circle":    "phi' = v | v' = -v - sin(phi) + xi",
+		"two temperatures":           "dx = (y - x^3) dt + dW1 | dy = (x - y^3) dt + 2 dW2",
+		"slight curl":                "dx = (y - x^3) dt + dW1 | dy = (1.00001*x - y^3) dt + dW2",
+		"curl in a jump":             "dx = (step(y) - x^3) dt + dW1 | dy = -y^3 dt + dW2 | observe f = x*y",
+		"rotation against a wall":    "dx = (-x - y) dt + dW1 | dy = (x - y) dt + dW2 | reflect x in [0, inf]",
+		"oblique noise at a wall":    "dx = -2*x dt + dW1 + dW2 | dy = (-x - y) dt + dW1 | reflect x in [0, inf] | observe f = y",
+		"noise that cuts the plane":  "dx = (x - x^3 - x^2*y) dt + x dW1 | dy = (-y - x) dt + dW2 | x(0) = 1",
+		"mode out of reach":          "q, p in R^2 | hamiltonian H(q, p) = dot(p, p)/2 + dot(q, q)/2 + q[1]^2*q[2]^2 | friction diag(1, 0) | noise diag(1, 0)",
+		"not quite radial":           "dx[i] = -(|x|^2 + i/1000)*x[i] dt + dW[i] for i in 1..5",
+		"radial, observed aslant":    "dx[i] = -|x|^2*x[i] dt + dW[i] for i in 1..5 | observe f = sum(x) > 3",
+		"Lorenz":                     "lorenz",
+		"Van der Pol":                "van-der-pol",
+		"neuron":                     "fitzhugh-nagumo",
+		"Lorenz-96":                  "lorenz-96",
 	} {
 		t.Run(name, func(t *testing.T) {
 			if result := Derive(parse(t, text, nil), nil); len(result.Means) > 0 || result.Basis != "" {

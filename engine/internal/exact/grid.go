@@ -96,6 +96,17 @@ func (a *axis) tails(f func(u float64) float64, negligible float64) (below, abov
 	return tail(first, -1, a.walled[0] && first.from == a.reach.from), tail(last, 1, a.walled[1] && last.to == a.reach.to)
 }
 
+// levelsOff reports whether a density is not falling at an open end of the chart. However low it is
+// there, as beyond a deep well, its mass is then infinite.
+func (a *axis) levelsOff(density func(u float64) float64) bool {
+	level := func(p panel, side float64) bool {
+		edge := p.at(side * gauss().nodes[order-1])
+		return density(edge) > 0.999*density(edge-side)
+	}
+	first, last := a.panels[0], a.panels[len(a.panels)-1]
+	return !a.walled[0] && first.from == a.reach.from && level(first, -1) || !a.walled[1] && last.to == a.reach.to && level(last, 1)
+}
+
 // weightsOf returns the weights of the product of some axes, the last varying fastest.
 func weightsOf(axes []*axis) []float64 {
 	weights := []float64{1}

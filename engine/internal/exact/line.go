@@ -14,7 +14,7 @@ type line struct {
 	*deriver
 	state                  int
 	drift, variance, slope func(x float64) float64
-	noise                  []*expr.Node
+	coefficients, noise    []*expr.Node
 	poles                  []float64 // of the drift
 }
 
@@ -25,7 +25,7 @@ func (d *deriver) newLine(state int, seen *expr.Node) *line {
 		nodes = append(nodes, term.Coefficient)
 	}
 	nodes = numeric.Replace(g, map[int]*expr.Node{state: seen}, nodes...)
-	l := &line{deriver: d, state: state, noise: nodes[2:]}
+	l := &line{deriver: d, state: state, coefficients: nodes[:2], noise: nodes[2:]}
 	l.drift, l.variance, l.slope = l.curve(nodes[0]), l.curve(nodes[1]), l.curve(g.Scale(2, g.Div(nodes[0], nodes[1])))
 	return l
 }
@@ -102,6 +102,7 @@ func (l *line) interval(domain numeric.Interval, truncated bool) *grid {
 		return nil
 	}
 	c := newChart(l.state, in, l.sizes[l.state], !l.regular(in.Low) || !l.regular(in.High))
+	c.marks = l.landmarks(c)
 	table := l.tabulate(field{
 		direct: func(x []float64) float64 {
 			if variance := l.variance(x[l.state]); variance > 0 {
@@ -182,7 +183,7 @@ func (l *line) stillPlaces(domain numeric.Interval) (places []float64) {
 			}
 		}
 	}
-	consider(0, 1)
+	consider(0, l.sizes[l.state])
 	const steps = 256
 	span := panel{max(c.reach.from, -6), min(c.reach.to, 6)}
 	for i := range steps {
@@ -190,13 +191,7 @@ func (l *line) stillPlaces(domain numeric.Interval) (places []float64) {
 		high, _ := c.at(span.at(2*float64(i+1)/steps - 1))
 		if scale, before := max(-low, high), kind(low); before != kind(high) {
 			usual := min(math.Abs(l.drift(low)), math.Abs(l.drift(high)))
-			for range 60 {
-				if middle := (low + high) / 2; kind(middle) == before {
-					low = middle
-				} else {
-					high = middle
-				}
-			}
+			low, high = bisect(low, high, func(x float64) bool { return kind(x) == before })
 			if math.Abs(l.drift(high)) > 1e9*usual && math.Abs(l.drift(low)) > 1e9*usual && usual > 0 {
 				l.poles = append(l.poles, high)
 			}

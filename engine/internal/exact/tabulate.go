@@ -280,7 +280,7 @@ func (t *table) normalised() *grid {
 		}
 		line := g.marginal(k)
 		below, above := line.axes[0].tails(line.valueAt, 1e-9)
-		if math.IsNaN(below+above) || len(g.axes) > 1 && below+above > 0 {
+		if math.IsNaN(below+above) || len(g.axes) > 1 && below+above > 0 || len(g.axes) == 1 && line.axes[0].levelsOff(line.valueAt) {
 			return nil
 		}
 		numeric.Scale(1/(1+below+above), g.density)

@@ -5,9 +5,10 @@ import (
 	"math"
 )
 
-// Regress returns the weights with which the first count columns, and a constant, best explain the
-// target column, by least squares. A column that adds nothing to those before it gets none.
-func Regress(rows [][]float64, count, target int) []float64 {
+// Regress returns the weights with which some columns, and a constant, best explain the target
+// column, by least squares. A column that adds nothing to those before it gets none.
+func Regress(rows [][]float64, columns []int, target int) []float64 {
+	count := len(columns)
 	centred := func(j int) []float64 {
 		column, mean := make([]float64, len(rows)), 0.0
 		for _, row := range rows {
@@ -20,8 +21,8 @@ func Regress(rows [][]float64, count, target int) []float64 {
 	}
 	weights, rest := make([]float64, count), centred(target)
 	var basis orthogonal
-	for j := range count {
-		if recipe, independent := basis.add(centred(j), j, count, 1e-7); independent {
+	for j, column := range columns {
+		if recipe, independent := basis.add(centred(column), j, count, 1e-7); independent {
 			unit := basis.columns[len(basis.columns)-1]
 			along := Dot(rest, unit)
 			AddScaled(rest, -along, unit)

@@ -53,7 +53,7 @@ func TestRegressionAgreesWithGonum(t *testing.T) {
 	if err := want.SolveVec(design, target); err != nil {
 		t.Fatal(err)
 	}
-	if got := Regress(rows, 3, 3); math.Abs(got[0]/want.AtVec(0)-1) > 1e-9 || math.Abs(got[1]/want.AtVec(1)-1) > 1e-9 || got[2] != 0 {
+	if got := Regress(rows, []int{0, 1, 2}, 3); math.Abs(got[0]/want.AtVec(0)-1) > 1e-9 || math.Abs(got[1]/want.AtVec(1)-1) > 1e-9 || got[2] != 0 {
 		t.Errorf("got %v, want %v", got, want.RawVector().Data)
 	}
 }

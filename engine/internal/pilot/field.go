@@ -21,8 +21,10 @@ type Field struct {
 	At expr.Point
 	// Low and High are the walls of each state.
 	Low, High []float64
-	random    noise.Stream
-	draws     int64
+	// Driving, if set, lists the states whose decay counts as damping. That of a filter damps nothing else.
+	Driving []int
+	random  noise.Stream
+	draws   int64
 }
 
 // NewField prepares to evaluate a machine's model.
@@ -156,9 +158,13 @@ func (f *Field) roughness(x, spread []float64) float64 {
 
 // contraction is minus the mean diagonal entry of the Jacobian, over a few states.
 func (f *Field) contraction(x, spread []float64) float64 {
-	b, count, total := f.Drift(x), min(len(x), 6), 0.0
+	states := cmp.Or(len(f.Driving), len(x))
+	b, count, total := f.Drift(x), min(states, 6), 0.0
 	for k := range count {
-		i := (k*len(x)/count + k%2*min(len(x)/12, 1)) % len(x) // of both parities, in case the states alternate
+		i := (k*states/count + k%2*min(states/12, 1)) % states // of both parities, in case the states alternate
+		if len(f.Driving) > 0 {
+			i = f.Driving[i]
+		}
 		direction := make([]float64, len(x))
 		direction[i] = 1
 		total -= slope(f.Drift, x, b, direction, spread)[i]

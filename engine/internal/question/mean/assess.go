@@ -103,7 +103,7 @@ func (q *Question) controlled(w estimate.Window, k int, plain estimate.Estimate,
 			continue
 		}
 		e = w.Average(c.At)
-		if e.Half = math.Sqrt(numeric.Square(e.Half) + numeric.Square(unseen)); e.Half < plain.Half && math.Abs(e.Mean-plain.Mean) < 3*plain.Half {
+		if e.Half = math.Sqrt(numeric.Square(e.Half) + numeric.Square(unseen)); e.Half < plain.Half && math.Abs(e.Mean-plain.Mean) < 1.5*plain.Half {
 			e.Error = max(e.Error, unseen/2)
 			return e, c.At
 		}

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mathext"
+
 	"ergolab/engine"
 )
 
@@ -68,6 +70,7 @@ func TestEachKindGetsItsMethodAndItsAnswer(t *testing.T) {
 		"Q = 2·10⁷":            {resonator, "linear-flow", "exact", 0.25, false},
 		"a hidden slow mode":   {"dx = (1e5*(y - x) - x) dt + 400 dW\ndy = (1e5*(x - y) - y + 2) dt - 400 dW\nobserve m = x + y", "linear-flow", "exact", 2, false},
 		"lightly damped":       {"dx = v dt\ndv = (-x^3 - v/300) dt + sqrt(2/300) dW\nobserve m = x^4", "controlled", "momenta", 1, true},
+		"the same, filtered":   {"dx = v dt\ndv = (-x^3 - v/300) dt + sqrt(2/300) dW\ndy = 2*(x^4 - y) dt\nobserve m = y", "controlled", "momenta", 1, true},
 		"a heat equation":      {"N = 60\ndu[i] = 61^2*(u[i+1] - 2*u[i] + u[i-1]) dt + sqrt(122) dW[i] for i in 1..N\nu[0] = 0, u[N+1] = 0\nobserve m = mean(u[i]^2 for i in 1..N)", "implicit", "fast modes", 62.0 / 366, true},
 		"dense noise":          {"N = 12\ndx[i] = (1 - x[i]) dt + sum(0.1*x[i]*dW[j] for j in 1..N) for i in 1..N\nx(0) = 1\nobserve m = x[1]^2", "plain-noise", "first order", 2 / 1.88, false},
 		"a kept length":        {rotor, "explicit", "quadratic", 3, false},
@@ -78,8 +81,8 @@ func TestEachKindGetsItsMethodAndItsAnswer(t *testing.T) {
 		"edges":                {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(max(x*(1 - x), 0)) dW\nx(0) = 0.5\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},
 		"walls at the edges":   {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(x*(1 - x)) dW\nx(0) = 0.5\nreflect x in [0, 1]\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},
 		"a slow season":        {"dx = 20*(3*sin(t/200) - x) dt + sqrt(40) dW\nobserve m = x^2", "implicit", "period of 1257", 5.5, false},
-		"a slow square wave":   {"dx = 30*(if(mod(t, 300) < 60, 5, 1) - x) dt + dW\nobserve m = x", "explicit", "period of 300", 1.8, true},
-		"a thin ramp":          {"dx = (if(abs(x - 1) < 0.02, 25, 0) - x) dt + sqrt(2) dW\nobserve m = x > 1", "explicit", "2 jumps", 0.33705, true},
+		"a slow square wave":   {"dx = 30*(if(mod(t, 300) < 60, 5, 1) - x) dt + dW\nobserve m = x", "implicit", "period of 300", 1.8, true},
+		"a thin ramp":          {"dx = (if(abs(x - 1) < 0.02, 25, 0) - x) dt + sqrt(2) dW\nobserve m = x > 1", "explicit", "jump", 0.33705, true},
 		"a singular start":     {"r = sqrt(x^2 + y^2)\ndx = -x/r dt + sqrt(2) dW1\ndy = -y/r dt + sqrt(2) dW2\nobserve m = r", "explicit", "undefined exactly", 2, false},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -97,14 +100,15 @@ func TestEachKindGetsItsMethodAndItsAnswer(t *testing.T) {
 
 func TestWhatHasNoAnswerIsNamed(t *testing.T) {
 	for name, c := range map[string]struct{ text, code string }{
-		"a bond that breaks, filtered": {"dx = -15*x*exp(-x^2/2) dt + sqrt(2) dW\ndy = (x^2 - y) dt\nobserve m = y", "no-law"},
-		"a bond with inertia":          {"dx = v dt\ndv = (-15*x*exp(-x^2/2) - v) dt + sqrt(2) dW\nobserve m = abs(x) < 1", "no-law"},
-		"Student's law, ν = 3.5":       {"dx = -4.5*x/(3.5 + x^2) dt + sqrt(2) dW\nobserve m = x^2", "heavy-tails"},
-		"an inverse Gamma law":         {"dx = (2 - x) dt + 1.6*x dW\nx(0) = 1\nobserve m = x^2", "infinite-mean"},
-		"extinction":                   {"dn = n*(1 - n/4) dt + sqrt(2*n) dW\nn(0) = 1\npositive n\nobserve m = n", "absorbed"},
-		"noise that kills growth":      {"dx = x*(1 - x) dt + 2*x dW\nx(0) = 1\nobserve m = x", "absorbed"},
-		"a pile at an edge":            {"dv = (0.05 - v) dt + 1.5*sqrt(v) dW\nv(0) = 0.05\npositive v\nobserve m = v < 1e-6", "unresolved-edge"},
-		"a switch still to come":       {"dx = (if(t > 1e7, 5, 1) - x) dt + dW\nobserve m = x", "still-changing"},
+		"a bond that breaks, filtered":  {"dx = -15*x*exp(-x^2/2) dt + sqrt(2) dW\ndy = (x^2 - y) dt\nobserve m = y", "no-law"},
+		"a bond on a logarithmic scale": {"X = asinh(s)\nds = (s - 20*X*exp(-X^2/2)*sqrt(1 + s^2)) dt + sqrt(2 + 2*s^2) dW\nobserve m = abs(X) < 1", "no-law"},
+		"a bond with inertia":           {"dx = v dt\ndv = (-15*x*exp(-x^2/2) - v) dt + sqrt(2) dW\nobserve m = abs(x) < 1", "no-law"},
+		"Student's law, ν = 3.5":        {"dx = -4.5*x/(3.5 + x^2) dt + sqrt(2) dW\nobserve m = x^2", "heavy-tails"},
+		"an inverse Gamma law":          {"dx = (2 - x) dt + 1.6*x dW\nx(0) = 1\nobserve m = x^2", "infinite-mean"},
+		"extinction":                    {"dn = n*(1 - n/4) dt + sqrt(2*n) dW\nn(0) = 1\npositive n\nobserve m = n", "absorbed"},
+		"noise that kills growth":       {"dx = x*(1 - x) dt + 2*x dW\nx(0) = 1\nobserve m = x", "absorbed"},
+		"a pile at an edge":             {"dv = (0.05 - v) dt + 1.5*sqrt(v) dW\nv(0) = 0.05\npositive v\nobserve m = v < 1e-6", "unresolved-edge"},
+		"a switch still to come":        {"dx = (if(t > 1e7, 5, 1) - x) dt + dW\nobserve m = x", "still-changing"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, s := run(t, engine.Experiment{Model: c.text, Steps: 500_000})
@@ -145,6 +149,15 @@ func TestControlsCutTheErrorAndStayHonest(t *testing.T) {
 	covers(t, controlled, 0.875)
 	if a, b := plain.Observables[0], controlled.Observables[0]; b.High-b.Low > (a.High-a.Low)/5 {
 		t.Errorf("the interval went from %g to %g", a.High-a.Low, b.High-b.Low)
+	}
+}
+
+// A polynomial of high degree can pass for exp(U) where U grows only linearly.
+func TestControlsDoNotShiftAMeanWithAnExponentialTail(t *testing.T) {
+	_, s := run(t, engine.Experiment{Model: "dx = (4*exp(-4*x) - 1) dt + sqrt(2) dW\nobserve m = x", Method: "controlled", Steps: 300_000})
+	covers(t, s, -mathext.Digamma(0.25)/4) // exp(−4x) has a Gamma law
+	if o := s.Observables[0]; o.High-o.Low > 0.025 {
+		t.Errorf("the control was not used: %+v", o)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sort"
 
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/numeric"
@@ -21,18 +22,22 @@ import (
 const (
 	// controlled is the name of the method.
 	controlled = "controlled"
-	// controlBatches, for each of the pilot's chains, give some twenty for each coefficient.
-	controlBatches = 24
+	// controlBatches, for each of the pilot's chains, give ten or more for each coefficient.
+	controlBatches = 48
 	// leastGain is what a control must divide the variance by, for each time that it multiplies the cost.
 	leastGain = 1.5
+	// clearGain is how much better than fewer terms more must be. They stray more in the tails, which the batches seldom reach.
+	clearGain = 1.15
 	// shortestControlled is the least part of their length that the steps keep.
 	shortestControlled = 1.0 / 16
+	// leastMixings is how many mixing times the budget must still pay for, so that the tests of mixing can pass.
+	leastMixings = 2000
 	// maxControlled bounds the observables that get one.
 	maxControlled = 4
 )
 
-// controlDegrees is the highest degree, by the number of states. It keeps the terms under 40, or 64 with an angle.
-var controlDegrees = []int{0, 10, 7, 4, 3, 2, 2}
+// controlDegrees is the highest degree, by the number of states. It keeps the terms under 70, or 120 with an angle.
+var controlDegrees = []int{0, 10, 10, 5, 3, 2, 2}
 
 func (s *study) fitControls(ctx context.Context) error {
 	asked, d := s.Settings.Method == controlled, len(s.Model.States)
@@ -47,10 +52,11 @@ func (s *study) fitControls(ctx context.Context) error {
 		return nil
 	}
 	terms, degrees := s.controlTerms()
-	means, err := s.batchMeans(ctx, terms)
-	if err != nil || means == nil {
+	means, batch, err := s.batchMeans(ctx, terms)
+	if err != nil || !batch.Alive {
 		return err
 	}
+	degrees = degrees[:sort.SearchInts(degrees, s.safeDegree(batch)+1)]
 	for k := range min(s.Declared, maxControlled) {
 		if control := s.bestControl(means, k, terms, degrees); control != nil {
 			s.Controls = append(s.Controls, recipe.Control{Of: k, At: len(s.options.Observables)})
@@ -92,11 +98,12 @@ func (s *study) shortenForControls(ctx context.Context) error {
 		}
 	}
 	s.shortening = 1
+	shortest := max(shortestControlled, leastMixings*s.mixing*float64(chains*p.Cost)/hardWork)
 	for _, c := range s.Controls {
 		fine, coarse, goal := levelOf(levels[0], p.Layout, c.At), levelOf(levels[1], p.Layout, c.At), s.goal(c.Of)
 		// The interval holds half of the correction, and a term of third order. Each gets half of the goal.
 		correction := (math.Abs(fine.mean-coarse.mean) - math.Sqrt(fine.between+coarse.between)) / 3
-		for third := float64(estimate.ThirdOrder(pilot.StepRate/2) * math.Sqrt(fine.variance)); goal > 0 && s.shortening > shortestControlled; s.shortening *= 0.9 {
+		for third := float64(estimate.ThirdOrder(pilot.StepRate/2) * math.Sqrt(fine.variance)); goal > 0 && s.shortening > shortest; s.shortening *= 0.9 {
 			if r := s.shortening; !(correction*r*r > goal || 2*third*r*r*r > goal) {
 				break
 			}

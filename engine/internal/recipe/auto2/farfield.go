@@ -15,6 +15,8 @@ import (
 const (
 	// maxFarStates bounds the dense algebra.
 	maxFarStates = 64
+	// remote, in spreads, is well beyond where any scout starts.
+	remote = 1e4
 	// noTail is the α below which there is no law, allowing for the error of measuring it.
 	noTail = 0.03
 	// slowTail is the α that even a bounded observable needs. Excursions to r take a time r², so a
@@ -24,9 +26,9 @@ const (
 
 // tail is what the far field at one scout implies for the law, and the slow part of its way from home.
 type tail struct {
-	scout int
-	index float64
-	away  []float64
+	scout           int
+	index, distance float64
+	away            []float64
 }
 
 // examineFarField doubts the observables whose means the tail leaves infinite or out of reach.
@@ -49,7 +51,7 @@ func (s *study) examineFarField(batch pilot.Batch, scouts []int) {
 				}
 			}
 		}
-		if len(least) >= 2 { // one alone may have stopped on a shoulder
+		if len(least) >= 2 || worst.distance > remote { // nearer, one alone may have stopped on a shoulder
 			s.Doubt(k, s.tailWarning(f.Name, worst, growth))
 		}
 	}
@@ -95,7 +97,7 @@ func (s *study) tailAt(batch pilot.Batch, scout int) (t tail, found bool) {
 		}
 		return v
 	}
-	slope, drift, way := numeric.NewMatrix(d, 0), make([]float64, d), make([]float64, d)
+	slope, drift, place, way := numeric.NewMatrix(d, 0), make([]float64, d), make([]float64, d), make([]float64, d)
 	for _, r := range batch.Rows[len(batch.Rows)-samples:] {
 		x := p.State(r, scout)
 		p.At.Time = *r.At(scout, p.Layout.Time)
@@ -107,6 +109,7 @@ func (s *study) tailAt(batch pilot.Batch, scout int) (t tail, found bool) {
 				slope[i][j] += (v - b[i]) / (nudge * samples)
 			}
 		}
+		numeric.AddScaled(place, 1.0/samples, x)
 		numeric.AddScaled(x, -1, p.Knobs.Centre)
 		numeric.AddScaled(drift, 1.0/samples, b)
 		numeric.AddScaled(way, 1.0/samples, inSpreads(x))
@@ -120,15 +123,19 @@ func (s *study) tailAt(batch pilot.Batch, scout int) (t tail, found bool) {
 		slow = slow.Times(slow)
 	}
 	z := slow.Apply(way)
+	if growth := numeric.Norm(z) / numeric.Norm(way); growth > 1 { // a drift that repels is magnified, and not just kept
+		slow = numeric.Mix(1/growth, slow, 0, slow)
+		z = slow.Apply(way)
+	}
 	if !(numeric.Norm(z) > max(numeric.Norm(way)/2, 4*pilot.FarOff)) {
 		return t, false
 	}
-	t = tail{scout: scout, away: make([]float64, d)}
+	t = tail{scout: scout, distance: numeric.Norm(z), away: make([]float64, d)}
 	for i := range z {
 		t.away[i] = z[i] * spread[i]
 	}
 	beyond := func(times float64) []float64 {
-		x := slices.Clone(batch.Ends[scout])
+		x := slices.Clone(place)
 		numeric.AddScaled(x, times-1, t.away)
 		return x
 	}

@@ -2,6 +2,7 @@ package auto2
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
@@ -20,7 +21,9 @@ func (s *study) controlTerms() (terms []*expr.Node, degrees []int) {
 	products := []term{{g.Const(1), 0}}
 	for i, state := range s.Model.States {
 		var factors []term
-		x := g.Scale(1/s.pilot.Knobs.Spread[i], g.Sub(g.Var(i), g.Const(pilot.Round(s.pilot.Knobs.Centre[i]))))
+		spread := s.pilot.Knobs.Spread[i]
+		centre := math.Round(s.pilot.Knobs.Centre[i]/spread) * spread // exactly 0 in a symmetric model
+		x := g.Scale(1/spread, g.Sub(g.Var(i), g.Const(centre)))
 		power, sine := g.Const(1), g.Call("sin", g.Var(i))
 		if state.Angle {
 			x = g.Call("cos", g.Var(i))
@@ -49,7 +52,7 @@ func (s *study) controlTerms() (terms []*expr.Node, degrees []int) {
 
 // batchMeans returns, for each batch of each chain, the means of the residuals of the terms and then
 // of the observables. A batch outlasts the chains' memory, so its variance is the one that counts.
-func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]float64, err error) {
+func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]float64, batch pilot.Batch, err error) {
 	options := s.options
 	options.Observables, options.Sketched = nil, nil
 	for _, term := range terms {
@@ -58,13 +61,13 @@ func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]f
 	options.Observables = append(options.Observables, s.options.Observables[:min(s.Declared, maxControlled)]...)
 	p, err := s.succeed(ctx, options)
 	if err != nil {
-		return nil, err
+		return nil, batch, err
 	}
 	p.ByTime = false
 	p.Knobs.Gamma0, p.Knobs.Grain = p.Knobs.Gamma0/2, p.Knobs.Grain/2 // as the fine chains have them
-	batch, err := p.Launch(ctx, s.last.Starts(), s.batchLength(p)*(controlBatches+1), controlBatches+1)
+	batch, err = p.Launch(ctx, s.last.Starts(), s.batchLength(p)*(controlBatches+1), controlBatches+1)
 	if err != nil || !batch.Alive {
-		return nil, err
+		return nil, batch, err
 	}
 	for chain := range batch.Ends {
 		for i, r := range batch.Rows[1:] {
@@ -76,43 +79,90 @@ func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]f
 			means = append(means, row)
 		}
 	}
-	return means, nil
+	return means, batch, nil
 }
 
-// bestControl returns 𝒜g for the degree that gains most for its cost on batches that it was not
-// fitted to, or nil if none pays.
+// safeDegree returns the highest degree whose moments the states' samples resolve. Over the range that is
+// sampled, a polynomial of a higher one can pass for the inverse of the density. Its residual is then a
+// constant other than 0, made up for only by excursions that no run sees, and the fit would shift the mean.
+func (s *study) safeDegree(b pilot.Batch) int {
+	// The farthest hundredth of the samples hold this share of the tenth moment of a normal law, or the fifth of an exponential one.
+	const share = 0.87
+	degree := controlDegrees[len(s.Model.States)]
+	for i, state := range s.Model.States {
+		var distances []float64
+		centre := pilot.Summarise(b.Rows, 0, len(b.Ends), i)
+		for _, r := range b.Rows {
+			for chain := range b.Ends {
+				distances = append(distances, math.Abs(*r.At(chain, i)-centre.Mean)/centre.Spread)
+			}
+		}
+		slices.Sort(distances)
+		powers, far := slices.Clone(distances), len(distances)/100
+		for n := 2; n <= degree && !state.Angle; n++ {
+			var inner, all float64
+			for k := range powers {
+				powers[k] = float64(powers[k] * distances[k])
+				if all += powers[k]; k < len(powers)-far {
+					inner = all
+				}
+			}
+			if all-inner > share*all {
+				degree = n - 1
+			}
+		}
+	}
+	return degree
+}
+
+// bestControl returns 𝒜g for the terms that gain most for their cost on batches that they were not
+// fitted to, or nil if none pay. It tries those up to each degree; and the even ones alone, which are
+// all that a symmetric model needs.
 func (s *study) bestControl(means [][]float64, k int, terms []*expr.Node, degrees []int) (control *expr.Node) {
 	g, target := s.Model.Graph, len(terms)+k
 	fitted, tried := means[:len(means)/2], means[len(means)/2:]
-	residual := func(weights []float64) *expr.Node {
-		parts := make([]*expr.Node, len(weights))
+	residual := func(chosen []int, weights []float64) *expr.Node {
+		parts := numeric.Pick(terms, chosen)
 		for j, weight := range weights {
-			parts[j] = g.Scale(weight, terms[j])
+			parts[j] = g.Scale(weight, parts[j])
 		}
 		return s.Model.Generator(g.Sum(parts...))
 	}
-	best := leastGain
-	for count := 1; count <= len(terms); count++ {
-		if count < len(terms) && degrees[count] == degrees[count-1] {
-			continue
-		}
-		weights := numeric.Regress(fitted, count, target)
-		own := unexplained(tried, nil, target) / unexplained(tried, weights, target)
-		dearer := 1 + float64(numeric.Cost(residual(weights)))/float64(s.pilot.Cost)
-		if own/dearer > best {
-			// A higher degree strays more in the tails, which the batches seldom reach, so it must gain clearly.
-			best, control = leastGain*own/dearer, residual(numeric.Regress(means, count, target))
+	var best []int
+	bar := leastGain
+	try := func(chosen []int) {
+		weights := numeric.Regress(fitted, chosen, target)
+		own := unexplained(tried, nil, nil, target) / unexplained(tried, chosen, weights, target)
+		dearer := 1 + float64(numeric.Cost(residual(chosen, weights)))/float64(s.pilot.Cost)
+		if own/dearer > bar {
+			best, bar = chosen, clearGain*own/dearer
 		}
 	}
-	return control
+	var all, even []int
+	for j, degree := range degrees {
+		if all = append(all, j); degree%2 == 0 {
+			even = append(even, j)
+		}
+		if j+1 < len(degrees) && degrees[j+1] == degree {
+			continue
+		}
+		if degree%2 == 0 {
+			try(even)
+		}
+		try(all)
+	}
+	if best == nil {
+		return nil
+	}
+	return residual(best, numeric.Regress(means, best, target))
 }
 
-// unexplained returns the variance of a column, less a combination of the first ones. The floor is
+// unexplained returns the variance of a column, less a combination of some others. The floor is
 // that of rounding.
-func unexplained(rows [][]float64, weights []float64, target int) float64 {
+func unexplained(rows [][]float64, columns []int, weights []float64, target int) float64 {
 	left, mean, size := make([]float64, len(rows)), 0.0, 0.0
 	for i, row := range rows {
-		left[i] = row[target] - numeric.Dot(weights, row)
+		left[i] = row[target] - numeric.Dot(weights, numeric.Pick(row, columns))
 		mean, size = mean+left[i]/float64(len(rows)), size+numeric.Square(row[target])
 	}
 	for i := range left {

@@ -70,7 +70,7 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 			return err
 		}
 		left -= length * int64(len(places)*p.Cost)
-		var open []int
+		var open, away []int
 		for k, end := range batch.Ends {
 			s.Findings.Escapes = s.Findings.Escapes || p.Escaped(batch, k) && s.method != splitting
 			switch fate := s.fateOf(batch, k, stride); {
@@ -81,7 +81,7 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 			case fate == partlyHeld:
 				open, starts[numbers[k]] = append(open, k), end
 			case fate == held:
-				s.strays++
+				s.strays, away = s.strays+1, append(away, k) // on a logarithmic plain, a wanderer's peaks can pass for a well
 				fallthrough
 			default:
 				starts[numbers[k]] = end
@@ -90,8 +90,9 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 		stride *= 4
 		spent := stride*pilot.ScoutSamples*int64(len(open)*p.Cost) > left
 		if !first || spent { // by when the fast states have followed the slow ones
-			s.examineFarField(batch, open)
+			away = append(away, open...)
 		}
+		s.examineFarField(batch, away)
 		if spent || len(open) > 0 && len(s.Doubts) == s.Declared && !first {
 			s.strays += len(open)
 			break
@@ -145,7 +146,7 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 	}
 	steps := float64(int64(len(rows)-1) * stride)
 	capped := *last.At(scout, p.Layout.Capped)-*first.At(scout, p.Layout.Capped) > steps/2
-	var anyHeld, anyMoving bool
+	var anyHeld, anyMoving, filterHeld bool
 	for i, spread := range p.Knobs.Spread {
 		own := pilot.Summarise(rows, scout, scout+1, i)
 		offset := math.Abs(own.Mean - p.Knobs.Centre[i])
@@ -163,6 +164,8 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 			return useless
 		case !resting && (jitter < numeric.Square(own.Spread) || orbit && (shrinking || steps < 4*s.mixing)):
 			anyMoving = true
+		case s.filters[i]: // it rests wherever the states that it reads hold it, which need not be a well
+			filterHeld = true
 		default:
 			anyHeld = true
 		}
@@ -170,10 +173,10 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 	switch {
 	case anyHeld && anyMoving:
 		return partlyHeld
-	case anyHeld:
-		return held
 	case anyMoving:
 		return moving
+	case anyHeld || filterHeld:
+		return held
 	}
 	return home
 }

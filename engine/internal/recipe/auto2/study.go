@@ -33,6 +33,8 @@ type study struct {
 	mixing float64
 	// sharp says that some feature is not smooth.
 	sharp bool
+	// filters says, by state, that it only smooths what it reads of the others.
+	filters []bool
 	// strays counts the scouts that did not come home.
 	strays int
 	// shortening is the part of the pilot's step that the run takes, or 0 for all of it.
@@ -47,7 +49,7 @@ func (s *study) explain(format string, arguments ...any) {
 
 // settle compiles the explicit step, and lets chains settle from the model's start.
 func (s *study) settle(ctx context.Context) error {
-	s.method = explicit
+	s.method, s.filters = explicit, filtersOf(s.Model)
 	if asked := s.Settings.Method; asked == plainNoise.name || asked != explicit.name && s.denseNoise() {
 		s.method = plainNoise
 	}
@@ -78,6 +80,11 @@ func (s *study) start(ctx context.Context) error {
 	}
 	s.pilot = pilot.New(machine, s.Chains.Origin)
 	s.pilot.Phases = s.Chains.Phases
+	for i, filter := range s.filters {
+		if !filter {
+			s.pilot.Driving = append(s.pilot.Driving, i)
+		}
+	}
 	if slices.Contains(s.Model.Values(), 0) { // a parameter may have switched the drift off
 		frozen := numeric.Freeze(s.Model)
 		s.pilot.Scaleless = len(expr.Vars(append(frozen.Drift(), frozen.Coefficients()...)...)) == 0
