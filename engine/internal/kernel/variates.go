@@ -18,19 +18,20 @@ type generator struct {
 // turnVariates is how many variates of a chain the two generators make from two words each.
 const turnVariates = 4
 
-// transformWidth is how many turns are transformed at once. One alone waits on its divisions and roots.
-const transformWidth = 4
+// transformWidth is how many turns are transformed at once. One alone waits on its root, and four spill registers.
+const transformWidth = 2
 
 // emitNoise writes noise(keys, block, to, from, end). The blocks of one group would start at
 // to, but only the variates from address from, which starts a turn, up to end are worked out.
-// It first writes the generators' words, and then transforms them in place.
+// It first writes the generators' words, and then transforms them in place. A generator waits on
+// its own last word, so the radii of Gaussian variates are worked out meanwhile.
 func (c *compiler) emitNoise() *ir.Func {
 	const keys, block, to, from, end = 1, 2, 3, 4, 5
 	f := c.module.Func(ir.Int, ir.Long, ir.Int, ir.Int, ir.Int)
 	if c.program.Noises == 0 {
 		return f
 	}
-	g, turn := &generator{emitter: c.newEmitter(f, perCall, transformWidth, nil)}, turnVariates*c.variateSize()
+	g, turn := &generator{emitter: c.newEmitter(f, perCall, 1, nil)}, turnVariates*c.variateSize()
 	f.Each(to, end, noise.BlockSize*c.variateSize(), func(start ir.Value) {
 		g.seed(keys, block)
 		f.Range(start, from, turn, func(ir.Value) {
@@ -41,8 +42,11 @@ func (c *compiler) emitNoise() *ir.Func {
 		f.If(ir.Is(start, ir.Less, from), func() { f.Set(first, from) })
 		f.Each(first, f.Op(ir.Min, f.With(ir.Add, start, noise.BlockSize*c.variateSize()), end), turn, func(at ir.Value) {
 			for i := range 2 {
-				f.Store(at, i*c.vectorSize, f.Op(ir.Add32, g.state[0], g.state[3]))
-				g.advance()
+				word := bundle{f.Op(ir.Add32, g.state[0], g.state[3])}
+				if g.advance(); i == 0 && c.program.Law == noise.Gaussian {
+					word = g.radius(word)
+				}
+				f.Store(at, i*c.vectorSize, word[0])
 			}
 		})
 		f.Update(block, ir.Add, f.Long(1))
@@ -50,11 +54,11 @@ func (c *compiler) emitNoise() *ir.Func {
 	if c.program.Law == noise.Uniform { // which stays a word until it is read
 		return f
 	}
-	g.strides[inScratch] = turn
+	g.width, g.strides[inScratch] = transformWidth, turn
 	first, second := place{inScratch, 0}, place{inScratch, c.vectorSize}
 	f.Each(from, end, transformWidth*turn, func(at ir.Value) {
 		if g.bases[inScratch] = at; c.program.Law == noise.Gaussian {
-			g.boxMuller(first, second)
+			g.rotate(first, second)
 		} else {
 			g.discrete(first)
 			g.discrete(second)
@@ -118,18 +122,22 @@ func (g *generator) sign(word place) bundle {
 	return g.op(ir.AndBits, g.load(word), g.word(noise.SignBit))
 }
 
-func (g *generator) boxMuller(radial, angular place) {
-	whole := g.op(ir.OrBits, g.shift(ir.ShiftRight32, g.load(radial), 1), g.word(1))
+// radius is the first half of Box–Muller.
+func (g *generator) radius(word bundle) bundle {
+	whole := g.op(ir.OrBits, g.shift(ir.ShiftRight32, word, 1), g.word(1))
 	shifted := g.op(ir.Sub32, g.unary(ir.IntToF32, whole), g.word(noise.UnitBits))
 	m := g.op(ir.Add32, g.op(ir.AndBits, shifted, g.word(noise.FractionBits)), g.word(noise.RootHalfBits))
 	ratio := g.op(ir.DivF32, g.op(ir.SubF32, m, g.single(1)), g.op(ir.AddF32, m, g.single(1)))
 	octaves := g.mul(g.unary(ir.IntToF32, g.shift(ir.ShiftSigned32, shifted, 23)), g.single(noise.TwoLog2))
-	radius := g.unary(ir.SqrtF32, g.op(ir.SubF32, g.odd(noise.LogTerms, ratio), octaves))
+	return g.unary(ir.SqrtF32, g.op(ir.SubF32, g.odd(noise.LogTerms, ratio), octaves))
+}
 
+// rotate is the second half: it replaces a radius and a word by two variates.
+func (g *generator) rotate(radial, angular place) {
 	angle := g.load(angular)
 	s := g.odd(noise.SineTerms, g.mul(g.unary(ir.IntToF32, g.op(ir.Add32, angle, angle)), g.single(1.0/noise.SignBit)))
 	square := g.mul(s, s)
-	radius = g.op(ir.XorBits, radius, g.sign(angular))
+	radius := g.op(ir.XorBits, g.load(radial), g.sign(angular))
 	g.store(radial, nil, g.mul(radius, g.op(ir.SubF32, g.single(1), square)))
 	root := g.unary(ir.SqrtF32, g.op(ir.SubF32, g.single(2), square))
 	g.store(angular, nil, g.mul(g.mul(radius, s), root))
