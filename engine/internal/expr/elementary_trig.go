@@ -22,10 +22,11 @@ func cos(x val) val {
 }
 
 // reduce returns signed(x − nπ) by the cheapest method that serves. far is the answer by the last resort.
+// As signed undoes itself, it is applied once, to whichever method served.
 func reduce(x, n val, signed func(r val) val, far val) val {
 	large := x.abs().gt(trigLimit)
 	middle, sure := reduceMiddle(x, n)
-	return large.rarely(large.and(sure.not()).rarely(far, signed(middle)), signed(reduceNear(x, n)))
+	return signed(large.rarely(large.and(sure.not()).rarely(signed(far), middle), reduceNear(x, n)))
 }
 
 func tan(x val) val { return sin(x).div(cos(x)) }
