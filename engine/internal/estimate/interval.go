@@ -48,16 +48,7 @@ type tally struct {
 	squares, products, pairs float64 // of sums and weights
 }
 
-func (t *tally) add(weight, sum float64) {
-	if t.units == 0 {
-		t.origin = sum / weight
-	}
-	sum -= float64(t.origin * weight)
-	t.units, t.weight, t.sum = t.units+1, t.weight+weight, t.sum+sum
-	t.squares, t.products, t.pairs = t.squares+numeric.Square(sum), t.products+float64(sum*weight), t.pairs+numeric.Square(weight)
-}
-
-func (t *tally) pooled() pooled {
+func (t tally) pooled() pooled {
 	shift := t.sum / t.weight
 	scatter := max(t.squares-float64(2*shift*t.products)+float64(numeric.Square(shift)*t.pairs), 0)
 	return pooled{t.origin + shift, scatter / numeric.Square(t.weight) * t.units / (t.units - 1), t.units - 1}
@@ -65,15 +56,24 @@ func (t *tally) pooled() pooled {
 
 // pool takes each chain of one level in each batch as a unit.
 func (w Window) pool(batches [][]float64, k int, coarse bool) pooled {
-	var t tally
-	for _, sums := range batches {
-		for chain, c := range w.coarse {
-			if c == coarse {
-				t.add(sums[chain*w.width+atWeight], sums[chain*w.width+atValues+2*k])
+	var origin, units, weight, sum, squares, products, pairs float64
+	levels, width := w.coarse, w.width
+	for _, batch := range batches {
+		weights, sums := batch[atWeight:], batch[atValues+2*k:]
+		for chain, c := range levels {
+			if c != coarse {
+				continue
 			}
+			u, s := weights[chain*width], sums[chain*width]
+			if units == 0 {
+				origin = s / u
+			}
+			s -= float64(origin * u)
+			units, weight, sum = units+1, weight+u, sum+s
+			squares, products, pairs = squares+float64(s*s), products+float64(s*u), pairs+float64(u*u)
 		}
 	}
-	return t.pooled()
+	return tally{origin, units, weight, sum, squares, products, pairs}.pooled()
 }
 
 // TwoLevels reports whether the chains take steps of two sizes, so that bias can be measured.
@@ -152,14 +152,8 @@ func ThirdOrder(step float64) float64 { return thirdOrder * step * step * step }
 // Ensemble returns the mean of f(X_n) over the chains that are not lost, and its standard
 // deviation across them.
 func (w Window) Ensemble(k int) (e Estimate, sd float64) {
-	value, lost := 2*(w.layout.Values+k-w.rows.first), 2*(w.layout.LostStep-w.rows.first)
 	e = w.combine(func(coarse bool) pooled {
-		var t tally
-		for chain, c := range w.coarse {
-			if row := w.rows.of(chain); c == coarse && row[lost] == 0 {
-				t.add(1, row[value])
-			}
-		}
+		t := w.tallyValues(k, coarse)
 		p := t.pooled()
 		if !coarse {
 			sd = math.Sqrt(p.variance * t.units)
@@ -167,6 +161,23 @@ func (w Window) Ensemble(k int) (e Estimate, sd float64) {
 		return p
 	})
 	return e, sd
+}
+
+// tallyValues takes the value of each chain of one level that is not lost as a unit, of weight 1.
+func (w Window) tallyValues(k int, coarse bool) tally {
+	var origin, units, sum, squares float64
+	rows := w.rows
+	values, lost := rows.column(w.layout.Values+k), rows.column(w.layout.LostStep)
+	for chain, c := range w.coarse {
+		if i := rows.index(chain); c == coarse && lost[i] == 0 {
+			if units == 0 {
+				origin = values[i]
+			}
+			v := values[i] - origin
+			units, sum, squares = units+1, sum+v, squares+float64(v*v)
+		}
+	}
+	return tally{origin, units, units, sum, squares, sum, units}
 }
 
 // Weights returns each chain's weight in the window.

@@ -20,20 +20,30 @@ import (
 type Rows struct {
 	values       []float64
 	width, first int
+	intact       bool // no chain is lost, as is known without looking
 }
 
 // RowsOf wraps records. Those with fewer variables than the layout lack the first ones.
 func RowsOf(r kernel.Records, l scheme.Layout) Rows {
-	return Rows{r.Values, 2 * r.Saved, l.Saved - r.Saved}
+	return Rows{values: r.Values, width: 2 * r.Saved, first: l.Saved - r.Saved}
+}
+
+// RowsAt wraps the records of a mark.
+func RowsAt(m sim.Mark, l scheme.Layout) Rows {
+	rows := RowsOf(m.Records, l)
+	rows.intact = m.Intact
+	return rows
 }
 
 // At returns a variable of a chain.
 func (r Rows) At(chain, variable int) float64 {
-	return r.values[chain>>1*r.width+2*(variable-r.first)+chain&1]
+	return r.values[r.index(chain)+2*(variable-r.first)]
 }
 
-// of returns a chain's variables: variable v is at 2·(v − first).
-func (r Rows) of(chain int) []float64 { return r.values[chain>>1*r.width+chain&1:] }
+// column returns the values from a variable's first on. A chain's is at index(chain).
+func (r Rows) column(variable int) []float64 { return r.values[2*(variable-r.first):] }
+
+func (r Rows) index(chain int) int { return chain>>1*r.width + chain&1 }
 
 // Loss says how many chains are lost, and which went first and at what step.
 type Loss struct {
@@ -43,7 +53,7 @@ type Loss struct {
 
 // Loss looks for lost chains.
 func (r Rows) Loss(l *scheme.Layout, chains int) (loss Loss) {
-	for pair := 0; 2*pair < chains; pair++ {
+	for pair := 0; !r.intact && 2*pair < chains; pair++ {
 		steps := r.values[pair*r.width+2*(l.LostStep-r.first):][:2]
 		if steps[0] <= 0 && steps[1] <= 0 {
 			continue
@@ -99,18 +109,25 @@ func NewRecorder(l scheme.Layout, plan *sim.Plan, first, last int, sliding bool)
 	return r
 }
 
-// accumulate adds the sums in the rows to an epoch's and to the total.
-func (r *Recorder) accumulate(rows Rows, epoch, total []float64) {
-	l := &r.layout
-	weight, capped := 2*(l.Weights-rows.first), 2*(l.Capped-rows.first)
-	sums, squares := 2*(l.Sums-rows.first), 2*(l.Squares-rows.first)
-	for chain, before := range r.capped {
-		row, a, b := rows.of(chain), epoch[chain*r.width:][:r.width], total[chain*r.width:][:r.width]
-		w := row[weight]
-		a[atWeight], b[atWeight], a[atCapped] = a[atWeight]+w, b[atWeight]+w, a[atCapped]+(row[capped]-before)
-		for i, k := atValues, 0; i+1 < len(a); i, k = i+2, k+2 {
-			s, q := row[sums+k], row[squares+k]
-			a[i], b[i], a[i+1], b[i+1] = a[i]+s, b[i]+s, a[i+1]+q, b[i+1]+q
+// accumulate adds the sums in the rows to an epoch's and to the total. It takes the capped steps
+// before them from capped, and leaves there those after.
+//
+// It and the tallies visit every chain at every mark, which can cost an ensemble more than its steps.
+// So their inner loops are long and make no calls: Go's WebAssembly is slow to enter a loop or a function.
+func (r *Recorder) accumulate(rows Rows, epoch, total, capped []float64) {
+	l, width := &r.layout, r.width
+	weights, counts := rows.column(l.Weights), rows.column(l.Capped)
+	for chain, before := range capped {
+		i, at := rows.index(chain), chain*width
+		a, b, w, count := (*[atValues]float64)(epoch[at:]), &total[at+atWeight], weights[i], counts[i]
+		a[atWeight], *b, a[atCapped], capped[chain] = a[atWeight]+w, *b+w, a[atCapped]+(count-before), count
+	}
+	for k := range l.Observables {
+		sums, squares := rows.column(l.Sums+k), rows.column(l.Squares+k)
+		for chain := range capped {
+			i, at := rows.index(chain), chain*width+atValues+2*k
+			a, b, s, q := (*[2]float64)(epoch[at:]), (*[2]float64)(total[at:]), sums[i], squares[i]
+			a[0], a[1], b[0], b[1] = a[0]+s, a[1]+q, b[0]+s, b[1]+q
 		}
 	}
 }
@@ -144,13 +161,10 @@ func (r *Recorder) Add(n int64, rows Rows, seconds float64) {
 		r.slide()
 	}
 	last := &r.epochs[len(r.epochs)-1]
-	r.accumulate(rows, last.sums, r.total)
+	r.accumulate(rows, last.sums, r.total, r.capped)
 	last.to = n
 	r.closed = sim.OnGrid(n, sim.EpochFineness) || n == r.plan.Burn || 8*(n-last.from) >= n
 	r.Curves.Add(r.Window(n, rows), seconds)
-	for chain := range r.capped {
-		r.capped[chain] = rows.At(chain, r.layout.Capped)
-	}
 }
 
 // slide moves the window's start as a new epoch opens, and merges old epochs. During the
@@ -193,7 +207,7 @@ func (r *Recorder) Window(n int64, rows Rows) Window {
 	if n > r.Step() {
 		open := epoch{from: r.Step(), to: n, sums: make([]float64, len(r.total))}
 		w.total = slices.Clone(r.total)
-		r.accumulate(rows, open.sums, w.total)
+		r.accumulate(rows, open.sums, w.total, slices.Clone(r.capped))
 		w.epochs = append(slices.Clone(r.epochs), open)
 		if r.Step() == r.plan.Burn {
 			w.epochs, w.total = []epoch{open}, open.sums

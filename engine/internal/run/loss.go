@@ -24,7 +24,7 @@ func (r *Run) hopeless(n int64, lost int) bool {
 }
 
 func (r *Run) needsAttention(m sim.Mark) bool {
-	rows := estimate.RowsOf(m.Records, r.Layout)
+	rows := estimate.RowsAt(m, r.Layout)
 	lost := rows.Loss(&r.Layout, r.Chains).Count
 	return r.Cause == nil && (lost > 0 || r.stalled(rows) >= 0) || r.hopeless(m.Step, lost)
 }

@@ -98,7 +98,7 @@ func (r *Run) judgePending(ctx context.Context) error {
 
 // pass records a mark, and decides whether the run ends there.
 func (r *Run) pass(ctx context.Context, m mark) error {
-	rows := estimate.RowsOf(m.Records, r.Layout)
+	rows := estimate.RowsAt(m.Mark, r.Layout)
 	loss := rows.Loss(&r.Layout, r.Chains)
 	if err := r.findCause(ctx, m.Step, rows, loss); err != nil {
 		return err

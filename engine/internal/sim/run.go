@@ -88,6 +88,8 @@ func (r *Run) legs(end int64, traceTail bool) []kernel.Leg {
 type Mark struct {
 	Step    int64
 	Records kernel.Records
+	// Intact says that no chain was lost even by the end of the task, which saves looking at each mark.
+	Intact bool
 }
 
 // Advance moves the chains towards step target by one task, and returns the marks passed,
@@ -111,8 +113,9 @@ func (r *Run) Advance(ctx context.Context, target int64, pause func(Mark) bool) 
 	task.Legs = r.legs(end, end == target)
 	result, err := r.run(ctx, r.Group, task)
 	var marks []Mark
+	intact := err == nil && !r.anyLost(result.Final)
 	for i := 0; err == nil && i < len(task.Marks); i++ {
-		if marks = append(marks, Mark{task.Marks[i], result.Kept[i]}); task.Marks[i] < end && pause(marks[i]) {
+		if marks = append(marks, Mark{task.Marks[i], result.Kept[i], intact}); task.Marks[i] < end && pause(marks[i]) {
 			// The states and the histograms have gone past the mark, so take those steps again.
 			end, task.Marks = task.Marks[i], task.Marks[:i+1]
 			task.Legs = r.legs(end, true)
@@ -132,6 +135,15 @@ func (r *Run) Advance(ctx context.Context, target int64, pause func(Mark) bool) 
 		r.restart(r.Step)
 	}
 	return marks, nil
+}
+
+func (r *Run) anyLost(records kernel.Records) bool {
+	for chain := range r.Chains {
+		if r.Lost(records, chain) {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *Run) traced() []int {
