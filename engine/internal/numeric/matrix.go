@@ -192,3 +192,12 @@ func Degree(f *expr.Node, variables ...int) int {
 	})
 	return degrees[f]
 }
+
+// Between returns the point that is a part of the way from a to b.
+func Between(a, b []float64, part float64) []float64 {
+	x := slices.Clone(a)
+	for i := range x {
+		x[i] += float64(part * (b[i] - a[i]))
+	}
+	return x
+}

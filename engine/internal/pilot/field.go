@@ -156,8 +156,8 @@ func (f *Field) roughness(x, spread []float64) float64 {
 	return 0
 }
 
-// contraction is minus the mean diagonal entry of the Jacobian, over a few states.
-func (f *Field) contraction(x, spread []float64) float64 {
+// Contraction is minus the mean diagonal entry of the Jacobian, over a few states.
+func (f *Field) Contraction(x, spread []float64) float64 {
 	states := cmp.Or(len(f.Driving), len(x))
 	b, count, total := f.Drift(x), min(states, 6), 0.0
 	for k := range count {

@@ -110,7 +110,7 @@ func (p *Pilot) Rates(rows []kernel.Records, chains int, spread []float64) Rates
 		x := p.State(r, chain)
 		p.At.Time = *r.At(chain, p.Layout.Time)
 		stiffness, roughness = append(stiffness, p.Stiffness(x, spread)), append(roughness, p.roughness(x, spread))
-		contraction += p.contraction(x, spread) / float64(points)
+		contraction += p.Contraction(x, spread) / float64(points)
 		b := p.Drift(x)
 		for i, variance := range p.Variances(x) {
 			speeds[i] += numeric.Square(b[i]/spread[i]) / float64(points)

@@ -83,13 +83,7 @@ func (p *Poles) Crossed(x []float64) *Crossing {
 			changed = append(changed, k)
 		}
 	}
-	along := func(part float64) []float64 {
-		y := slices.Clone(p.origin)
-		for i := range y {
-			y[i] += float64(part * (x[i] - y[i]))
-		}
-		return y
-	}
+	along := func(part float64) []float64 { return numeric.Between(p.origin, x, part) }
 	for _, k := range changed {
 		divisor, near, far := expr.NewTape(p.divisors[k]), 0.0, 0x1p-80
 		short := func(part float64) bool { return divisor.Eval(p.Place(along(part)))[0]*p.sides[k] > 0 }

@@ -100,7 +100,7 @@ func (n *Network) admit(ctx context.Context, seed []float64, dips ...*Well) (fre
 		return false, err
 	case w == nil:
 		return false, errUnsettled
-	case slices.ContainsFunc(slices.Concat(n.Wells[FirstWell:], dips), func(known *Well) bool { return !known.apart(w.cloud, n.Knobs.Spread) }):
+	case slices.ContainsFunc(slices.Concat(n.Wells[FirstWell:], dips), func(known *Well) bool { return !known.apart(w.beside(n.Built.Model, known.cloud), n.Knobs.Spread) }):
 		return false, nil
 	case n.Count() == MaxWells:
 		return false, errCrowded
@@ -183,10 +183,10 @@ func (n *Network) goals(from int) (ladders []*Ladder) {
 	return ladders
 }
 
-// screened reports whether there is only one state, and a third well lies between two others.
+// screened reports whether there is only one state, on a line, and a third well lies between two others.
 func (n *Network) screened(from, to int) bool {
 	a, b := n.Wells[from].centre, n.Wells[to].centre
-	return len(a) == 1 && slices.ContainsFunc(n.Wells[FirstWell:], func(w *Well) bool {
+	return len(a) == 1 && !HasAngles(n.Built.Model) && slices.ContainsFunc(n.Wells[FirstWell:], func(w *Well) bool {
 		return min(a[0], b[0]) < w.centre[0] && w.centre[0] < max(a[0], b[0])
 	})
 }

@@ -18,7 +18,7 @@ const (
 )
 
 // candidates returns ladders without rungs, each with another guess at a coordinate that leads to a goal.
-// A pointer suits a straight way out. The radius, which is the energy of a harmonic well, suits
+// A pointer suits a straight way out. The radius, which measures the energy, suits
 // one that swings or bends, and a nucleus that may form anywhere.
 func (n *Network) candidates(from, to, tail, margin int) (ladders []*Ladder) {
 	d := len(n.Knobs.Spread)
@@ -32,13 +32,20 @@ func (n *Network) candidates(from, to, tail, margin int) (ladders []*Ladder) {
 		l.direction[d], ladders = radius, append(ladders, l)
 	}
 	pointers := n.pointers(from, to, margin)
+	angles := HasAngles(n.Built.Model)
+	if angles || n.program.momenta != nil { // a lean would slight the other way round, or swing with the orbit
+		add(pointers[0], 1, 0)
+	}
+	if angles && n.Count() <= 2 {
+		return ladders
+	}
 	for _, pointer := range pointers {
 		add(pointer, 0, 1)
 	}
 	if d > 1 && d <= maxWhitened {
 		add(pointers[len(pointers)-1], 1, cone)
 	}
-	if d > 1 || len(ladders) == 0 {
+	if d > 1 && n.program.momenta == nil || len(ladders) == 0 {
 		add(pointers[0], 1, nudge)
 	}
 	return ladders
@@ -54,7 +61,7 @@ func (n *Network) pointers(from, to, margin int) [][]float64 {
 		pointer[d+1+margin] = 1
 		return [][]float64{pointer}
 	}
-	gap, scaled := slices.Clone(n.Wells[to].centre), make([]float64, d)
+	gap, scaled := slices.Clone(n.Wells[to].beside(n.Built.Model, home.cloud).centre), make([]float64, d)
 	for i := range gap {
 		gap[i] -= home.centre[i]
 		scaled[i] = gap[i] / (numeric.Square(home.spread[i]) + numeric.Square(gap[i]/2))

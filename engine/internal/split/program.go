@@ -1,16 +1,15 @@
 package split
 
 import (
+	"math"
 	"slices"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/kernel"
+	"ergolab/engine/internal/model"
 	"ergolab/engine/internal/noise"
 	"ergolab/engine/internal/scheme"
 )
-
-// maxWhitened is the dimension up to which a radius allows for the correlations between states.
-const maxWhitened = 8
 
 // program is a scheme's program, extended so that each lane makes several trials from one start
 // without the host. A trial is won at the upper level or at the goal. It is lost at the lower
@@ -30,6 +29,8 @@ type program struct {
 	level, evidence, verdict, ratio int
 	// slots is how many cores it can watch.
 	slots int
+	// momenta is momentaOf the model.
+	momenta []int
 	// height evaluates the coordinate on the host.
 	height *expr.Tape
 }
@@ -37,7 +38,8 @@ type program struct {
 // extension holds a program under construction. It hands out parameters in the order of Network.params.
 type extension struct {
 	*expr.Graph
-	states, params int
+	model  *model.Model
+	params int
 }
 
 func (e *extension) param() *expr.Node {
@@ -45,10 +47,12 @@ func (e *extension) param() *expr.Node {
 	return e.Param(e.params - 1)
 }
 
-// offsets returns the states less as many parameters.
+// offsets returns the states less as many parameters, with angles taken the short way round.
 func (e *extension) offsets() (z []*expr.Node) {
-	for i := range e.states {
-		z = append(z, e.Sub(e.Var(i), e.param()))
+	for i, s := range e.model.States {
+		if z = append(z, e.Sub(e.Var(i), e.param())); s.Angle {
+			z[i] = e.Sub(z[i], e.Scale(2*math.Pi, e.Round(e.Scale(0.5/math.Pi, z[i]))))
+		}
 	}
 	return z
 }
@@ -61,26 +65,20 @@ func (e *extension) combination(terms []*expr.Node) *expr.Node {
 	return e.Sum(products...)
 }
 
-func (e *extension) coordinate(margins []*expr.Node) *expr.Node {
+func (e *extension) coordinate(margins []*expr.Node, momenta []int) *expr.Node {
 	z := e.offsets()
-	var white []*expr.Node
-	for i := range z {
-		white = append(white, e.combination(z[firstWhitened(i, len(z)):i+1]))
+	var square *expr.Node
+	if momenta != nil {
+		square = e.energy(z, momenta)
+	} else {
+		square = e.mahalanobis(z)
 	}
-	terms := []*expr.Node{e.combination(append(z, e.Sqrt(e.Dot(white, white))))}
+	terms := []*expr.Node{e.combination(append(z, e.Sqrt(square)))}
 	for _, m := range margins {
 		weight := e.param() // a margin that is not in use may be undefined
 		terms = append(terms, e.Select(e.Eq(weight, e.Const(0)), e.Const(0), e.Mul(weight, m)))
 	}
 	return e.Sum(terms...)
-}
-
-// firstWhitened returns the first column of a row of the whitening matrix, which is triangular or diagonal.
-func firstWhitened(row, states int) int {
-	if states > maxWhitened {
-		return row
-	}
-	return 0
 }
 
 func (e *extension) inCore() *expr.Node {
@@ -93,7 +91,7 @@ func (e *extension) inCore() *expr.Node {
 
 func newProgram(built *scheme.Built, margins []*expr.Node, slots int) *program {
 	l, base := built.Layout, built.Program
-	p := &program{Built: built, carried: l.Taken + 1, saved: l.Saved, slots: slots}
+	p := &program{Built: built, carried: l.Taken + 1, saved: l.Saved, slots: slots, momenta: momentaOf(built.Model)}
 	take := func(n int, fields ...*int) {
 		for _, field := range fields {
 			*field = p.saved
@@ -104,10 +102,10 @@ func newProgram(built *scheme.Built, margins []*expr.Node, slots int) *program {
 	take(1, &p.wonHeight, &p.wonExit, &p.lostExit, &p.wins, &p.left, &p.level, &p.evidence, &p.verdict, &p.ratio)
 	take(len(p.sums()), &p.kept)
 
-	e, added := &extension{built.Model.Graph, l.States, base.Params}, p.saved-l.Saved
+	e, added := &extension{built.Model.Graph, built.Model, base.Params}, p.saved-l.Saved
 	whole := *base
 	whole.Saved, whole.Vars = p.saved, base.Vars+added+1
-	coordinate := e.coordinate(margins)
+	coordinate := e.coordinate(margins, p.momenta)
 	judge := p.judge(e, coordinate, e.Var(whole.Vars-1))
 	tilt, shifts := p.tilt(e, coordinate, whole.Vars)
 	whole.Vars, p.height = whole.Vars+len(shifts), expr.NewTape(coordinate)

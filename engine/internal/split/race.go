@@ -65,6 +65,11 @@ func (r *runner) rate(live float64) float64 {
 	return (live + r.yield()) / r.Tally.Sums[0]
 }
 
+// assured returns a rate that its own is unlikely to be below. One lucky path can make a poor coordinate look the fastest by far.
+func (r *runner) assured() float64 {
+	return r.rate(0) * max(1-1/math.Sqrt(r.Finish(&Ladder{}).Ancestors()), 0)
+}
+
 // review decides whether a candidate goes on. Once the yield of a rung is falling, one more rung,
 // which no walker can reach, brings the rest to their ends.
 func (n *Network) review(r *runner, before, elsewhere float64) {
@@ -149,7 +154,7 @@ func (n *Network) against(r, other *runner) standing {
 	bound, done := r.rate(weightOf(r.Live)), other.standing == arrived
 	ahead := done || other.standing == climbing && r.Work > dear && weightOf(other.Live) <= weightOf(r.Live)
 	switch {
-	case r.rivals(other) && done && r.Tail == none && bound < other.rate(0)/50,
+	case r.rivals(other) && done && r.Tail == none && bound < other.assured()/50,
 		r.rivals(other) && ahead && r.Work > 4*other.Work && other.diverse():
 		return beaten
 	case done && r.From == other.To && r.To == other.From && !n.stopped() && bound < outweighed*other.rate(0) && r.Work > dear:
@@ -170,11 +175,11 @@ func (n *Network) winner(rivals []*runner) (best *runner) {
 	rivals = slices.DeleteFunc(rivals, func(r *runner) bool { return r.standing != top })
 	for _, r := range rivals {
 		r.Bound = top == short && r.To != none
-		r.trial, fastest = r.Finish(r.Ladder), max(fastest, r.rate(0))
+		r.trial, fastest = r.Finish(r.Ladder), max(fastest, r.assured())
 	}
 	for _, r := range rivals {
 		variance := -math.Ln2 * numeric.Log2(1-1/max(r.trial.Ancestors(), 1.001))
-		if top == arrived && fastest > 0 {
+		if top == arrived && fastest > r.rate(0) {
 			variance = max(variance, numeric.Square(numeric.Log2(r.rate(0)/fastest))/8)
 		}
 		if price := variance * n.Work(r.Ladder); best == nil || price < least {

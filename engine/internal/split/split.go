@@ -143,7 +143,7 @@ func (n *Network) hostCost() float64 { return float64(1000 + 60*n.program.saved)
 // params returns the program's parameters for trials from above a level up to a rung.
 func (n *Network) params(l *Ladder, low float64, r Rung) []float64 {
 	home := n.Wells[l.From]
-	params := slices.Concat(n.Built.Params(n.Knobs), home.centre, home.whitening, l.direction)
+	params := slices.Concat(n.Built.Params(n.Knobs), home.centre, n.program.metric(home), l.direction)
 	slots := n.program.slots
 	for node, w := range n.Wells {
 		if node >= FirstWell && node != l.From {
@@ -178,9 +178,9 @@ func (n *Network) Each(count int, work func(i int) error) error {
 	return nil
 }
 
-// Suits reports whether a model can be split: its wells must stay put, and not wrap around.
+// Suits reports whether a model can be split: its wells must stay put.
 func Suits(m *model.Model) bool {
-	return numeric.Autonomous(append(m.Drift(), m.Coefficients()...)...) && !slices.ContainsFunc(m.States, func(s model.State) bool { return s.Angle })
+	return numeric.Autonomous(append(m.Drift(), m.Coefficients()...)...)
 }
 
 // Reaches reports whether some ladder leads to a tail.

@@ -56,12 +56,16 @@ func newCloud(samples [][]float64) cloud {
 	return c
 }
 
-// cloudsOf returns a cloud for each chain of some rows.
-func cloudsOf(m *sim.Machine, rows []kernel.Records, chains int) (clouds []cloud) {
+// cloudsOf returns a cloud for each chain of some rows. Its angles are near those of a state, or else near its first.
+func cloudsOf(m *sim.Machine, rows []kernel.Records, chains int, near []float64) (clouds []cloud) {
 	for chain := range chains {
-		samples := make([][]float64, len(rows))
+		samples, near := make([][]float64, len(rows)), near
+		if near == nil {
+			near = m.State(rows[0], chain)
+		}
 		for k, r := range rows {
-			samples[k] = m.State(r, chain)
+			x := m.State(r, chain)
+			samples[k] = shifted(x, turns(m.Model, x, near))
 		}
 		clouds = append(clouds, newCloud(samples))
 	}
@@ -77,10 +81,12 @@ func (c cloud) project(direction []float64) []float64 {
 }
 
 // apart reports whether there is a gap between two clouds, along the line that best separates their centres.
+// The line is fitted to half of each, since among many states one can be found between any two samples.
 func (c cloud) apart(other cloud, scales []float64) bool {
 	direction, distance := make([]float64, len(scales)), 0.0
+	from, to := newCloud(c.samples[:len(c.samples)/2]), newCloud(other.samples[:len(other.samples)/2])
 	for i, scale := range scales {
-		gap := other.centre[i] - c.centre[i]
+		gap := to.centre[i] - from.centre[i]
 		direction[i] = gap / (numeric.Square(c.spread[i]) + numeric.Square(other.spread[i]) + numeric.Square(stillness*scale))
 		distance += float64(direction[i] * gap)
 	}
@@ -95,7 +101,7 @@ const stillness = 1e-6
 func Seeds(m *sim.Machine, scales []float64, rounds ...pilot.Batch) (seeds [][]float64) {
 	var clouds []cloud
 	for _, round := range rounds {
-		clouds = append(clouds, cloudsOf(m, round.Rows[len(round.Rows)/4:], len(round.Ends))...)
+		clouds = append(clouds, cloudsOf(m, round.Rows[len(round.Rows)/4:], len(round.Ends), nil)...)
 	}
 	moving := func(c cloud) bool {
 		third := len(c.samples) / 3
@@ -110,7 +116,7 @@ func Seeds(m *sim.Machine, scales []float64, rounds ...pilot.Batch) (seeds [][]f
 	slices.SortStableFunc(clouds, func(a, b cloud) int { return cmp.Compare(width(a), width(b)) })
 	var groups []cloud
 	for _, c := range clouds {
-		if len(groups) <= MaxWells && !slices.ContainsFunc(groups, func(g cloud) bool { return !g.apart(c, scales) }) && !moving(c) {
+		if len(groups) <= MaxWells && !slices.ContainsFunc(groups, func(g cloud) bool { return !g.apart(c.beside(m.Model, g), scales) }) && !moving(c) {
 			groups, seeds = append(groups, c), append(seeds, c.samples[len(c.samples)-1])
 		}
 	}
@@ -137,10 +143,21 @@ func (n *Network) survey(ctx context.Context, seed []float64) (*Well, error) {
 				return nil, ErrLost
 			}
 		}
-		if whole, ok := settled(cloudsOf(m, rows[surveySamples:], surveyChains), n.Knobs.Spread); ok {
+		if whole, ok := settled(cloudsOf(m, rows[surveySamples:], surveyChains, seed), n.Knobs.Spread); ok && n.damped(whole, float64(length)) {
 			return newWell(whole, n.Knobs.Spread, float64(length)), nil
 		}
 	}
+}
+
+// damped reports whether some steps last for a few times the inverse of the mean damping, which no well can relax in less than.
+// Chains that start together on one orbit agree long before that.
+func (n *Network) damped(c cloud, steps float64) bool {
+	const looks, times = 16, 3
+	field, rate := pilot.NewField(n.Plain), 0.0
+	for k := range looks {
+		rate += field.Contraction(c.samples[k*len(c.samples)/looks], n.Knobs.Spread) / looks
+	}
+	return n.Plain.Model.HasEvents() || !(rate > 0) || rate*steps*n.Level*n.Knobs.Gamma0 > times
 }
 
 // settled pools the chains, less a few that may have left the well, and reports whether they agree.
@@ -157,20 +174,37 @@ func settled(chains []cloud, scales []float64) (whole cloud, ok bool) {
 	if 4*len(chains) < 3*len(all) {
 		return whole, false
 	}
-	var samples, centres, early [][]float64
+	var samples [][]float64
 	for _, c := range chains {
-		samples, centres, early = append(samples, c.samples...), append(centres, c.centre), append(early, c.samples[:surveySamples/2]...)
+		samples = append(samples, c.samples...)
 	}
 	whole = newCloud(samples)
+	// An oscillator's position averages out at once, though its energy is slow.
+	squares, floors := make([][]float64, len(samples)), make([]float64, len(scales))
+	for k, x := range samples {
+		for i, centre := range whole.centre {
+			floors[i] = stillness * scales[i]
+			squares[k] = append(squares[k], numeric.Square(x[i]-centre)/max(whole.spread[i], floors[i]))
+		}
+	}
+	return whole, agree(whole, floors) && agree(newCloud(squares), floors)
+}
+
+// agree reports whether the chains of a survey, whose samples follow one another in a cloud, have forgotten their starts.
+func agree(whole cloud, floors []float64) bool {
+	var centres, early [][]float64
+	for chain := range slices.Chunk(whole.samples, surveySamples) {
+		centres, early = append(centres, newCloud(chain).centre), append(early, chain[:surveySamples/2]...)
+	}
 	between, before := newCloud(centres).spread, newCloud(early).centre
 	for i, spread := range whole.spread {
 		// Chains that travel together agree with one another, but not with their own past.
 		unrest := max(between[i], math.Abs(before[i]-whole.centre[i]))
-		if unrest > stillness*scales[i] && unrest*unrest > forgetful*spread*spread {
-			return whole, false
+		if unrest > floors[i] && unrest*unrest > forgetful*spread*spread {
+			return false
 		}
 	}
-	return whole, true
+	return true
 }
 
 func newWell(c cloud, scales []float64, memory float64) *Well {

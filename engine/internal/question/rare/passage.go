@@ -19,7 +19,7 @@ const unaskedShares = 2
 
 // Inherit implements passage.Heir. It declines unless it finds a way to the target.
 func Inherit(ctx context.Context, handed passage.TooRare) (question.Question, error) {
-	if !split.Suits(handed.Model) {
+	if !split.Suits(handed.Model) || split.HasAngles(handed.Model) { // the margin of a stop would jump where an angle wraps
 		return nil, nil
 	}
 	asked := *handed.Asked

@@ -3,7 +3,6 @@ package auto2
 import (
 	"context"
 	"math"
-	"slices"
 
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
@@ -110,11 +109,8 @@ func (s *study) towards(scout []float64) []float64 {
 	for i, spread := range s.pilot.Knobs.Spread {
 		distance = max(distance, math.Abs(scout[i]-home[i])/spread)
 	}
-	x, part := slices.Clone(home), min(pilot.FarOff/distance, 1)
-	for i := range x {
-		x[i] += float64(part * (scout[i] - x[i]))
-	}
-	if x = s.onSurface(x); x == nil || s.pilot.Poles.Crossed(x) != nil || !numeric.Finite(numeric.Norm(s.pilot.Drift(x))) {
+	x := s.onSurface(numeric.Between(home, scout, min(pilot.FarOff/distance, 1)))
+	if x == nil || s.pilot.Poles.Crossed(x) != nil || !numeric.Finite(numeric.Norm(s.pilot.Drift(x))) {
 		return home
 	}
 	return x

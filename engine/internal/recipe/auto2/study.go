@@ -106,8 +106,13 @@ func (s *study) start(ctx context.Context) error {
 // respectStructure starts again, if the steps must keep to features or invariants.
 func (s *study) respectStructure(ctx context.Context) error {
 	points := append(s.samples(128), s.Chains.Origin)
-	settled := s.pilot
-	if !s.last.Alive { // the rounds may have measured only the way to infinity
+	settled, strayed := s.pilot, !s.last.Alive
+	for _, end := range s.last.Ends {
+		if pole := s.pilot.Poles.Crossed(end); pole != nil {
+			points, strayed = append(points, numeric.Between(s.Chains.Origin, pole.At, 0.99)), true
+		}
+	}
+	if strayed { // the rounds may have measured only the way to infinity
 		s.pilot = pilot.New(s.pilot.Machine, s.Chains.Origin)
 	}
 	s.options.Features, s.options.Invariants = s.findFeatures(points), s.findInvariants(points)

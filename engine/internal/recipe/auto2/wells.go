@@ -107,7 +107,7 @@ func (s *study) unfitForSplitting() string {
 	case s.Declared == 0 || s.Settings.Estimator != "average":
 		return "no stationary mean is asked for"
 	case !split.Suits(s.Model) || !numeric.Autonomous(s.Options(s.options.Method).Observables...):
-		return "it depends on t, or has angles"
+		return "it depends on t"
 	case !s.last.Alive || s.Findings.Escapes || len(s.Findings.Traps) > 0 || len(s.Doubts) > 0:
 		return "it may have no stationary law, or no finite means"
 	case s.method == linearFlow:
