@@ -13,6 +13,7 @@ func init() {
 			"da = (f + g) dt + dW1/3 + 0.3 dW2\ndb = (f - g) dt + dW1/3 - 0.3 dW2\na(0) = -1\nb(0) = -1\nobserve q = passage(X > 1)"},
 		{name: "passage of 9e7, by reactions", truth: 9.264754e+07, settings: loose, text: "0 -> X at rate 10\nX -> 0 at rate X\nX(0) = 10\nobserve q = passage(X >= 35)"},
 		{name: "Gaussian tail at 4.5", truth: 3.3976731e-6, settings: loose, text: "dx = -x dt + sqrt(2) dW\nobserve m = x > 4.5"},
+		{name: "Poisson tail at 30", truth: 2.509951e-7, settings: loose, text: "0 -> X at rate 10\nX -> 0 at rate X\nX(0) = 10\nobserve m = X >= 30"},
 		{name: "committor of 1e-5", truth: 1.276502e-5, settings: loose, text: "dx = (4*x - 4*x^3) dt + sqrt(0.2) dW\nx(0) = -0.9\nobserve q = before(x > 1, x < -1)"},
 	}})
 }

@@ -126,9 +126,12 @@ func Seeds(m *sim.Machine, scales []float64, rounds ...pilot.Batch) (seeds [][]f
 // survey measures the well that holds a state, in ever longer rounds. It returns nil if the chains do not settle.
 func (n *Network) survey(ctx context.Context, seed []float64) (*Well, error) {
 	m := n.Plain
-	n.streams++
-	g := m.NewGroup(forSurvey, (n.Number<<16+n.streams)*surveyChains, slices.Repeat([]sim.Start{{State: seed, Level: n.Level}}, surveyChains))
+	var g *sim.Group
 	for length := int64(8 * surveySamples); ; length *= 4 {
+		if g == nil {
+			n.streams++
+			g = m.NewGroup(forSurvey, (n.Number<<16+n.streams)*surveyChains, slices.Repeat([]sim.Start{{State: seed, Level: n.Level}}, surveyChains))
+		}
 		work := float64(2 * length * surveyChains * int64(m.Cost))
 		if work > n.Budget/16 {
 			return nil, nil
@@ -143,8 +146,11 @@ func (n *Network) survey(ctx context.Context, seed []float64) (*Well, error) {
 				return nil, ErrLost
 			}
 		}
-		if whole, ok := settled(cloudsOf(m, rows[surveySamples:], surveyChains, seed), n.Knobs.Spread); ok && n.damped(whole, float64(length)) {
+		switch whole, ok := settled(cloudsOf(m, rows[surveySamples:], surveyChains, seed), n.Knobs.Spread); {
+		case ok && n.damped(whole, float64(length)):
 			return newWell(whole, n.Knobs.Spread, float64(length)), nil
+		case whole.samples == nil: // they have parted, as they do from a ridge, so follow one
+			seed, g = m.State(g.Records, 0), nil
 		}
 	}
 }

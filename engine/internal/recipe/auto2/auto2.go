@@ -66,11 +66,11 @@ func check(s *recipe.Setup, c *settings.Complaints) {
 }
 
 func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) {
-	if setup.Model.HasEvents() {
-		return events.Plan(ctx, setup, func(p *recipe.Plan) { (&study{Plan: p}).setBudget() })
-	}
 	s := &study{Plan: setup.NewPlan(nil)}
 	stages := []func(context.Context) error{s.settle, s.respectStructure, s.chooseMethod, s.explore, s.fitControls, s.conclude, s.stratify}
+	if setup.Model.HasEvents() {
+		stages = []func(context.Context) error{s.studyEvents, s.stratify}
+	}
 	tooLarge := expr.Bounded(func() {
 		for _, stage := range stages {
 			if err = stage(ctx); err != nil {
@@ -82,6 +82,15 @@ func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) 
 		return nil, recipe.SizeProblem(tooLarge)
 	}
 	return s.Plan, err
+}
+
+// studyEvents stands for all stages but the last, in a model with events.
+func (s *study) studyEvents(ctx context.Context) error {
+	studied, err := events.Plan(ctx, s.Setup, func(p *recipe.Plan) { s.Plan = p; s.setBudget() })
+	if err == nil {
+		s.pilot, s.last = studied.Pilot, studied.Last
+	}
+	return err
 }
 
 // conclude compiles the run's own program, and writes the study's findings into the plan.

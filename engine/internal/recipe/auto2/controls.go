@@ -22,6 +22,8 @@ import (
 const (
 	// controlled is the name of the method.
 	controlled = "controlled"
+	// withControls ends its title.
+	withControls = ", with control variates"
 	// controlBatches, for each of the pilot's chains, give ten or more for each coefficient.
 	controlBatches = 48
 	// leastGain is what a control must divide the variance by, for each time that it multiplies the cost.

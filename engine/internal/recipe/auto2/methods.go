@@ -118,7 +118,7 @@ func (s *study) describe() *result.Method {
 		reasons = []string{"The model mixes slowly, and no method with longer steps both fits it and pays."}
 	}
 	if len(s.Controls) > 0 {
-		m.Name, m.Title = controlled, m.Title+", with control variates"
+		m.Name, m.Title = controlled, m.Title+withControls
 	}
 	m.Reason = strings.Join(append(reasons, s.reasons...), " ")
 	return m

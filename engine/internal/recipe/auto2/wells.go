@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
@@ -47,7 +48,7 @@ func (s *study) stratify(ctx context.Context) error {
 	case len(seeds) == 0 || len(seeds) > split.MaxWells:
 		return decline(fmt.Sprintf("its chains do not settle in %d wells or fewer", split.MaxWells))
 	}
-	problem := split.Problem{Plain: s.Machine, Knobs: s.Chains.Knobs, Level: 1, Budget: chartWork, Seeds: seeds, Tails: s.tails(uncommon)}
+	problem := split.Problem{Plain: s.Machine, Knobs: s.Chains.Knobs, Level: 1, Fixed: s.Chains.Ratio == 0, Budget: chartWork, Seeds: seeds, Tails: s.tails(uncommon)}
 	problem.Knobs.P, problem.Knobs.Q, problem.Knobs.Delay = 0, 0, 1
 	options := s.Machine.Options
 	options.Observables, options.Sketched = s.Options(options.Method).Observables, nil
@@ -73,8 +74,10 @@ func (s *study) stratify(ctx context.Context) error {
 	default:
 		return nil
 	}
-	s.Network, s.Controls, s.Settings.Method = net, nil, stratified
-	s.Method.Name, s.Method.Title = stratified, s.method.title+", with splitting"
+	if s.Network, s.Controls = net, nil; !s.Model.HasEvents() { // for which there is no method to name
+		s.Settings.Method = stratified
+	}
+	s.Method.Name, s.Method.Title = stratified, strings.TrimSuffix(s.Method.Title, withControls)+", with splitting"
 	s.Method.Reason = reason + " The path on view is that of a plain run."
 	return nil
 }
@@ -106,7 +109,7 @@ func (s *study) unfitForSplitting() string {
 	switch {
 	case s.Declared == 0 || s.Settings.Estimator != "average":
 		return "no stationary mean is asked for"
-	case !split.Suits(s.Model) || !numeric.Autonomous(s.Options(s.options.Method).Observables...):
+	case !split.Suits(s.Model) || !numeric.Autonomous(s.Options(s.Machine.Options.Method).Observables...):
 		return "it depends on t"
 	case !s.last.Alive || s.Findings.Escapes || len(s.Findings.Traps) > 0 || len(s.Doubts) > 0:
 		return "it may have no stationary law, or no finite means"

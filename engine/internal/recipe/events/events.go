@@ -35,8 +35,15 @@ func Check(s *recipe.Setup, c *settings.Complaints) {
 	}
 }
 
+// Studied is a plan, with its pilot and that pilot's last round.
+type Studied struct {
+	*recipe.Plan
+	Pilot *pilot.Pilot
+	Last  pilot.Batch
+}
+
 // Plan compiles a model with events, and runs its pilot. budget sets the length of the run.
-func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*recipe.Plan, error) {
+func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*Studied, error) {
 	o := s.Options(scheme.Weak2)
 	o.ByStep, o.Levels, o.Locate = true, true, true
 	if scheme.OnlyJumps(s.Model, o.Observables...) {
@@ -54,29 +61,30 @@ func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*rec
 	}
 	p.Findings.Traps = t.traps
 	budget(p)
-	if err = t.study(ctx, p); err != nil {
+	last, err := t.study(ctx, p)
+	if err != nil {
 		return nil, err
 	}
 	p.OverridePilot()
-	return p, nil
+	return &Studied{p, t.Pilot, last}, nil
 }
 
-func (t *tuner) study(ctx context.Context, p *recipe.Plan) error {
+func (t *tuner) study(ctx context.Context, p *recipe.Plan) (pilot.Batch, error) {
 	plan := &p.Chains
 	home, err := t.Settle(ctx, slices.Repeat([][]float64{plan.Origin}, pilot.HomeChains))
 	if err != nil {
-		return err
+		return home, err
 	}
 	if p.Findings.Poles = t.Poles; home.Alive {
 		starts := home.Starts()
 		t.Length = max(t.Length, int64(min(t.slowestSteps(home), float64(t.Affordable(pilot.Scouts)))))
 		if p.Settings.Starts == "apart" {
 			if starts, err = t.scout(ctx, home); err != nil {
-				return err
+				return home, err
 			}
 		}
 		if home, err = t.Survey(ctx, starts, home); err != nil {
-			return err
+			return home, err
 		}
 		if p.Settings.Starts == "apart" {
 			plan.Elsewhere = home.Ends
@@ -88,14 +96,14 @@ func (t *tuner) study(ctx context.Context, p *recipe.Plan) error {
 			pace = pilot.FirstOrder
 		}
 	}); err != nil {
-		return recipe.SizeProblem(err)
+		return home, recipe.SizeProblem(err)
 	}
 	t.Apply(plan, pace, home)
 	plan.Burn = max(plan.Burn, int64(pilot.Round(min(pace.Ratio*t.slowestSteps(home), float64(plan.Steps/16)))))
 	if p.Method = method; t.exact() {
 		plan.Ratio = 0
 	}
-	return nil
+	return home, nil
 }
 
 func paceOf(p *recipe.Plan) (pilot.Pace, *result.Method) {
