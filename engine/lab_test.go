@@ -56,6 +56,7 @@ func TestAChainDoesNotDependOnTheOthers(t *testing.T) {
 
 // Go may fuse a product and a sum on arm64, which would change the last bits there.
 func TestNothingThatShapesAResultIsFused(t *testing.T) {
+	long(t) // it compiles the standard library again
 	command := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-S",
 		"./internal/lang/...", "./internal/model", "./internal/expr", "./internal/ir", "./internal/kernel", "./internal/noise",
 		"./internal/scheme", "./internal/sim", "./internal/pilot", "./internal/recipe/...", "./internal/run",

@@ -43,6 +43,33 @@ func TestSplittingAnswersWhatIsRare(t *testing.T) {
 	}
 }
 
+func TestWellsAreSplitWithInertiaAnglesOrEvents(t *testing.T) {
+	share := func(from, cut, to float64, u func(float64) float64) float64 {
+		density := func(x float64) float64 { return math.Exp(-u(x)) }
+		return midpoints(cut, to, density) / midpoints(from, to, density)
+	}
+	const force = "(-48*x*(x^2 - 1) - 0.7)"
+	right := share(-3, 0, 3, deepPotential)
+	for name, c := range map[string]struct {
+		text  string
+		truth float64
+	}{
+		"inertia":  {"dx = v dt\ndv = (" + force + " - 2*v) dt + 2 dW\nobserve p = x > 0", right},
+		"a switch": {"dx = " + force + " dt + sqrt(2) dW\nat rate 1: s = 1 - s\nobserve p = x > 0", right},
+		"a well astride the cut": {
+			"dx = (sin(x)/3 - 12*sin(2*x)) dt + sqrt(2) dW\nangle x\nobserve p = cos(x) < 0",
+			share(0, math.Pi/2, math.Pi, func(x float64) float64 { return math.Cos(x)/3 - 6*math.Cos(2*x) }),
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := runToEnd(t, Experiment{Model: c.text, Tolerance: 0.25})
+			if covers(t, s.Observables[0], c.truth); !s.Observables[0].Reliable || s.Method.Name != "stratified" {
+				t.Errorf("got %+v by %+v", s.Warnings, s.Method)
+			}
+		})
+	}
+}
+
 func TestWellsAreWeighedTheSameHoweverTheRunIsCut(t *testing.T) {
 	e := Experiment{Model: deepWell, Method: "stratified", Steps: 400_000, Workers: 1}
 	whole := mustOpen(t, e)

@@ -28,20 +28,24 @@ func (q *Question) Record(n int64, rows estimate.Rows, seconds float64) (enough 
 // of freedom, a little above what 32 chains need.
 const cautiousScore = 2.2
 
+// withinReach is how many times its tolerance an interval may be for about twice the steps to meet it. The run then does not fall back.
+const withinReach = 1.3
+
 // toleranceMet asks for a second opinion of each standard error. Stopping on the interval
 // alone would favour the moments when it is too narrow by chance. No length of run
 // could lift a doubt of the plan's, so it does not wait for those.
 func (q *Question) toleranceMet(a assessment, n int64) bool {
-	tolerance := q.Settings.Tolerance
-	if q.Fallback.From > 0 && n >= q.Fallback.From {
-		tolerance = q.Fallback.Tolerance
-	}
+	tolerance, worst := q.Settings.Tolerance, 0.0
 	for k, o := range a.observables {
-		if !o.Residual && q.Doubts[k] == nil && (!o.Reliable || !(q.relativeWidth(k, o, cautiousScore*a.errors[k]) <= tolerance)) {
+		if o.Residual || q.Doubts[k] != nil {
+			continue
+		} else if !o.Reliable {
 			return false
 		}
+		worst = max(worst, q.relativeWidth(k, o, cautiousScore*a.errors[k]))
 	}
-	return true
+	content := q.Fallback.From > 0 && n >= q.Fallback.From && worst <= q.Fallback.Tolerance && worst > withinReach*tolerance
+	return worst <= tolerance || content
 }
 
 // relativeWidth is the interval's half-width, or least if that is more, as a part of the

@@ -158,8 +158,12 @@ func (q *Question) shortfalls(observables []result.Observable) (warnings []resul
 		if o.Residual || !(width > tolerance) || q.OwnTolerance && !o.Reliable || q.Doubts[k] != nil {
 			continue
 		}
+		digits := 2
+		for digits < 6 && numeric.Rounded(width, digits) <= tolerance {
+			digits++
+		}
 		w := result.Warning{Code: "tolerance-not-met", Observable: o.Name, Message: fmt.Sprintf(
-			"The budget of %d steps ran out with %s known to %.2g%%, not %.2g%%. Give more steps or more chains.", q.Run.Step, o.Name, 100*width, 100*tolerance)}
+			"The budget of %d steps ran out with %s known to %.*g%%, not %.2g%%. Give more steps or more chains.", q.Run.Step, o.Name, digits, 100*width, 100*tolerance)}
 		// The error falls at least like n^(−1/3).
 		if steps := pilot.Round(2 * float64(q.Run.Step) * min(width*width*width/(tolerance*tolerance*tolerance), 8)); steps < settings.MaxSteps {
 			w.Remedy = &result.Remedy{Label: "Run for longer", Settings: &settings.Experiment{Steps: int64(steps), Tolerance: tolerance}}

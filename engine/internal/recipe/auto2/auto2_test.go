@@ -76,6 +76,7 @@ func TestEachKindGetsItsMethodAndItsAnswer(t *testing.T) {
 		"a kept length":        {rotor, "explicit", "quadratic", 3, false},
 		"a sphere in Itô form": {"dx = -x/2 dt + (1 - x^2) dW1 - x*y dW2\ndy = -y/2 dt - x*y dW1 + (1 - y^2) dW2\nx(0) = 1\nobserve m = x^2", "explicit", "quadratic", 0.5, false},
 		"a pole":               {"dx = (1/(x - 1) - (x - 1)) dt + dW\nx(0) = 2\nobserve m = (x - 1)^2", "explicit", "pole", 1.5, false},
+		"poles on both sides":  {"dx = -x/(1 - x^2/4) dt + sqrt(2) dW\nobserve m = x^2", "explicit", "pole", 4.0 / 7, false},
 		"a jump in the noise":  {"dx = -x dt + if(x > 0, 1, 3) dW\nobserve m = x > 0", "explicit", "jump", 0.75, true},
 		"a steep wall":         {"dx = (90*exp(-30*x) - 1) dt + sqrt(2) dW\nx(0) = 1\nobserve m = x", "explicit", "thin", 1.05408, true},
 		"edges":                {"dx = (0.15*(1 - x) - 0.3*x) dt + sqrt(max(x*(1 - x), 0)) dW\nx(0) = 0.5\nobserve m = x*(1 - x)", "explicit", "vanishing", 0.3 * 0.6 / 0.9 / 1.9, false},

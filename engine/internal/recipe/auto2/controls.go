@@ -24,8 +24,6 @@ const (
 	controlled = "controlled"
 	// withControls ends its title.
 	withControls = ", with control variates"
-	// controlBatches, for each of the pilot's chains, give ten or more for each coefficient.
-	controlBatches = 48
 	// leastGain is what a control must divide the variance by, for each time that it multiplies the cost.
 	leastGain = 1.5
 	// clearGain is how much better than fewer terms more must be. They stray more in the tails, which the batches seldom reach.
@@ -38,17 +36,14 @@ const (
 	maxControlled = 4
 )
 
-// controlDegrees is the highest degree, by the number of states. It keeps the terms under 70, or 120 with an angle.
-var controlDegrees = []int{0, 10, 10, 5, 3, 2, 2}
-
 func (s *study) fitControls(ctx context.Context) error {
 	asked, d := s.Settings.Method == controlled, len(s.Model.States)
-	fits := d < len(controlDegrees) && s.last.Alive && s.Declared > 0 && s.Settings.Estimator == "average" && len(s.Doubts) == 0 && !s.rough() &&
+	fits := d < len(thorough.degrees) && s.last.Alive && s.Declared > 0 && s.Settings.Estimator == "average" && len(s.Doubts) == 0 && !s.rough() &&
 		s.method != implicit && len(s.options.Invariants) == 0 && !s.Findings.Escapes && len(s.Findings.Traps) == 0 &&
 		numeric.Autonomous(append(s.Model.Drift(), s.Model.Coefficients()...)...)
 	if asked && !fits {
 		return settings.Complaint("method", "Leave method out, and auto will choose.",
-			"The %s method does not fit this model. It needs at most %d states, and a smooth, unforced model that settles.", controlled, len(controlDegrees)-1)
+			"The %s method does not fit this model. It needs at most %d states, and a smooth, unforced model that settles.", controlled, len(thorough.degrees)-1)
 	}
 	if !asked && (!fits || len(s.options.Features) > 0 || s.Settings.Method != "" || !s.demanding()) {
 		return nil
@@ -129,17 +124,42 @@ func levelOf(b pilot.Batch, l scheme.Layout, k int) (m moments) {
 	return moments{m.mean, max(m.variance-square, 0), max(m.between-square, 0) / (chains - 1)}
 }
 
-// batchLength outlasts the chains' memory, if that can be afforded. An oscillation can hide the
-// memory from its measure, so there is a floor.
+// effort is how much goes into a fit.
+type effort struct {
+	// degrees is the highest, by the number of states.
+	degrees []int
+	// batches, for each chain, give ten or more for each coefficient. A batch outlasts the chains' memory some
+	// times over. An oscillation can hide the memory from its measure, so it also has some least steps.
+	batches        int
+	mixings, steps float64
+}
+
+var (
+	// thorough keeps the terms under 70, or 120 with an angle.
+	thorough = effort{[]int{0, 10, 10, 5, 3, 2, 2}, 48, 16, 1024}
+	// hasty costs about as much as the rest of the pilot.
+	hasty = effort{[]int{0, 6, 4, 3, 2, 2, 2}, 12, 4, 256}
+)
+
+// effort is hasty if no tolerance was given for a model that mixes quickly, whose first frame is awaited.
+func (s *study) effort() effort {
+	if s.Settings.Tolerance == 0 && s.Settings.Method == "" && s.mixing <= slowMixing {
+		return hasty
+	}
+	return thorough
+}
+
+// batchLength returns the steps of a batch, within what can be afforded.
 func (s *study) batchLength(p *pilot.Pilot) int64 {
-	return max(int64(min(max(16*s.mixing, 1024), float64(3*p.Work/int64(controlBatches*pilot.Scouts*p.Cost)))), 16)
+	e := s.effort()
+	return max(int64(min(max(e.mixings*s.mixing, e.steps), float64(3*p.Work/int64(e.batches*pilot.Scouts*p.Cost)))), 16)
 }
 
 // demanding reports whether the tolerance would take long enough to pay for the fit.
 func (s *study) demanding() bool {
 	worth := float64(8 * pilot.RoundWork)
-	if s.Settings.Tolerance == 0 { // unasked, the first frame should not wait
-		worth = recipe.QuickWork
+	if s.Settings.Tolerance == 0 { // the first frame should not wait, if a quick run would come close
+		worth = 2 * recipe.QuickWork
 	}
 	for k := range s.Declared {
 		// Half-widths are about 3 errors of the plain mean, and fine steps are half of the pilot's.
