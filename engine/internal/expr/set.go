@@ -2,33 +2,43 @@ package expr
 
 // Set is a set of nodes of one graph. Its zero value is empty.
 //
-// Most graphs are small, and under GOOS=js a map is the larger part of the cost of walking
-// one. So the first nodes have a bit each. A bit for every node would instead make each small
-// walk in a huge graph pay for the whole graph.
+// Under GOOS=js a map is the larger part of the cost of a walk, so each node has a bit. The bits
+// come in pages, or each small walk in a huge graph would pay for the whole graph.
 type Set struct {
-	first [64]uint64
-	rest  map[int]bool
+	first page // which is all that most graphs need
+	rest  []*page
 }
+
+type page [pageNodes / 64]uint64
+
+const pageNodes = 4096
 
 // Has reports whether the set holds a node, which may be nil.
 func (s *Set) Has(n *Node) bool {
 	if n == nil {
 		return false
 	}
-	if word := n.ID >> 6; word < len(s.first) {
-		return s.first[word]>>(n.ID&63)&1 != 0
+	id, p := uint(n.ID), &s.first
+	if i := id / pageNodes; i > 0 {
+		if i >= uint(len(s.rest)) || s.rest[i] == nil {
+			return false
+		}
+		p = s.rest[i]
 	}
-	return s.rest[n.ID]
+	return p[id%pageNodes/64]>>(id%64)&1 != 0
 }
 
 // Add puts a node in the set.
 func (s *Set) Add(n *Node) {
-	if word := n.ID >> 6; word < len(s.first) {
-		s.first[word] |= 1 << (n.ID & 63)
-		return
+	id, p := uint(n.ID), &s.first
+	if i := int(id / pageNodes); i > 0 {
+		if i >= len(s.rest) {
+			s.rest = append(s.rest, make([]*page, i+1-len(s.rest))...)
+		}
+		if s.rest[i] == nil {
+			s.rest[i] = new(page)
+		}
+		p = s.rest[i]
 	}
-	if s.rest == nil {
-		s.rest = map[int]bool{}
-	}
-	s.rest[n.ID] = true
+	p[id%pageNodes/64] |= 1 << (id % 64)
 }

@@ -42,7 +42,6 @@ type emitter struct {
 	inlines   bool   // it writes out each elementary function in place
 
 	rolled  bool
-	uses    map[*expr.Node]int
 	scratch int
 }
 

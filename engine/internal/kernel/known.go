@@ -20,6 +20,9 @@ type fact struct {
 	known bool
 	users int32 // the first link to a node that was computed straight from this one
 	ready int32 // when the latest assignment computes it, or 0
+	// These are for rolling: how often the function uses it, and its tree while it is being cut.
+	uses int32
+	tree *tree
 }
 
 // link is an entry in a list of nodes. Links are numbered from 1.

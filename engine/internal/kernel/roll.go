@@ -24,18 +24,18 @@ type tree struct {
 	root   *expr.Node
 	shape  []byte
 	leaves []*expr.Node
+	closed bool    // it is a leaf to its users, and not a part of their trees
 	level  int     // above that of every tree it reads
 	places []place // of the leaves, then of the result
 }
 
 func (e *emitter) countUses(all []*expr.Node) {
-	e.uses = map[*expr.Node]int{}
 	for _, n := range all {
-		e.uses[n]++
+		e.known.of(n).uses++
 	}
 	expr.Walk(all, e.external, func(n *expr.Node) {
 		for _, operand := range operands(n) {
-			e.uses[operand]++
+			e.known.of(operand).uses++
 		}
 	})
 }
@@ -54,22 +54,23 @@ const leafShape = 0xff
 
 // cut divides the missing nodes below the roots into trees, each after those it reads.
 func (e *emitter) cut(nodes []*expr.Node) []*tree {
-	wanted := map[*expr.Node]bool{}
+	var wanted expr.Set
 	for _, n := range nodes {
-		wanted[n] = true
+		wanted.Add(n)
 	}
 	var trees []*tree
-	open, closed := map[*expr.Node]*tree{}, map[*expr.Node]*tree{}
 	expr.Walk(nodes, e.available, func(n *expr.Node) {
 		t := &tree{root: n}
 		for _, operand := range operands(n) {
-			if sub := open[operand]; sub != nil {
+			sub := e.known.of(operand).tree
+			if sub != nil && !sub.closed {
+				e.known.of(operand).tree = nil
 				t.shape, t.leaves = append(t.shape, sub.shape...), append(t.leaves, sub.leaves...)
 				t.level = max(t.level, sub.level)
 				continue
 			}
 			t.shape, t.leaves = append(t.shape, leafShape), append(t.leaves, operand)
-			if sub := closed[operand]; sub != nil {
+			if sub != nil {
 				t.level = max(t.level, sub.level+1)
 			}
 		}
@@ -77,39 +78,39 @@ func (e *emitter) cut(nodes []*expr.Node) []*tree {
 		if n.Op == expr.Call {
 			t.shape = append(append(t.shape, n.Func.Name...), 0)
 		}
-		if wanted[n] || n.Op == expr.Call || e.uses[n] > 1 || len(t.leaves) > maxLeaves || len(t.shape) > maxShape {
-			closed[n] = t
+		f := e.known.of(n)
+		t.closed = wanted.Has(n) || n.Op == expr.Call || f.uses > 1 || len(t.leaves) > maxLeaves || len(t.shape) > maxShape
+		if f.tree = t; t.closed {
 			trees = append(trees, t)
-		} else {
-			open[n] = t
 		}
 	})
+	for _, t := range trees {
+		e.known.of(t.root).tree = nil
+	}
 	return trees
 }
 
 // roll makes the nodes available. A node with a target is written straight to it, where
 // that overwrites nothing still to be read; roll returns the nodes for which it did so.
-func (e *emitter) roll(nodes []*expr.Node, targets map[*expr.Node]place) map[*expr.Node]bool {
+func (e *emitter) roll(nodes []*expr.Node, targets map[*expr.Node]place) (stored expr.Set) {
 	trees := e.cut(nodes)
-	readers := map[*expr.Node][]*tree{}
-	variables := map[place]*expr.Node{}
+	readers := map[place][]*tree{} // of each variable
 	for _, t := range trees {
 		for _, leaf := range t.leaves {
-			readers[leaf] = append(readers[leaf], t)
 			if leaf.Op == expr.Var {
-				variables[e.placeOf(leaf)] = leaf
+				from := e.placeOf(leaf)
+				readers[from] = append(readers[from], t)
 			}
 		}
 	}
-	stored := map[*expr.Node]bool{}
 	for _, t := range trees {
 		for _, leaf := range t.leaves {
 			t.places = append(t.places, e.placeOf(leaf))
 		}
 		to, direct := targets[t.root]
 		later := func(other *tree) bool { return other != t && other.level >= t.level }
-		if direct && e.uses[t.root] == 1 && !slices.ContainsFunc(readers[variables[to]], later) {
-			stored[t.root] = true
+		if direct && e.known.of(t.root).uses == 1 && !slices.ContainsFunc(readers[to], later) {
+			stored.Add(t.root)
 		} else {
 			to = e.cell()
 			e.known.learn(t.root, to, t.leaves)
@@ -136,7 +137,7 @@ func (e *emitter) assignRolled(moves []move, mask *place) {
 	e.writeTrees(saves, nil)
 	stored := e.roll(values(moves), targets)
 	for _, m := range moves {
-		if m.value.Op != expr.Var && !stored[m.value] {
+		if m.value.Op != expr.Var && !stored.Has(m.value) {
 			copies = append(copies, copying(e.placeOf(m.value), m.to))
 		}
 	}
