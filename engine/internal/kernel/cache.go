@@ -58,6 +58,9 @@ type failed struct{ error }
 // Run implements Runner.
 func (f failed) Run(*Task) (Result, error) { return Result{}, f.error }
 
+// Lanes implements Runner.
+func (failed) Lanes() int { return 2 }
+
 // describe returns all that there is to a program, as bytes.
 func (p *Program) describe() string {
 	var out []byte

@@ -62,6 +62,9 @@ type walker struct {
 	stream        *noise.Stream
 }
 
+// Lanes implements Runner. Records come in pairs.
+func (Evaluator) Lanes() int { return 2 }
+
 // Run implements Runner.
 func (e Evaluator) Run(task *Task) (Result, error) {
 	p := e.Program

@@ -92,6 +92,9 @@ type layout struct {
 	scratchSize   int
 }
 
+// Lanes implements Runner.
+func (l *layout) Lanes() int { return l.vectorSize / 8 }
+
 func (l *layout) recordSize() int { return l.saved * l.vectorSize }
 
 // variateSize is the size of one variate for a group, before it is widened.
@@ -166,7 +169,7 @@ func (j *job) size() int { return j.outputAt + j.outputLength + cacheLine }
 
 // layOut prepares a task, in space if that is large enough.
 func (l *layout) layOut(task *Task, space image) (job, error) {
-	lanes := l.vectorSize / 8
+	lanes := l.Lanes()
 	groups, keptSize := roundUp(len(task.Keys), lanes)/lanes, (l.saved-task.KeepFrom)*pairSize
 	m := append(slices.Grow(space[:0], len(l.statics)+len(task.Keys)*keySize+4096), l.statics...)
 	m.put(atGroups, groups)

@@ -198,6 +198,8 @@ func (t *Task) cells() int {
 // Runner runs tasks, several at once if asked to.
 type Runner interface {
 	Run(task *Task) (Result, error)
+	// Lanes is how many chains it steps for the price of one: an even number.
+	Lanes() int
 }
 
 const (

@@ -5,10 +5,8 @@ package sim
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
-	"sync"
 
 	"ergolab/engine/internal/kernel"
 	"ergolab/engine/internal/noise"
@@ -57,9 +55,10 @@ type Group struct {
 	Chains  int
 	Step    int64
 
-	// buffers, if there are any, hold each worker's result until the next task. Fresh memory
-	// costs a large ensemble more than its steps do.
+	// buffers, if there are any, hold each worker's result until the next task, and joined holds
+	// their records put together. Fresh memory costs a large ensemble more than its steps do.
 	buffers []kernel.Buffer
+	joined  []float64
 }
 
 // Start is how a chain begins.
@@ -72,9 +71,10 @@ type Start struct {
 func (m *Machine) NewGroup(purpose Purpose, first int, starts []Start) *Group {
 	l := m.Layout
 	g := &Group{Records: kernel.NewRecords(l.Saved, len(starts)), Chains: len(starts)}
-	for lane := range 2 * g.Records.Pairs() {
+	g.Keys = make([]noise.Key, 2*g.Records.Pairs())
+	for lane := range g.Keys {
 		chain := min(lane, len(starts)-1)
-		g.Keys = append(g.Keys, noise.NewKey(m.Seed, uint8(purpose), first+chain))
+		g.Keys[lane] = noise.NewKey(m.Seed, uint8(purpose), first+chain)
 		for i, x := range starts[chain].State {
 			*g.Records.At(lane, i) = x
 		}
@@ -106,72 +106,6 @@ func (m *Machine) NameOf(variable int) string {
 
 // Lost reports whether a chain is lost.
 func (m *Machine) Lost(r kernel.Records, chain int) bool { return *r.At(chain, m.Layout.LostStep) != 0 }
-
-const (
-	// taskWork, in operations, takes a worker some tens of milliseconds: long enough to
-	// hide the cost of sending it, and short enough to cancel.
-	taskWork = 1 << 30
-	// shareWork is the least that is worth sending to a worker: a few milliseconds.
-	shareWork = 1 << 26
-	// taskRecords bounds the values that one task may return.
-	taskRecords = 1 << 20
-)
-
-// reach returns the most steps that a group should take in one task.
-func (m *Machine) reach(g *Group) int64 {
-	work := int64(taskWork)
-	if _, slow := m.runner.(kernel.Evaluator); slow {
-		work /= 128
-	}
-	pairs := g.Records.Pairs()
-	lanes := 2 * int64((pairs+m.Workers-1)/m.Workers)
-	return max(work/(lanes*int64(m.Cost)), 1)
-}
-
-// run performs a task on a group's chains, without moving the group.
-func (m *Machine) run(ctx context.Context, g *Group, task kernel.Task) (kernel.Result, error) {
-	if err := ctx.Err(); err != nil {
-		return kernel.Result{}, err
-	}
-	pairs, last := g.Records.Pairs(), task.Legs[len(task.Legs)-1]
-	work := (last.From + int64(last.Count) - g.Step) * int64(2*pairs*m.Cost)
-	shares := int(min(int64(min(m.Workers, pairs)), 1+work/shareWork))
-	task.Quick = work < shareWork
-	results, errs := make([]kernel.Result, shares), make([]error, shares)
-	var wait sync.WaitGroup
-	for i := range shares {
-		share, from, to := task, i*pairs/shares, (i+1)*pairs/shares
-		share.Records, share.Keys = g.Records.Slice(from, to), g.Keys[2*from:2*to]
-		if g.buffers != nil {
-			share.Buffer = &g.buffers[i]
-		}
-		if i > 0 {
-			share.Legs = slices.Clone(task.Legs)
-			for j := range share.Legs {
-				share.Legs[j].Trace = false
-			}
-		}
-		wait.Go(func() { results[i], errs[i] = m.runner.Run(&share) })
-	}
-	wait.Wait()
-	if err := errors.Join(errs...); err != nil {
-		return kernel.Result{}, err
-	}
-	whole := results[0]
-	join := func(to *kernel.Records, more kernel.Records) {
-		to.Values = append(slices.Grow(to.Values, 2*pairs*to.Saved-len(to.Values)), more.Values...)
-	}
-	for _, other := range results[1:] {
-		for i, count := range other.Counts {
-			whole.Counts[i] += count
-		}
-		join(&whole.Final, other.Final)
-		for i, kept := range other.Kept {
-			join(&whole.Kept[i], kept)
-		}
-	}
-	return whole, nil
-}
 
 // Observe brings a new group's observables up to date, without a step.
 func (m *Machine) Observe(ctx context.Context, g *Group, knobs scheme.Knobs) error {

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -74,6 +75,24 @@ func TestAdvanceStopsAtAMarkThatPauses(t *testing.T) {
 	marks, err := r.Advance(t.Context(), 90, func(m Mark) bool { return m.Step >= 40 })
 	if err != nil || r.Step != 40 || marks[len(marks)-1].Step != 40 {
 		t.Errorf("at step %d, with %v", r.Step, err)
+	}
+}
+
+func TestWorkersKeepTheMarksOfATaskThatPauses(t *testing.T) {
+	passed := func(workers int) []Mark {
+		r := start(t, workers)
+		never := func(Mark) bool { return false }
+		if _, err := r.Advance(t.Context(), r.Plan.Burn, never); err != nil {
+			t.Fatal(err)
+		}
+		marks, err := r.Advance(t.Context(), r.Plan.Steps, func(m Mark) bool { return m.Step >= 40_000 })
+		if err != nil || r.Step >= r.Plan.Steps {
+			t.Fatalf("at step %d, with %v", r.Step, err)
+		}
+		return marks
+	}
+	if !reflect.DeepEqual(passed(1), passed(3)) {
+		t.Error("the marks differ")
 	}
 }
 
