@@ -166,10 +166,9 @@ func (w Window) Ensemble(k int) (e Estimate, sd float64) {
 // tallyValues takes the value of each chain of one level that is not lost as a unit, of weight 1.
 func (w Window) tallyValues(k int, coarse bool) tally {
 	var origin, units, sum, squares float64
-	rows := w.rows
-	values, lost := rows.column(w.layout.Values+k), rows.column(w.layout.LostStep)
+	values, lost, width := w.rows.column(w.layout.Values+k), w.rows.column(w.layout.LostStep), w.rows.width
 	for chain, c := range w.coarse {
-		if i := rows.index(chain); c == coarse && lost[i] == 0 {
+		if i := index(chain, width); c == coarse && lost[i] == 0 {
 			if units == 0 {
 				origin = values[i]
 			}

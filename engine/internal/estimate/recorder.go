@@ -37,13 +37,14 @@ func RowsAt(m sim.Mark, l scheme.Layout) Rows {
 
 // At returns a variable of a chain.
 func (r Rows) At(chain, variable int) float64 {
-	return r.values[r.index(chain)+2*(variable-r.first)]
+	return r.values[index(chain, r.width)+2*(variable-r.first)]
 }
 
-// column returns the values from a variable's first on. A chain's is at index(chain).
+// column returns the values from a variable's first on. A chain's is at its index.
 func (r Rows) column(variable int) []float64 { return r.values[2*(variable-r.first):] }
 
-func (r Rows) index(chain int) int { return chain>>1*r.width + chain&1 }
+// index is no method, since a loop would copy the receiver for each chain.
+func index(chain, width int) int { return chain>>1*width + chain&1 }
 
 // Loss says how many chains are lost, and which went first and at what step.
 type Loss struct {
@@ -118,14 +119,14 @@ func (r *Recorder) accumulate(rows Rows, epoch, total, capped []float64) {
 	l, width := &r.layout, r.width
 	weights, counts := rows.column(l.Weights), rows.column(l.Capped)
 	for chain, before := range capped {
-		i, at := rows.index(chain), chain*width
+		i, at := index(chain, rows.width), chain*width
 		a, b, w, count := (*[atValues]float64)(epoch[at:]), &total[at+atWeight], weights[i], counts[i]
 		a[atWeight], *b, a[atCapped], capped[chain] = a[atWeight]+w, *b+w, a[atCapped]+(count-before), count
 	}
 	for k := range l.Observables {
 		sums, squares := rows.column(l.Sums+k), rows.column(l.Squares+k)
 		for chain := range capped {
-			i, at := rows.index(chain), chain*width+atValues+2*k
+			i, at := index(chain, rows.width), chain*width+atValues+2*k
 			a, b, s, q := (*[2]float64)(epoch[at:]), (*[2]float64)(total[at:]), sums[i], squares[i]
 			a[0], a[1], b[0], b[1] = a[0]+s, a[1]+q, b[0]+s, b[1]+q
 		}

@@ -1,7 +1,7 @@
 package kernel
 
 import (
-	"cmp"
+	"slices"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/ir"
@@ -13,8 +13,8 @@ type target struct {
 	lanes int
 	// rollAbove is the size of a function, in operations, beyond which it is rolled into loops.
 	rollAbove int
-	// width, unless it is 0, overrides widthFor.
-	width int
+	// widths, unless it is nil, overrides widthsFor.
+	widths []int
 	// assignsOnce keeps whatever is assigned twice in memory: when registers are short, wazero
 	// 1.12 can miscompile a vector local that has different values on two paths into a block.
 	assignsOnce bool
@@ -64,12 +64,17 @@ func lower(p *Program, t target) (*ir.Module, *layout) {
 	}
 
 	var parts routines
-	var rolled bool
-	parts.steps, rolled = c.emitSteps(1)
-	if c.width = cmp.Or(t.width, c.widthFor(rolled)); c.width > 1 {
-		parts.wide, _ = c.emitSteps(c.width)
+	single, rolled := c.emitSteps(1)
+	widths := t.widths
+	if widths == nil {
+		widths = c.widthsFor(rolled)
 	}
-	for l.tile > c.width && l.tile*l.recordSize() > firstCache/2 {
+	for _, width := range widths {
+		wide, _ := c.emitSteps(width)
+		parts.steps = append(parts.steps, stepper{wide, width})
+	}
+	parts.steps = append(parts.steps, stepper{single, 1})
+	for l.tile > parts.steps[0].width && l.tile*l.recordSize() > firstCache/2 {
 		l.tile /= 2
 	}
 	parts.observe, parts.noise = c.emitObserve(), c.emitNoise()
@@ -82,17 +87,22 @@ func lower(p *Program, t target) (*ir.Module, *layout) {
 	return &c.module, l
 }
 
-// widthFor returns how many vectors of chains to interleave in a step that has just been written
-// for one. The processor overlaps short steps by itself. More than two of a longer one only spill
-// registers, but the small trees of a rolled one leave room for four.
-func (c *compiler) widthFor(rolled bool) int {
-	switch {
-	case c.module.Size() > maxInterleaved, !rolled && c.program.Cost() < shortStep:
-		return 1
+// widthsFor returns how many vectors of chains to interleave in a step that has just been written
+// for one: the most first, and then fewer for the groups that are left over. The processor overlaps
+// short steps by itself. More than two of a longer one only spill registers, but the small trees of a
+// rolled one leave room for four. And four repay their spills in an iteration, where the processor
+// must wait to learn whether to go round again.
+func (c *compiler) widthsFor(rolled bool) []int {
+	iterates := slices.ContainsFunc(c.program.Step, func(s Statement) bool { return s.Repeat > 0 })
+	switch size := c.module.Size(); {
+	case size > maxInterleaved, !rolled && c.program.Cost() < shortStep:
+		return nil
 	case rolled:
-		return maxWidth
+		return []int{maxWidth}
+	case iterates && size <= partSize:
+		return []int{maxWidth, 2}
 	}
-	return 2
+	return []int{2}
 }
 
 // field loads a field of the header.

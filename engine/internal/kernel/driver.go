@@ -10,7 +10,14 @@ import (
 // routines are the functions that run calls. Browsers replace a function by optimised code
 // only between calls to it, so the hot loops are functions of their own.
 type routines struct {
-	prologue, table, noise, steps, wide, observe, bin, trace, keep *ir.Func
+	prologue, table, noise, observe, bin, trace, keep *ir.Func
+	steps                                             []stepper // the widest first
+}
+
+// stepper is a function that steps so many groups at a time.
+type stepper struct {
+	*ir.Func
+	width int
 }
 
 // emitRun writes run(), which performs a task:
@@ -71,8 +78,6 @@ func (c *compiler) emitTile(parts routines) *ir.Func {
 	variates := f.Var(c.fillNoise(f, parts.noise, n, length, group, count))
 	first := past(field(f, atRecords), group, c.recordSize())
 	end := past(first, count, c.recordSize())
-	interleaved := f.With(ir.And, count, -c.width)
-	rest, restNoise := past(first, interleaved, c.recordSize()), f.With(ir.Mul, interleaved, c.noiseStride)
 
 	tracing := f.Var(f.Int(0))
 	f.If(ir.Is(group, ir.Equal, f.Int(0)), func() { f.Set(tracing, f.Load(ir.Int, leg, legTrace)) })
@@ -91,11 +96,14 @@ func (c *compiler) emitTile(parts routines) *ir.Func {
 			f.Update(piece, ir.Min, f.Op(ir.Sub, stride, phase))
 		})
 		rowEnd := past(row, piece, rowSize)
-		if c.width == 1 {
-			f.Call(parts.steps, first, end, variates, row, rowEnd)
-		} else {
-			f.If(ir.Is(first, ir.Less, rest), func() { f.Call(parts.wide, first, rest, variates, row, rowEnd) })
-			f.If(ir.Is(rest, ir.Less, end), func() { f.Call(parts.steps, rest, end, f.Op(ir.Add, variates, restNoise), row, rowEnd) })
+		from, own := first, variates
+		for _, steps := range parts.steps { // each takes as many of the remaining groups as it can
+			taken := f.With(ir.And, count, -steps.width)
+			to := past(first, taken, c.recordSize())
+			f.If(ir.Is(from, ir.Less, to), func() { f.Call(steps.Func, from, to, own, row, rowEnd) })
+			if steps.width > 1 {
+				from, own = to, past(variates, taken, c.noiseStride)
+			}
 		}
 		f.Set(row, rowEnd)
 		f.If(f.NotZero(tracing), func() { f.Call(parts.trace) })

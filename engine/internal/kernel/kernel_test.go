@@ -46,11 +46,11 @@ var contenders = sync.OnceValue(func() (all []contender) {
 
 // varied returns a target with the choices that a program's size would make set by a seed instead.
 func varied(t target, seed uint64, rolled bool) target {
-	t.rollAbove, t.partSize = math.MaxInt, []int{partSize, 60}[seed/3%2]
+	t.rollAbove, t.partSize = math.MaxInt, []int{partSize, 60}[seed/4%2]
 	if rolled {
 		t.rollAbove = 0
 	}
-	t.width = 1 << (seed % 3)
+	t.widths = [][]int{{}, {2}, {4}, {4, 2}}[seed%4]
 	return t
 }
 

@@ -115,9 +115,9 @@ type pair [2]float64
 func (l *layout) gather(groups, records []pair) {
 	each := l.vectorSize / pairSize
 	for i := range len(groups) / l.saved {
-		to := groups[i/each*each*l.saved+i%each:]
-		for v, value := range records[min(i*l.saved, len(records)-l.saved):][:l.saved] {
-			to[v*each] = value
+		from, to := records[min(i*l.saved, len(records)-l.saved):][:l.saved], groups[i/each*each*l.saved+i%each:]
+		for v := range from {
+			to[v*each] = from[v]
 		}
 	}
 }
