@@ -7,6 +7,7 @@ import { accuracy } from "./accuracy.mjs";
 import { OURS, PEERS } from "./contenders.mjs";
 import { controls } from "./controls.mjs";
 import { events } from "./events.mjs";
+import { growth } from "./growth.mjs";
 import { say } from "./measure.mjs";
 import { openSite } from "./ours.mjs";
 import { drawing, edit, particles } from "./page.mjs";
@@ -25,6 +26,7 @@ const MEASURES = {
   events,
   sweep,
   memory,
+  growth,
   edit,
   drawing,
   particles,

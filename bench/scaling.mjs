@@ -125,6 +125,12 @@ async function tabMemory(site, experiment) {
   return memory;
 }
 
+/** The row that compares the peak memory of two runs, or none where the system cannot tell it. */
+export function memoryRows(what, short, long) {
+  const [measure, against] = [`${what} at 10× the steps: peak memory`, `${figure(short)} MB`];
+  return long / short ? [row({ measure, ours: `${figure(long)} MB`, against, value: long / short, most: 1.15 })] : [];
+}
+
 const REACTIONS = "0 -> P at rate 10\nP -> 0 with constant 0.1\n2 P <-> D with constants 0.01, 0.5\nobserve P\n";
 
 export async function memory({ site, scale, scratch }) {
@@ -139,8 +145,7 @@ export async function memory({ site, scale, scratch }) {
   ]) {
     const short = await peak(scaled(experiment, scale));
     const long = await peak(scaled({ ...experiment, steps: 10 * experiment.steps }, scale));
-    const [measure, against] = [`${what} at 10× the steps: peak memory`, `${figure(short)} MB`];
-    if (long / short) rows.push(row({ measure, ours: `${figure(long)} MB`, against, value: long / short, most: 1.15 }));
+    rows.push(...memoryRows(what, short, long));
   }
   return rows;
 }
