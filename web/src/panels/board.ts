@@ -8,6 +8,9 @@ import type { Part } from "./part";
 /** Milliseconds of drawing in one frame, which take several times as long to rasterise. The other plots wait. */
 const BUDGET = 2.5;
 
+/** Milliseconds for which the old run's plots stand still while an edit opens, and leave it the processor. Most take less. */
+const GRACE = 200;
+
 export interface Board extends Part {
   destroy(): void;
 }
@@ -18,6 +21,10 @@ export function board(store: Store, offered: () => readonly PlotRow[], host: Car
   const cards = new Map<PlotRow, Card>();
   let shown: Card[] = [];
   let turn = 0;
+  /** The last player for which every plot has been drawn. */
+  let seen: Store["player"];
+  const givingWay = () =>
+    store.state === "loading" && seen && seen === store.player && performance.now() < (store.waitingSince ?? 0) + GRACE;
 
   const cardOf = (row: PlotRow): Card => {
     const card = cards.get(row) ?? new Card(store, row, host);
@@ -45,6 +52,10 @@ export function board(store: Store, offered: () => readonly PlotRow[], host: Car
     update() {
       arrange();
       for (const card of shown) card.update();
+      if (givingWay() && !host.printing()) {
+        if (shown.some((card) => card.stale)) setTimeout(host.redraw, GRACE);
+        return;
+      }
       const started = performance.now();
       // A run's last frame is drawn whole, so that "done" means that every plot is final. So is a page to print.
       const patient = (store.state === "running" || store.state === "loading") && !host.printing();
@@ -53,6 +64,7 @@ export function board(store: Store, offered: () => readonly PlotRow[], host: Car
         if (card.stale) card.draw();
       }
       if (shown.some((card) => card.stale)) host.redraw();
+      else seen = store.player;
     },
     destroy() {
       for (const card of cards.values()) card.destroy();

@@ -113,7 +113,9 @@ export function dropDown(
   const show = (options: Options, value: string) => {
     const rebuilt = optionsChanged(options);
     if (rebuilt) fill(select, ...options.map(([option, text]) => el("option", { value: option }, text)));
-    if (valueChanged(value) || rebuilt || !select.matches(":focus")) select.value = value;
+    const due = valueChanged(value) || rebuilt || !select.matches(":focus");
+    // Setting even the same value has the list laid out again.
+    if (due && select.value !== value) select.value = value;
   };
   return [select, show];
 }

@@ -77,3 +77,6 @@ export function percent(share: number): string {
 export function plural(amount: number, noun: string): string {
   return `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 }
+
+/** A message from the engine as plain text, without the backticks round its quotations. */
+export const unquoted = (message: string): string => message.replace(/`([^`]*)`/g, "“$1”");

@@ -17,35 +17,36 @@ function ceilingOf(mark: GridMark): number {
   const known = ceilings.get(mark);
   if (known !== undefined) return known;
   const { values } = mark;
-  let [filled, sum] = [0, 0];
+  let filled = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > 0) filled++;
+  // The highest cells so far, in rising order. Sorting them all would be the dearest part of a frame.
+  const highest = new Float64Array(Math.max(1, Math.ceil(0.003 * filled)));
   for (let i = 0; i < values.length; i++) {
-    if (!(values[i] > 0)) continue;
-    filled++;
-    sum += values[i];
+    if (!(values[i] > highest[0])) continue;
+    let at = 0;
+    for (; at + 1 < highest.length && highest[at + 1] < values[i]; at++) highest[at] = highest[at + 1];
+    highest[at] = values[i];
   }
-  // Sorting is the dearest part of a frame, so only the cells from the mean up take part.
-  const floor = (0.999 * sum) / filled;
-  const high: number[] = [];
-  for (let i = 0; i < values.length; i++) if (values[i] >= floor) high.push(values[i]);
-  const ceiling = Float64Array.from(high).sort()[Math.max(0, high.length - Math.ceil(0.003 * filled))] ?? 0;
+  const [ceiling] = highest;
   ceilings.set(mark, ceiling);
   return ceiling;
 }
 
 /** The colour of a density goes with its square root, which shows thin regions as well as peaks. A cell with no value is clear. */
 export function drawHeat({ surface, palette, x, y }: Stage, mark: GridMark): void {
-  const rows = mark.values.length / mark.columns;
+  const { values, columns, linear } = mark;
+  const rows = values.length / columns;
   const peak = ceilingOf(mark);
   if (!peak) return;
   const colours = new Uint32Array(rampTable(palette).buffer);
-  const pixels = new ImageData(mark.columns, rows);
+  const pixels = new ImageData(columns, rows);
   const cells = new Uint32Array(pixels.data.buffer);
-  for (let i = 0; i < mark.values.length; i++) {
-    if (Number.isNaN(mark.values[i])) continue;
-    const row = rows - 1 - Math.floor(i / mark.columns);
-    const share = Math.max(0, Math.min(1, mark.values[i] / peak));
-    cells[row * mark.columns + (i % mark.columns)] =
-      colours[Math.round(255 * (mark.linear ? share : Math.sqrt(share)))];
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      const share = Math.max(0, Math.min(1, values[row * columns + column] / peak));
+      if (Number.isNaN(share)) continue;
+      cells[(rows - 1 - row) * columns + column] = colours[Math.round(255 * (linear ? share : Math.sqrt(share)))];
+    }
   }
   const [left, right] = mark.overX.map((value) => x.pixel(value));
   const [bottom, top] = mark.overY.map((value) => y.pixel(value));

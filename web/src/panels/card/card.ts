@@ -9,6 +9,7 @@ import { lawOf } from "../../lab/laws";
 import type { Store } from "../../lab/store";
 import { pair } from "../../lab/view";
 import type { Chart } from "../../plots/chart";
+import { unquoted } from "../../plots/format";
 import type { Palette } from "../../plots/palette";
 import { DEFAULT_TURN } from "../../plots/space";
 import type { Blank, Choice, Plot, PlotSpec, Plotted } from "../charts/spec";
@@ -158,19 +159,19 @@ export class Card {
       store.description,
       this.state,
       player?.autocorrelation,
-      this.row.tabs.includes("sweep") && store.sweeper?.points,
+      this.row.tabs.includes("sweep") && (store.sweeper?.points ?? store.wanted.sweep),
       this.host.palette(),
       devicePixelRatio,
       ...store.runs.flatMap(({ plots, reference }) => [plots, reference]),
     ];
     this.stale ||= sources.length !== this.sources.length || sources.some((source, i) => source !== this.sources[i]);
     this.sources = sources;
+    this.animate();
   }
 
   draw(): void {
     const { store, spec, view } = this;
     this.stale = false;
-    this.animate();
     const runs = store.runs.filter((run): run is Plotted => run.plots !== undefined);
     const idle: Blank = { reason: this.state === "loading" ? "Loading…" : "Nothing is running." };
     const result = runs.length > 0 ? spec.chart(store, runs) : idle;
@@ -185,7 +186,7 @@ export class Card {
     this.blank.hidden = !blank;
     this.remedy = blank?.action;
     this.action.hidden = !this.remedy;
-    setText(this.reason, blank?.reason ?? "");
+    setText(this.reason, unquoted(blank?.reason ?? ""));
     setText(this.action, this.remedy?.label ?? "");
     this.unzoom.hidden = !view.zoomed || Boolean(blank);
     if (this.focused) setIcon(this.enlarge, "shrink", "Show all the plots");
@@ -202,7 +203,7 @@ export class Card {
     const now = performance.now();
     const moving = this.spec.animate?.(Math.min(LONGEST_FRAME, (now - (this.animatedAt ?? now)) / 1000));
     this.animatedAt = moving ? now : undefined;
-    if (moving) this.redraw();
+    if (moving) this.host.redraw();
   }
 
   destroy(): void {

@@ -112,7 +112,9 @@ export function cloud(context: PlotContext): PlotSpec {
     },
 
     animate(seconds) {
+      const before = frame();
       if (playing) position = Math.min(position + FRAMES_A_SECOND * seconds, last());
+      if (frame() !== before) context.redraw();
       playing &&= position < last();
       return playing;
     },

@@ -31,7 +31,7 @@ export interface PlotSpec {
   choices?(store: Store): Choice[];
   /** What a click, a tap or Enter at a point does, if anything. */
   picker?(store: Store): ((x: number, y: number) => void) | undefined;
-  /** Moves on by so many seconds before each `chart`, and returns whether it wants another frame. */
+  /** Moves on by so many seconds in each frame, and returns whether it wants another. It calls `redraw` if the picture changes. */
   animate?(seconds: number): boolean;
   /** Further items for the plot's menu. Each is given an element of the lab, over which to open a dialog. */
   actions?: readonly { label: string; run(store: Store, host: Element): Promise<void> }[];
