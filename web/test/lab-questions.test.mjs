@@ -30,6 +30,7 @@ test("a neuron's rate has its plots, and the bits of the command line", async (t
 
 test("a mean time that is censored shows its bound and the share that arrived", async (t) => {
   const page = await finished(t, "dx = -dt + dW\nobserve tau = passage(x > 1)", "steps=20000");
-  assert.match(await page.locator(".estimates").innerText(), /> \d.*\d+% arrived/s);
+  await page.locator(".estimates math").first().waitFor();
+  assert.match(await page.locator(".estimates").innerText(), /mean\stime\suntil.*> \d.*\d+% arrived/s);
   assert.ok((await shown(page)).includes("passage") && !(await shown(page)).includes("convergence"));
 });

@@ -81,24 +81,24 @@ func sideTeX(side []syntax.Species) string {
 	return strings.Join(terms, " + ")
 }
 
-// questionTeX sets the whole quantity that a question asks for.
+// questionTeX sets the whole quantity that a question asks for, in words where its symbol is not common knowledge.
 func questionTeX(e *syntax.Expr) string {
 	a := e.Args
 	switch model.QuestionKind(e.Name) {
 	case model.Passage:
-		return `\mathbb{E}\,\tau` + bracket(TeX(a[0]))
+		return Words("mean time until ") + TeX(a[0])
 	case model.Before:
 		return `\mathbb{P}` + bracket(TeX(a[0])+Words(" before ")+TeX(a[1]))
 	case model.At:
-		return `\mathbb{E}\left[` + TeX(a[0]) + `\right]_{t = ` + TeX(a[1]) + "}"
+		return Words("mean of ") + texAt(sum)(a[0]) + Words(" at ") + "t = " + TeX(a[1])
 	case model.Autocorrelation:
-		return `\rho_{` + TeX(a[0]) + "}" + bracket(TeX(a[1]))
+		return Words("correlation of ") + texAt(sum)(a[0]) + Words(" at lag ") + TeX(a[1])
 	case model.Spectrum:
-		return `S_{` + TeX(a[0]) + "}" + bracket(TeX(a[1]))
+		return Words("spectrum of ") + texAt(sum)(a[0]) + Words(" at ") + `\omega = ` + TeX(a[1])
 	case model.Rate:
 		return `\operatorname{rate}` + bracket(TeX(a[0]))
 	}
-	return `\lambda_{\max}`
+	return Words("largest Lyapunov exponent")
 }
 
 // Events returns the events as they were understood: each member of a family, each propensity in

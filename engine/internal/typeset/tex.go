@@ -15,12 +15,18 @@ var (
 	relations = map[syntax.Op]string{"<": " < ", "<=": ` \le `, ">": " > ", ">=": ` \ge `, "==": " = ", "!=": ` \ne `}
 )
 
-// bracket uses brackets that stretch only where they must, since those are set more loosely.
+// longTeX is about the most LaTeX that fits across the page's side panel, with something on either side.
+const longTeX = 48
+
+// bracket uses brackets that stretch only where they must, since those are set more loosely. No line can break
+// between them, so a long formula gets large ones of a fixed size.
 func bracket(tex string) string {
-	for _, tall := range []string{`\frac`, `\sum`, `\prod`, `\begin`} {
-		if strings.Contains(tex, tall) {
-			return `\left(` + tex + `\right)`
-		}
+	has := func(command string) bool { return strings.Contains(tex, command) }
+	switch tall := has(`\frac`) || has(`\sum`) || has(`\prod`); {
+	case has(`\begin`), tall && len(tex) <= longTeX:
+		return `\left(` + tex + `\right)`
+	case tall:
+		return `\Bigl(` + tex + `\Bigr)`
 	}
 	return "(" + tex + ")"
 }

@@ -57,6 +57,18 @@ func TestLinesReadAsWritten(t *testing.T) {
 	}
 }
 
+func TestLinesCanBreakInsideLongBrackets(t *testing.T) {
+	for text, want := range map[string]string{
+		"dx = (1 - x/2) dt":                         `\left(`,
+		"dx = (1 - x/2 + x^2/3 - x^3/4 + x^4/5) dt": `\Bigl(`,
+	} {
+		written := typeset.Lines(read(t, text).File, func(*syntax.Symbol) bool { return false })
+		if got := written.Equations[0]; !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %s in it", text, got, want)
+		}
+	}
+}
+
 func understood(t *testing.T, text string) (lines []string) {
 	t.Helper()
 	r := read(t, text)

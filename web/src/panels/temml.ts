@@ -24,7 +24,7 @@ export function render(element: HTMLElement, latex: string, display: boolean): v
     whole.replaceWith(...rows.map((row) => whole.cloneNode().appendChild(row).parentNode as Node));
   }
   // Browsers stretch brackets even round a subscript, which loosens the line.
-  for (const bracket of element.querySelectorAll('mo[fence="true"]')) {
+  for (const bracket of element.querySelectorAll('mo[fence="true"]:not([minsize])')) {
     if (!bracket.parentElement?.querySelector(TALL)) bracket.setAttribute("stretchy", "false");
   }
 }
