@@ -33,6 +33,16 @@ test("the bare address tells the story, with the right number in bold and its te
   assert.equal(await page.locator(".story").count(), 0);
 });
 
+test("a slider over two decades moves by equal ratios", async (t) => {
+  const page = await openLab(t, `${typed("k = 1 in [0.1, 10]\ndx = -k*x dt + dW")}&scheme=euler&h=0.01&steps=200`);
+  const slider = page.getByRole("slider", { name: "k" });
+  assert.equal(2 * (await slider.inputValue()), Number(await slider.getAttribute("max")));
+  for (const [key, value] of Object.entries({ ArrowRight: "1.1", Home: "0.1", End: "10" })) {
+    await rerun(page, () => slider.press(key));
+    assert.equal(await slider.getAttribute("aria-valuetext"), value);
+  }
+});
+
 test("text, sliders and settings share one history, and the text shows the slider's value", async (t) => {
   const text = (s, more = "") => `s = ${s} in [0, 2]\ndx = -x dt + s dW${more}`;
   const page = await openLab(t, `${typed(text(1))}&scheme=euler&steps=200`);

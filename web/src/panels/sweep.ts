@@ -8,6 +8,7 @@ import { withView } from "../lab/view";
 import { number, plural, symbol } from "../plots/format";
 import { group, numberField, rebuilt, selectField, typed, when } from "./fields";
 import type { Part } from "./part";
+import { spansDecades } from "./sliders";
 
 /** Enough for a smooth picture, and with 40 gaps a round range has round values. */
 const COUNT = 41;
@@ -18,11 +19,13 @@ const COUNT = 41;
 const BRIEF = { tolerance: 0.01, steps: 2e5 };
 
 /** Sweeps a parameter over the range of its slider. */
-export function startSweep(store: Store, { name, min, max, integer }: ParameterInfo): Promise<void> {
+export function startSweep(store: Store, parameter: ParameterInfo): Promise<void> {
+  const { name, min, max, integer } = parameter;
   // Whole numbers must stay whole, so the range is cut to a whole number of equal strides.
   const stride = Math.ceil((max - min) / (COUNT - 1));
   const count = integer ? Math.floor((max - min) / stride) + 1 : COUNT;
-  const sweep = { parameter: name, from: min, to: integer ? min + stride * (count - 1) : max, count };
+  const to = integer ? min + stride * (count - 1) : max;
+  const sweep = { parameter: name, from: min, to, count, ...(spansDecades(parameter) && { log: true }) };
   return store.change((document) => {
     const swept = withSweep(document, sweep);
     const { scheme = "auto", steps } = swept.experiment;
