@@ -13,6 +13,7 @@ import {
 } from "@codemirror/view";
 import type { Fix, Problem } from "../core/types";
 import { adopt, el } from "../lab/dom";
+import { unquoted } from "../plots/format";
 import css from "../style/editor.css";
 
 export interface Editor {
@@ -134,7 +135,7 @@ export function createEditor(host: HTMLElement, onEdit: (text: string) => void):
   const diagnose = (problem: Problem): Diagnostic => ({
     ...within(problem),
     severity: "error",
-    message: `${problem.message} ${problem.remedy}`,
+    message: unquoted(`${problem.message} ${problem.remedy}`),
   });
   let shownText: string | undefined;
   let shownProblems: readonly Problem[] | undefined;

@@ -51,15 +51,16 @@ export interface ModelPanel extends Part {
 }
 
 function picker(store: Store, startEditing: () => void): Part {
-  const [select, show] = dropDown((name) => {
-    if (name === OWN) return;
-    store.open({ experiment: { model: name === NEW ? STARTER : name } });
-    if (name === NEW) startEditing();
+  const [select, show] = dropDown((chosen) => {
+    if (chosen === OWN) return;
+    store.open({ experiment: { model: chosen === NEW ? STARTER : chosen } });
+    if (chosen === NEW) startEditing();
   });
   select.setAttribute("aria-label", "Model");
-  select.className = "model-picker";
+  // A list cannot wrap a long name, so it lies unseen over a copy that can.
+  const name = el("span", { "aria-hidden": "true" });
   return {
-    element: select,
+    element: el("div", { class: "model-picker" }, name, select),
     update() {
       const { model } = store.wanted.experiment;
       const builtIn = store.catalogue.some(({ name }) => name === model);
@@ -71,6 +72,7 @@ function picker(store: Store, startEditing: () => void): Part {
       ] as const;
       const names = store.catalogue.map((entry) => [entry.name, entry.title] as const);
       show([...(builtIn ? [] : [own]), ...names, [NEW, "Write your own…"]], builtIn ? model : OWN);
+      setText(name, select.selectedOptions[0]?.text ?? "");
     },
   };
 }

@@ -4,7 +4,7 @@ import { el, setText } from "../lab/dom";
 import type { Run } from "../lab/runs";
 import type { Store } from "../lab/store";
 import { tellsStory } from "../lab/story";
-import { count, estimate, number, percent, plural } from "../plots/format";
+import { count, estimate, number, percent, plural, unquoted } from "../plots/format";
 import { LIGHT } from "../plots/palette";
 import { knownMean, lostChains, observableOf, SOLVED } from "./charts/spec";
 import { fold, group, typed, when } from "./fields";
@@ -220,7 +220,7 @@ function diagnostics(store: Store): Part {
     show(head, cells);
     setText(choices, store.main ? `${store.main.label && `${store.main.label}: `}${choicesOf(store.main)}` : "");
     const { basis: found, omitted } = store.player?.reference ?? {};
-    setText(basis, [found && `Reference: ${found.replace(/\.$/, "")}.`, omitted].filter(Boolean).join(" "));
+    setText(basis, unquoted([found && `Reference: ${found.replace(/\.$/, "")}.`, omitted].filter(Boolean).join(" ")));
   };
   return group("stack", { element, update }, el("p", { class: "hint" }, legend), choices, basis);
 }

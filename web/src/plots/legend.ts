@@ -1,5 +1,6 @@
 /** The words on a chart: its legend, its remark and its events. */
 import type { Chart, Mark } from "./chart";
+import { unquoted } from "./format";
 import { arrow, cross, drawDots } from "./glyphs";
 import { colourOf, contourColour, type Palette } from "./palette";
 import type { Scale } from "./scale";
@@ -13,6 +14,8 @@ export interface Sheet {
   /** The size of text. */
   type: number;
   labelsContours?: boolean;
+  /** Whether to say what a click does, which a saved figure should not. */
+  hints?: boolean;
 }
 
 const SWATCH = 18;
@@ -68,11 +71,12 @@ export function drawLegend(sheet: Sheet, chart: Chart): number {
     drawSwatch(sheet, mark, at, y);
     surface.text(label, at + SWATCH + 6, y, { colour: palette.ink, size: type });
   }
-  if (chart.remark) {
-    const remark = fit(chart.remark, width - 24, type);
-    surface.text(remark, place(textWidth(remark, type)), y, { colour: palette.muted, size: type });
+  const notes = [sheet.hints && chart.hint, chart.remark].filter((note): note is string => Boolean(note));
+  for (const note of notes) {
+    const text = fit(unquoted(note), width - 24, type);
+    surface.text(text, place(textWidth(text, type)), y, { colour: palette.muted, size: type });
   }
-  return listed.length > 0 || chart.remark ? y + leading / 2 : 0;
+  return listed.length + notes.length > 0 ? y + leading / 2 : 0;
 }
 
 /** Marks where each event happened. Its words are in the legend, where they hide no data. */

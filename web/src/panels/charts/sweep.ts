@@ -19,7 +19,10 @@ function inOrder({ values, points }: Sweeper) {
   return values.map((value, i) => ({ value, point: points[i] })).sort((a, b) => a.value - b.value);
 }
 
+const COMING = "The first runs are on their way.";
+
 function invitation(store: Store): Blank {
+  if (store.wanted.sweep && store.state === "loading") return { reason: COMING };
   const [first] = store.description?.parameters ?? [];
   if (!first) return { reason: "The model has no parameter to sweep." };
   const action = { label: `Sweep ${symbol(first.name)}`, run: () => startSweep(store, first) };
@@ -27,7 +30,7 @@ function invitation(store: Store): Blank {
 }
 
 const nothingYet = ({ finished }: Sweeper): Blank => ({
-  reason: finished ? "No run of the sweep left anything to draw here." : "The first runs are on their way.",
+  reason: finished ? "No run of the sweep left anything to draw here." : COMING,
 });
 
 const progress = ({ finished, done, values }: Sweeper) =>
