@@ -6,9 +6,23 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"sync"
 
 	"ergolab/engine"
 )
+
+// dropping is held for reading while a cloud's particles are stepped.
+var dropping sync.RWMutex
+
+// patient is the context of a solver, which halts while a cloud is made. A cloud is quick and someone is waiting to
+// play with it, but it is many small tasks, and each would otherwise wait for a turn of the solver's.
+type patient struct{ context.Context }
+
+func (p patient) Err() error {
+	dropping.Lock()
+	defer dropping.Unlock()
+	return p.Context.Err()
+}
 
 // readQuestion reads JSON that holds an experiment, and beside it the fields of rest.
 func readQuestion(text string, rest any) (engine.Experiment, error) {
@@ -25,7 +39,7 @@ func fullReference(ctx context.Context, r request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return engine.ReferenceOn(ctx, e, question.Views)
+	return engine.ReferenceOn(patient{ctx}, e, question.Views)
 }
 
 // picture answers for the plots of web/src/core/dynamics.ts.
@@ -42,9 +56,11 @@ func picture(ctx context.Context, r request) (any, error) {
 	case r.method == "portrait":
 		return engine.PortraitOf(e, q.Axes)
 	case r.method == "flow":
-		return engine.FlowOf(ctx, e)
+		return engine.FlowOf(patient{ctx}, e)
 	case r.method == "cloud":
+		dropping.RLock()
+		defer dropping.RUnlock()
 		return engine.CloudOf(ctx, e, q.Axes, q.Particles, q.Horizon)
 	}
-	return engine.SpreadingOf(ctx, e, q.Axes, q.Horizon)
+	return engine.SpreadingOf(patient{ctx}, e, q.Axes, q.Horizon)
 }
