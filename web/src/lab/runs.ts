@@ -10,6 +10,9 @@ import { choice } from "./view";
 /** Earlier states that the profile view keeps. */
 const PROFILES = 8;
 
+/** Whether a warning's code is of one that only says how an answer is found, and casts no doubt on it. */
+export const isNote = (code: string): boolean => code === "splitting";
+
 export class Run {
   /** Undefined until the first `refresh`. */
   plots?: Plots;

@@ -1,15 +1,16 @@
 /** The runs of a sweep, made one after another beside the run that is open. */
 import { InputError, openSession, type Session, sweepValues } from "../core/client";
 import { badSetting } from "../core/errors";
-import type { Description, Experiment, Histogram, LabDocument, Observable, Sweep } from "../core/types";
+import type { Description, Experiment, Histogram, LabDocument, Observable, Sweep, Warning } from "../core/types";
 import { overlaid } from "./edits";
+import { isNote } from "./runs";
 
 /** What is kept of the run at one value. */
 export interface SweepPoint {
   observables: Observable[];
   histograms: Histogram[];
   /** The first warning, or why the run could not be made. */
-  trouble?: string;
+  trouble?: Warning;
 }
 
 /** While one run steps on the workers, the core can open the next. */
@@ -124,11 +125,11 @@ export class Sweeper {
       return {
         observables,
         histograms: kept,
-        trouble: warnings.find(({ code }) => code !== "tolerance-not-met")?.message,
+        trouble: warnings.find(({ code }) => code !== "tolerance-not-met" && !isNote(code)),
       };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      return { observables: [], histograms: [], trouble: error.message };
+      return { observables: [], histograms: [], trouble: { code: "refused", message: error.message } };
     } finally {
       session?.close();
     }

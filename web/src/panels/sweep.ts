@@ -1,7 +1,7 @@
 /** Sets up a sweep of a parameter. */
 import { sweepValues } from "../core/client";
 import type { LabDocument, ParameterInfo, Sweep } from "../core/types";
-import { el, prose } from "../lab/dom";
+import { el } from "../lab/dom";
 import { choseScheme, withSettings, withSweep } from "../lab/edits";
 import type { Store } from "../lab/store";
 import { withView } from "../lab/view";
@@ -9,6 +9,7 @@ import { number, plural, symbol } from "../plots/format";
 import { group, numberField, rebuilt, selectField, typed, when } from "./fields";
 import type { Part } from "./part";
 import { spansDecades } from "./sliders";
+import { warningItem, warningList } from "./warnings";
 
 /** Enough for a smooth picture, and with 40 gaps a round range has round values. */
 const COUNT = 41;
@@ -62,7 +63,6 @@ function rangeFields(store: Store): Part {
     "contents",
     field("from", "From"),
     field("to", "To"),
-    field("count", "Values"),
     when(
       positive,
       selectField({
@@ -75,31 +75,32 @@ function rangeFields(store: Store): Part {
         set: (spacing) => revise({ log: spacing === "log" || undefined }),
       }),
     ),
+    field("count", "Values"),
     numberField({
       label: "Accuracy",
       help: "The tolerance of each run: it stops once its interval's half-width is this share of its mean, or its steps are spent.",
       value: () => store.document.experiment.tolerance,
-      placeholder: () => typed(store.main?.snapshot.settings.tolerance),
+      placeholder: () => typed(store.main?.snapshot.settings.tolerance) || "none",
       set: (tolerance) => store.change((document) => withSettings(document, { tolerance: tolerance || undefined })),
     }),
   );
 }
 
-/** How many runs have warnings, and the first of them. */
+/** How many runs have warnings, and the first of them. Its remedy is for every run. */
 function troubles(store: Store): Part {
   const told = () => {
     const { points = [], values = [], sweep } = store.sweeper ?? {};
     const first = points.findIndex((point) => point?.trouble);
-    if (!sweep || first < 0) return undefined;
+    const trouble = points[first]?.trouble;
+    if (!sweep || !trouble) return undefined;
     const runs = plural(points.filter((point) => point?.trouble).length, "run");
-    return `${runs} gave a warning. At ${symbol(sweep.parameter)} = ${number(values[first])}: ${points[first]?.trouble}`;
+    const place = `${symbol(sweep.parameter)} = ${number(values[first])}`;
+    return { ...trouble, message: `${runs} gave a warning. At ${place}: ${trouble.message}` };
   };
-  return rebuilt(
-    told,
-    () =>
-      told() &&
-      el("ul", { class: "warnings", "aria-label": "Warnings" }, el("li", {}, el("p", {}, ...prose(told() ?? "")))),
-  );
+  return rebuilt(told, () => {
+    const warning = told();
+    return warning && store.main && warningList([warningItem(store, warning, 0)]);
+  });
 }
 
 export function sweepPanel(store: Store): Part {

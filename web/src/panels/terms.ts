@@ -24,6 +24,7 @@ const GLOSSARY: [pattern: string, meaning: string][] = [
   ],
   ["stationary law", "The distribution that the system settles into. A system that drifts away for ever has none."],
   ["pilot", "A short trial run, from which the lab chooses its steps and its ranges."],
+  ["splitting", "A way to see rare events: a path that gets part of the way is copied, and each copy counts for less."],
   ["budget", "The most steps that a run may take. It ends sooner if it is accurate enough."],
   ["tolerance", "The accuracy at which a run stops: the interval's half-width, as a share of the mean."],
   ["seed", "The number from which the noise is made. The same seed gives the same run on any machine."],

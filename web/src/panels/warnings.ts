@@ -2,6 +2,7 @@
 import type { Warning } from "../core/types";
 import { el, prose } from "../lab/dom";
 import { withRemedy } from "../lab/edits";
+import { isNote, type Run } from "../lab/runs";
 import type { Store } from "../lab/store";
 import { tellsStory } from "../lab/story";
 import { lostChains } from "./charts/spec";
@@ -25,30 +26,37 @@ function cures(store: Store, { remedy, fixes = [] }: Warning, run: number): [lab
   return [[remedy.label, apply], ...(editable ? edits : [])];
 }
 
+/** A warning of the run with the given index. */
+export function warningItem(store: Store, warning: Warning, run: number): HTMLElement {
+  const { label } = store.runs[run];
+  return el(
+    "li",
+    { class: isNote(warning.code) && "calm" },
+    el("p", {}, label && `${label}: `, ...explained(warning.message)),
+    ...cures(store, warning, run).map(([label, onclick]) =>
+      el("button", { type: "button", class: "button small", onclick }, ...prose(label)),
+    ),
+  );
+}
+
+export const warningList = (items: HTMLElement[]): HTMLElement =>
+  el("ul", { class: "warnings", "aria-label": "Warnings" }, ...items);
+
 export function warnings(store: Store): Part {
   // Early in a run everything is unsettled, so warnings wait until it halts, loses a chain, or has had some time.
+  const ripe = (run: Run) => run.finished || !store.playing || run.snapshot.seconds > 3 || lostChains(run).length > 0;
   const due = () =>
     store.runs
-      .filter((run) => run.finished || !store.playing || run.snapshot.seconds > 3 || lostChains(run).length > 0)
-      .flatMap((run) =>
+      .flatMap((run, index) =>
         run.snapshot.warnings
-          .filter(({ code }) => code !== "warming-up" || !store.playing)
-          .map((warning) => ({ ...warning, label: run.label, index: store.runs.indexOf(run) })),
+          .filter(({ code }) => isNote(code) || (code === "warming-up" ? !store.playing : ripe(run)))
+          .map((warning) => ({ ...warning, label: run.label, index })),
       )
       .slice(0, MOST);
-  const item = (warning: ReturnType<typeof due>[number]) =>
-    el(
-      "li",
-      {},
-      el("p", {}, warning.label && `${warning.label}: `, ...explained(warning.message)),
-      ...cures(store, warning, warning.index).map(([label, onclick]) =>
-        el("button", { type: "button", class: "button small", onclick }, ...prose(label)),
-      ),
-    );
   const list = () =>
     rebuilt(
       () => [due(), store.draft === undefined],
-      () => due().length > 0 && el("ul", { class: "warnings", "aria-label": "Warnings" }, ...due().map(item)),
+      () => due().length > 0 && warningList(due().map((warning) => warningItem(store, warning, warning.index))),
     );
   // In the story, failure is the point, and the sentence above the plots has told it.
   const folded = () =>

@@ -65,7 +65,7 @@ export function cloudChart(scene: Scene): Chart {
     ...picture,
     marks: loss ? [...picture.marks, { kind: "event", label: loss, colour: "danger" }] : picture.marks,
     remark,
-    hint: "click to drop them elsewhere",
+    hint: "click to drop them",
     summary: `${particles} particles were dropped at ${placeOf(axes, frames[0].mean)}. At ${timeOf(frame)} their mean is ${placeOf(axes, frame.mean)}, with a standard deviation of ${spread}.${loss ? ` ${loss}.` : ""}`,
   };
 }

@@ -4,12 +4,15 @@ import type { Store } from "../../lab/store";
 import { choice } from "../../lab/view";
 import { along, type Chart, centres, extent, type Mark } from "../../plots/chart";
 import { count, number, percent } from "../../plots/format";
-import { type Blank, type Choice, logsOf, type PlotSpec, type Plotted, viewChoice } from "./spec";
+import { type Blank, type Choice, isSplit, logsOf, type PlotSpec, type Plotted, viewChoice } from "./spec";
 
 type Kind = "passages" | "transients" | "trains" | "correlations" | "spectra";
 type Data<K extends Kind> = NonNullable<Plots[K]>[number];
 /** What each run has of the chosen question. There is at least one. */
 type Found<K extends Kind> = { run: Plotted; data: Data<K> }[];
+
+const NO_WHOLE_PATH =
+  "The event is too rare to wait for. Its answer comes from splitting, which follows no path all the way, so there are no times to draw.";
 
 function plotOf<K extends Kind>(
   kind: K,
@@ -31,6 +34,7 @@ function plotOf<K extends Kind>(
           .map((data) => ({ run, data })),
       );
       if (found.length > 0) return draw(store, found);
+      if (kind === "passages" && isSplit(runs[0])) return { reason: NO_WHOLE_PATH };
       return { reason: runs[0].finished ? "The run found nothing to draw here." : "Nothing has been measured yet." };
     },
   };

@@ -160,6 +160,9 @@ export function logsOf(store: Store, name: string, x: boolean, y: boolean): [boo
   return scale === undefined ? [x, y] : [scale.includes("x"), scale.includes("y")];
 }
 
+/** Whether a question of the run is about an event so rare that the chains on view never see it. */
+export const isSplit = (run: Run) => run.snapshot.warnings.some(({ code }) => code === "splitting");
+
 export const lostChains = (run: Run) => run.snapshot.chains.filter((chain) => chain.lost_step || chain.diverged);
 
 /** The loss of a run's chains, as an event at the first loss. On a plot of the first chain `alone`, it is at that chain's. */
