@@ -1,7 +1,7 @@
 // The page's plots and rows for events and questions.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { cli, openPage, serve, waitForState } from "./harness.mjs";
+import { cli, LONG, openPage, serve, waitForState } from "./harness.mjs";
 
 const site = await serve();
 
@@ -33,4 +33,11 @@ test("a mean time that is censored shows its bound and the share that arrived", 
   await page.locator(".estimates math").first().waitFor();
   assert.match(await page.locator(".estimates").innerText(), /mean\stime\suntil.*> \d.*\d+% arrived/s);
   assert.ok((await shown(page)).includes("passage") && !(await shown(page)).includes("convergence"));
+});
+
+test("a passage that is too rare to wait for says how it was found, and why it has no plot", LONG, async (t) => {
+  const model = "dx = (x - x^3) dt + sqrt(0.025) dW\nx(0) = -1\nobserve tau = passage(x > 1)";
+  const page = await finished(t, model, "tolerance=0.1");
+  assert.match(await page.locator(".warnings .calm").innerText(), /splitting/);
+  await page.locator('[data-plot="passage"]').getByText("no times to draw").waitFor();
 });

@@ -23,7 +23,7 @@ test("while typed text is slow to start, the last run's equations are greyed and
   await button(page, "Edit").click();
   await editor(page).waitFor();
   const progress = page.locator(".progress > span");
-  assert.match(await progress.textContent(), /^done in /);
+  assert.match(await progress.textContent(), /^done\sin\s/);
   await page.evaluate(() => {
     Worker.prototype.postMessage = () => {};
   });

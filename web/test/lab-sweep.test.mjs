@@ -52,6 +52,14 @@ test("a pitchfork's density splits along the sweep, and a click opens that very 
   assert.equal(Estimate, means[1][2].toFixed(Estimate.length - 2));
 });
 
+test("a sweep's warning has its button", async (t) => {
+  const page = await openLab(
+    t,
+    link("a = 1\ndx = -a*x^3 dt + dW\nx(0) = 5", "scheme=euler&h=0.5&steps=100&sweep.a=1:2:2"),
+  );
+  await page.locator(".sweep-troubles").getByRole("button").waitFor();
+});
+
 test("a figure is saved at its size, with its own words, a named colour scale and labelled contours; and so is a whole path", async (t) => {
   const page = await openLab(t, "model=duffing&scheme=weak2&steps=5000&view.speed=max");
   await plot(page, "measure").locator("summary").click();

@@ -3,7 +3,6 @@
 import type { LabOptions } from "../lab/api";
 import { uniqueId } from "../lab/dom";
 import type { Store } from "../lab/store";
-import { tellsStory } from "../lab/story";
 import { about } from "../panels/about";
 import { banner } from "../panels/banner";
 import { board } from "../panels/board";
@@ -41,7 +40,7 @@ export function layOut(store: Store, options: LabOptions, host: LayoutHost): Lay
     results: has("results"),
   };
   const asked = panels?.flatMap((name) => plotNamed(name) ?? []);
-  const inStory = () => Boolean(site) && tellsStory(store.document) && tabOf(store) === "overview";
+  const inStory = () => Boolean(site) && store.inStory && tabOf(store) === "overview";
   const onTab = (tab: string) => () => tabOf(store) === tab;
 
   const plots = board(store, () => (site ? sitePlots(store) : (asked ?? plotsOnTab(store, homeTab(store)))), {

@@ -10,6 +10,7 @@ import { SPEED_NAMES, type Speed } from "./pace";
 import { type Audience, Player } from "./player";
 import { axesOf, mainExperiment, openRuns, type Run } from "./runs";
 import { keepsStaleExact } from "./stated";
+import { tellsStory } from "./story";
 import { Sweeper, sweepKey, valuesOf } from "./sweep";
 import { choice, type View, withView } from "./view";
 import { withValues } from "./written";
@@ -87,6 +88,11 @@ export class Store extends Emitter<Events> implements Audience {
   /** The document with every change so far, including those that are still opening. */
   get wanted(): LabDocument {
     return (this.next ?? this.opening?.request)?.document ?? this.document;
+  }
+
+  /** Whether the words of the first screen are due. They come ahead of its runs, to be read while the core loads. */
+  get inStory(): boolean {
+    return tellsStory(this.generation > 0 ? this.document : this.wanted);
   }
 
   get view(): View {

@@ -2,7 +2,6 @@
 import { el } from "../lab/dom";
 import { FIRST_AUTO, withNewestAuto } from "../lab/edits";
 import type { Store } from "../lab/store";
-import { tellsStory } from "../lab/story";
 import { rebuilt } from "./fields";
 import type { Part } from "./part";
 import { explained } from "./terms";
@@ -10,8 +9,7 @@ import { explained } from "./terms";
 export function method(store: Store): Part {
   const dated = () => store.runs.some(({ experiment }) => experiment.scheme === FIRST_AUTO);
   // The story has its own words for auto.
-  const chosen = () =>
-    !tellsStory(store.document) && store.runs.find(({ snapshot }) => snapshot.method)?.snapshot.method;
+  const chosen = () => !store.inStory && store.runs.find(({ snapshot }) => snapshot.method)?.snapshot.method;
   const line = () => {
     const used = chosen();
     if (!dated())

@@ -3,10 +3,9 @@ import type { Observable } from "../core/types";
 import { el, setText } from "../lab/dom";
 import type { Run } from "../lab/runs";
 import type { Store } from "../lab/store";
-import { tellsStory } from "../lab/story";
 import { count, estimate, number, percent, plural, unquoted } from "../plots/format";
 import { LIGHT } from "../plots/palette";
-import { knownMean, lostChains, observableOf, SOLVED } from "./charts/spec";
+import { knownMean, knownText, lostChains, observableOf, SOLVED } from "./charts/spec";
 import { fold, group, typed, when } from "./fields";
 import { method } from "./method";
 import type { Part } from "./part";
@@ -104,7 +103,7 @@ function definitionOf(store: Store, name: string): string | undefined {
 }
 
 function targetCell(known: ReturnType<typeof knownMean>): Cell {
-  const text = number(known?.value, 6);
+  const text = known ? knownText(known) : "–";
   if (known?.error === undefined) return text;
   const meaning = `From the ${SOLVED} equation, solved on a grid, to about ±${number(known.error, 1)}.`;
   return { text: `≈ ${text}`, look: "", meaning };
@@ -119,7 +118,7 @@ function estimates(store: Store): Part {
     const exact = targets.some((target) => target !== undefined);
     // An ensemble's mean at one moment is not meant to equal the stationary mean.
     const ensemble = rows.some(({ run }) => run.snapshot.settings.estimator === "ensemble");
-    const story = tellsStory(store.document);
+    const story = store.inStory;
     const compared = store.runs.length > 1;
     const functions = rows.map(({ observable }) => (compared ? undefined : definitionOf(store, observable.name)));
     const defined = functions.some(Boolean);

@@ -4,7 +4,6 @@ import { changes, el } from "../lab/dom";
 import { NO_FIGURE } from "../lab/edits";
 import { icon, iconButton } from "../lab/icons";
 import type { Store } from "../lab/store";
-import { tellsStory } from "../lab/story";
 import { TABS, type Tab } from "../lab/view";
 import { homeTab, type PlotRow, plotNamed, plotsOnTab, suitable, tabOf, tabsOf } from "./charts/table";
 import { dropDown } from "./fields";
@@ -15,7 +14,7 @@ import type { Part } from "./part";
 /** The plots of the tab on show, and the enlarged plot, which may be any that suits the model. */
 export function sitePlots(store: Store): PlotRow[] {
   const tab = tabOf(store);
-  const story = tab === "overview" && tellsStory(store.document);
+  const story = tab === "overview" && store.inStory;
   const usual = story ? ["convergence", "trajectory"].flatMap((name) => plotNamed(name) ?? []) : plotsOnTab(store, tab);
   return [...usual, ...suitable(store).filter((row) => row.name === store.view.focus && !usual.includes(row))];
 }

@@ -2,7 +2,7 @@
 import { el } from "../lab/dom";
 import { withSettings } from "../lab/edits";
 import type { Store } from "../lab/store";
-import { STORY, tellsStory, withoutStory } from "../lab/story";
+import { STORY, withoutStory } from "../lab/story";
 import { group, rebuilt } from "./fields";
 import type { Part } from "./part";
 import { explained } from "./terms";
@@ -16,7 +16,6 @@ const CAST = [
 
 /** The sentence above the plots. It tells the outcome only of the experiment for which that is known. */
 export function storyLine(store: Store): Part {
-  const told = () => tellsStory(store.document);
   const untouched = () => Object.keys(store.document.experiment).every((key) => key === "model" || key === "seed");
   const line = () => {
     const outcome = untouched()
@@ -27,8 +26,8 @@ export function storyLine(store: Store): Part {
     return el("p", { class: "story" }, ...explained(opening + outcome));
   };
   return rebuilt(
-    () => [told(), untouched()],
-    () => told() && line(),
+    () => [store.inStory, untouched()],
+    () => store.inStory && line(),
   );
 }
 

@@ -51,7 +51,7 @@ function rangeFields(store: Store): Part {
   const field = (key: "from" | "to" | "count", label: string) =>
     numberField({
       label,
-      value: () => store.document.sweep?.[key],
+      value: () => store.wanted.sweep?.[key],
       set(value) {
         if (value === undefined) throw new Error("Give a number.");
         if (key === "count" && !Number.isInteger(value)) throw new Error("Give a whole number, from 2 to 256.");

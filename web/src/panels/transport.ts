@@ -92,7 +92,8 @@ export function transport(store: Store): Part {
     // In a long wait for the next run, the last one's "done" would mislead.
     const preparing = store.main && store.state === "loading" && !stop.element.hidden;
     progress.value = preparing ? 0 : progressOf(store);
-    setText(text, preparing ? "Preparing…" : describeProgress(store));
+    const words = preparing ? "Preparing…" : describeProgress(store);
+    setText(text, words.replace(/ (?!·)/g, "\u00a0")); // it may break only before a dot
   };
   const stop = stopButton(store, showProgress);
   const element = el(

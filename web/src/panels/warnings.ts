@@ -4,7 +4,6 @@ import { el, prose } from "../lab/dom";
 import { withRemedy } from "../lab/edits";
 import { isNote, type Run } from "../lab/runs";
 import type { Store } from "../lab/store";
-import { tellsStory } from "../lab/story";
 import { lostChains } from "./charts/spec";
 import { fold, group, rebuilt } from "./fields";
 import type { Part } from "./part";
@@ -60,7 +59,7 @@ export function warnings(store: Store): Part {
     );
   // In the story, failure is the point, and the sentence above the plots has told it.
   const folded = () =>
-    tellsStory(store.document) &&
+    store.inStory &&
     store.main?.snapshot.status !== "failed" &&
     due().length > 0 &&
     due().every(({ index }) => index > 0);

@@ -128,8 +128,10 @@ export interface Chart {
   marks: Mark[];
   /** A remark shown beside the legend. */
   remark?: string;
-  /** What the pointer can do. It stands in for the remark on screen, and is left out of saved pictures. */
+  /** What the pointer can do. It is left out of saved pictures. */
   hint?: string;
+  /** The time of an animation's frame, which on screen its controls give. Saved pictures have it in place of the hint. */
+  stamp?: string;
   /** What the chart shows, in words, for screen readers. */
   summary: string;
 }

@@ -14,8 +14,7 @@ export interface Sheet {
   /** The size of text. */
   type: number;
   labelsContours?: boolean;
-  /** Whether to say what a click does, which a saved figure should not. */
-  hints?: boolean;
+  onScreen?: boolean;
 }
 
 const SWATCH = 18;
@@ -71,7 +70,9 @@ export function drawLegend(sheet: Sheet, chart: Chart): number {
     drawSwatch(sheet, mark, at, y);
     surface.text(label, at + SWATCH + 6, y, { colour: palette.ink, size: type });
   }
-  const notes = [sheet.hints && chart.hint, chart.remark].filter((note): note is string => Boolean(note));
+  const notes = [sheet.onScreen ? chart.hint : chart.stamp, chart.remark].filter((note): note is string =>
+    Boolean(note),
+  );
   for (const note of notes) {
     const text = fit(unquoted(note), width - 24, type);
     surface.text(text, place(textWidth(text, type)), y, { colour: palette.muted, size: type });

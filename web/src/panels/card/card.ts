@@ -131,7 +131,14 @@ export class Card {
 
   private adopt(plot: Plot): void {
     const { store, redraw, waitFor, host, closing } = this;
-    const context = { store, redraw, waitFor, announce: host.announce, signal: closing.signal };
+    const context = {
+      store,
+      redraw,
+      waitFor,
+      announce: host.announce,
+      alone: !host.enlargeable,
+      signal: closing.signal,
+    };
     this.spec = typeof plot === "function" ? plot(context) : plot;
     if (this.spec.controls) this.controls.append(this.spec.controls.element);
   }

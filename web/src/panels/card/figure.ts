@@ -83,6 +83,7 @@ function fieldsOf(chart: Chart, changed: () => void): Part {
     chart.z && words("Label of z", chart.z, "label"),
     heat && words("Label of the colour scale", heat, "label"),
     ...listed.map((mark, i) => words(`Legend, entry ${i + 1}`, mark, "label")),
+    chart.stamp !== undefined && words("Time", chart, "stamp"),
     words("Remark", chart, "remark"),
   );
 }

@@ -77,7 +77,7 @@ export class PlotView {
     const surface = canvasSurface(this.canvas, this.width, this.height, devicePixelRatio);
     this.canvas.style.setProperty("--drawn-width", `${this.width}px`);
     const { palette, width, height } = this;
-    const layout = this.paint({ surface, palette, width, height, type: typeFor(width, height), hints: true }, chart);
+    const layout = this.paint({ surface, palette, width, height, type: typeFor(width, height), onScreen: true }, chart);
     [this.frame, this.projection] = "box" in layout ? [layout, undefined] : [undefined, layout];
     this.point(this.cursor);
   }

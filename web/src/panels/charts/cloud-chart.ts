@@ -59,13 +59,14 @@ export function cloudChart(scene: Scene): Chart {
   const omitted = scene.spreading?.omitted;
   const loss = frame.lost > 0 && `${count(frame.lost)} of ${particles} particles exploded or failed`;
   const cut = shortened && "too stiff to follow for longer";
-  const remark = [timeOf(frame), cut, omitted && `no density at t, as ${omitted}`].filter(Boolean).join("; ");
+  const remark = [cut, omitted && `no density at t, as ${omitted}`].filter(Boolean).join("; ");
   const spread = Array.from(frame.sd, (sd) => number(sd, 3)).join(" and ");
   return {
     ...picture,
     marks: loss ? [...picture.marks, { kind: "event", label: loss, colour: "danger" }] : picture.marks,
     remark,
     hint: "click to drop them",
+    stamp: timeOf(frame),
     summary: `${particles} particles were dropped at ${placeOf(axes, frames[0].mean)}. At ${timeOf(frame)} their mean is ${placeOf(axes, frame.mean)}, with a standard deviation of ${spread}.${loss ? ` ${loss}.` : ""}`,
   };
 }

@@ -19,6 +19,7 @@ import {
   type Blank,
   clockOf,
   knownMean,
+  knownText,
   logsOf,
   lossEvents,
   lostChains,
@@ -120,7 +121,8 @@ export function estimateChart(
     const y = target(run);
     if (y === undefined) return [];
     const word = estimator === "ensemble" ? "stationary" : solved(run) ? SOLVED : "exact";
-    const label = laws.length > 1 ? `${word}, ${run.label}` : `${word} ${number(y, 6)}`;
+    const value = knownText({ ...knownMean(store, observable, run), value: y });
+    const label = laws.length > 1 ? `${word}, ${run.label}` : `${word} ${value}`;
     return [{ kind: "level", label, colour: laws.length > 1 ? run.colour : "ink", y, unlisted: laws.length > 1 }];
   });
   const exact = levels.map(({ y }) => y);

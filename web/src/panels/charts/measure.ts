@@ -15,6 +15,7 @@ import {
 import { count, number, percent, symbol } from "../../plots/format";
 import {
   type Blank,
+  isSplit,
   logsOf,
   lossEvents,
   lostChains,
@@ -65,7 +66,8 @@ function subjectOf(store: Store): string {
 
 function remarkOn({ outside, since }: Histogram | Plane, run: Plotted): string {
   const late = since > (run.snapshot.settings.burn ?? 0) && `counted since step ${count(since)}`;
-  return [late, outside && outside >= 0.001 && `${percent(outside)} lies outside`].filter(Boolean).join("; ");
+  const held = isSplit(run) && "the paths may not have been everywhere";
+  return [late, held, outside && outside >= 0.001 && `${percent(outside)} lies outside`].filter(Boolean).join("; ");
 }
 
 const peakOf = (density: Numbers) => Array.prototype.indexOf.call(density, extent([density])?.[1]);

@@ -48,6 +48,8 @@ export interface PlotContext {
   waitFor(work: Promise<unknown>): void;
   /** Says something to a screen reader. */
   announce(text: string): void;
+  /** Whether the lab has no other plot. */
+  alone: boolean;
   /** Aborted when the lab is removed. */
   signal: AbortSignal;
 }
@@ -126,6 +128,12 @@ export function knownMean(store: Store, name: string, run = store.main): { value
   const reference = store.runs.find((other) => lawOf(other) === lawOf(run))?.reference;
   const value = reference?.means[name];
   return typeof value === "number" ? { value, error: reference?.errors?.[name] } : undefined;
+}
+
+/** A known mean, with no more digits than a grid's error leaves it. */
+export function knownText({ value, error }: { value: number; error?: number }): string {
+  const digits = error ? Math.ceil(Math.log10(Math.abs(value) / error)) : 6;
+  return digits > 0 ? number(value, Math.min(digits, 6)) : "0";
 }
 
 export const targetOf = (store: Store, name: string, run = store.main) => knownMean(store, name, run)?.value;

@@ -8,9 +8,8 @@ import { estimate, number, plural, symbol } from "../../plots/format";
 import { fitLine, rebin } from "../../plots/resample";
 import { startSweep } from "../sweep";
 import { occupied } from "./measure";
-import { type Blank, type PlotSpec, viewChoice } from "./spec";
+import { type Blank, type Plot, type PlotSpec, viewChoice } from "./spec";
 
-const HINT = "click to open that run";
 /** About one for every two pixels of a plot's height. */
 const ROWS = 200;
 
@@ -75,7 +74,7 @@ function peaksOf(fine: Float64Array, range: Range): number[] {
   return peaks;
 }
 
-export const bifurcation: PlotSpec = {
+const diagram: PlotSpec = {
   choices: (store) => [
     viewChoice(store, "sweep-measure", "Density of", subjectOf(store), [...subjectsOf(store)]),
     {
@@ -119,7 +118,6 @@ export const bifurcation: PlotSpec = {
       marks: [
         { kind: "heat", label, colour: "ink", overX, overY, logX: log, columns: runs.length, values, linear: relative },
       ],
-      hint: HINT,
       summary: `The density of ${name} against ${parameter}.${told.join("")}${progress(sweeper)}`,
     };
   },
@@ -239,12 +237,11 @@ function responseChart(store: Store, sweeper: Sweeper): Chart | Blank {
     y: { label: name, range: extent([y, column("low", sound), column("high", sound)], logY), log: logY },
     marks,
     remark: cautions.slice(doubtful.length > 0 ? 1 : 0).join("; ") || undefined,
-    hint: HINT,
     summary: `${name} goes from ${at(known[0])} to ${at(known[known.length - 1])}. Its highest is ${at(highest)}.${[...fitted.map(({ label }) => label), ...cautions].map((words) => ` Note: ${words}.`).join("")}${progress(sweeper)}`,
   };
 }
 
-export const response: PlotSpec = {
+const curve: PlotSpec = {
   choices: (store) =>
     store.sweeper
       ? [
@@ -267,3 +264,11 @@ export const response: PlotSpec = {
   chart: (store) => (store.sweeper ? responseChart(store, store.sweeper) : invitation(store)),
   picker: (store) => opener(store, placeOn(axesOf(store))),
 };
+
+/** A click opens a run only where another plot can show it. */
+function opening(spec: PlotSpec): Plot {
+  const chart: PlotSpec["chart"] = (store, runs) => ({ ...spec.chart(store, runs), hint: "click to open that run" });
+  return ({ alone }) => (alone ? { ...spec, picker: undefined } : { ...spec, chart });
+}
+
+export const [bifurcation, response] = [diagram, curve].map(opening);
