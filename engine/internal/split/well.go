@@ -161,7 +161,7 @@ func (n *Network) damped(c cloud, steps float64) bool {
 	const looks, times = 16, 3
 	field, rate := pilot.NewField(n.Plain), 0.0
 	for k := range looks {
-		rate += field.Contraction(c.samples[k*len(c.samples)/looks], n.Knobs.Spread) / looks
+		rate += float64(field.Contraction(c.samples[k*len(c.samples)/looks], n.Knobs.Spread) / looks)
 	}
 	return n.Plain.Model.HasEvents() || !(rate > 0) || rate*steps*n.Level*n.Knobs.Gamma0 > times
 }

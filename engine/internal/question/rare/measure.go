@@ -7,8 +7,10 @@ import (
 	"ergolab/engine/internal/estimate"
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
+	"ergolab/engine/internal/question/trial"
 	"ergolab/engine/internal/result"
 	"ergolab/engine/internal/split"
+	"ergolab/internal/settings"
 )
 
 const (
@@ -163,7 +165,7 @@ func (e *estimator) measureOne(o output, p pools) measured {
 	case e.fault != "":
 		m.doubt = result.Warn(e.fault, "On the way between the wells, a path went to infinity or out of the model's domain, so the estimate of %s was stopped. Give a smaller gamma0.", o.name)
 	case e.generations() < 2:
-		m.doubt = provisional
+		m.doubt = e.wanting("short-run", "The budget ran out before enough paths had crossed to estimate %s.", o.name)
 	case plain == 0 && !(sd > 0):
 		m.hopeless, m.doubt = true, result.Warn("never-seen", "%s was 0 on every path, and splitting found no way to where it is not. Its mean is 0, or too small to estimate.", o.name)
 	case !numeric.Finite(m.mean) || !numeric.Finite(m.half()):
@@ -171,7 +173,7 @@ func (e *estimator) measureOne(o output, p pools) measured {
 	case size(slack) > maxBias*m.scale:
 		m.hopeless, m.doubt = true, result.Warn("wells-not-joined", "%s depends on a crossing that is too rare to follow to its end, and whose rate is only bounded.", o.name)
 	case !(hidden <= max(half, 1e-4*math.Abs(v.Mean))):
-		m.doubt = result.Warn("few-crossings", "%s depends on a crossing whose rate rests on a few lucky paths, so it may be far off. Give a tolerance, to set a larger budget.", o.name)
+		m.doubt = e.wanting("few-crossings", "%s depends on a crossing whose rate rests on a few lucky paths, so it may be far off.", o.name)
 	case math.Abs(early.Mean-late.Mean) > float64(maxDrift*math.Sqrt(early.Variance+late.Variance))+float64(half/4):
 		m.doubt = result.Warn("weights-moving", "The estimate of %s is still moving: it was %.4g in the early rounds, and %.4g in the later ones. Something within a well is slow.", o.name, back(early.Mean), back(late.Mean))
 	case m.bias > maxBias*m.scale:
@@ -180,7 +182,22 @@ func (e *estimator) measureOne(o output, p pools) measured {
 	return m
 }
 
-var provisional = &result.Warning{Code: "short-run", Message: "The budget ran out before enough paths had crossed between the wells. Give a tolerance or more steps, to set a larger one."}
+// wanting returns a warning that more work would lift, with the settings that buy some. Steps alone would keep a stationary mean plain.
+func (e *estimator) wanting(code, format string, arguments ...any) *result.Warning {
+	const more = 4
+	w, longer := result.Warn(code, format, arguments...), &settings.Experiment{Tolerance: rough}
+	if e.Pinned.Tolerance == 0 && e.Pinned.Steps == 0 {
+		w.Message += " A tolerance of your own sets a larger budget."
+	} else {
+		w.Message += " More steps set a larger budget."
+		longer = &settings.Experiment{Steps: min(e.StepsFor(more*e.Limit), settings.MaxSteps)}
+		if e.Network == e.net {
+			longer.Method = e.Settings.Method
+		}
+	}
+	w.Remedy = &result.Remedy{Label: "Run for longer", Settings: longer}
+	return w
+}
 
 // sensitivity returns how far a function of the solution may be off for two reasons that the replicas
 // share. slack belongs in the interval: a flux that is only bounded may be 0, and a well is
@@ -210,11 +227,11 @@ func (e *estimator) report(m measured, o *result.Observable) (doubt, note *resul
 		o.ESS = result.Number(numeric.Square(m.sd / m.error))
 	}
 	wanted := cmp.Or(e.Pinned.Tolerance, max(e.goal(m), fair))
-	if width := m.half() / m.scale; e.ended && m.doubt == nil && width > wanted && e.Pinned.Steps == 0 {
-		note = result.Warn("tolerance-not-met", "The budget ran out with %s known to %.2g%%, not %.2g%%. Give steps, to set a larger one.", m.name, 100*width, 100*wanted)
+	if width := m.half() / m.scale; e.ended && m.doubt == nil && width > wanted && (e.Pinned.Steps == 0 || e.Pinned.Tolerance > 0) {
+		note = e.wanting("tolerance-not-met", "The budget ran out with %s known to %.2g%%, not %.2g%%.", m.name, 100*width, 100*wanted)
 	}
 	if m.doubt != nil && !e.ended { // every doubt is to be expected early on
-		return provisional, nil
+		return trial.Provisional, nil
 	}
 	return m.doubt, note
 }

@@ -57,8 +57,8 @@ func defaults(e *settings.Experiment) {
 func check(s *recipe.Setup, c *settings.Complaints) {
 	s.CheckMethod(scheme.Weak2, c)
 	events.Check(s, c)
-	if s.Model.HasEvents() && s.Settings.Method != "" {
-		c.Add("method", "Leave method out.", "A model with events has only one method, so %s cannot run it.", s.Settings.Method)
+	if s.Model.HasEvents() && s.Settings.Method != "" && s.Settings.Method != stratified {
+		c.Add("method", "Leave method out.", "A model with events has steps of its own, so %s cannot run it.", s.Settings.Method)
 	}
 	if s.ChooseCap("scaled", c); s.Settings.Cap == "scaled" && s.Model.Cap != nil {
 		s.Caps = append(s.Caps, scheme.Given(s.Model.Cap))

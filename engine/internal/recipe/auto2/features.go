@@ -78,10 +78,20 @@ func (s *study) findFeatures(points [][]float64) (features []scheme.Feature) {
 			found = append(found, fmt.Sprintf("the %d %ss", count, k.name))
 		}
 	}
-	if s.sharp = len(features) > counts[thinKind]; len(found) > 0 {
+	if s.sharp = len(features) > counts[thinKind] || s.observes(features); len(found) > 0 {
 		s.explain("Steps shrink near %s, which they would otherwise jump over.", strings.Join(found, " and "))
 	}
 	return features
+}
+
+// observes reports whether an observable has a feature of its own there, as an energy or a force does.
+// The steps resolve it only coarsely, so its bias falls about as the step does, and not as its square.
+func (s *study) observes(features []scheme.Feature) bool {
+	var read expr.Set
+	for _, f := range s.Observables[:s.Declared] {
+		expr.Walk([]*expr.Node{f.Value}, nil, func(n *expr.Node) { read.Add(n) })
+	}
+	return slices.ContainsFunc(features, func(f scheme.Feature) bool { return read.Has(f.Argument) })
 }
 
 // suspects lists every argument of the coefficients at whose zero something sudden may happen.

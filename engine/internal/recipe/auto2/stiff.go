@@ -50,7 +50,9 @@ func (s *study) tryImplicit(ctx context.Context, asked bool) (bool, error) {
 	p.Tuner = implicitTuner(p)
 	batch, err := p.Settle(ctx, s.last.Ends)
 	longer := p.Knobs.Gamma0 / s.pilot.Knobs.Gamma0
-	if err != nil || !asked && (!batch.Alive || longer*float64(s.pilot.Cost) < implicitPays*float64(p.Cost)) {
+	// If the step could grow for ever, the slowest state is free, and the others would freeze for its sake.
+	free := err == nil && batch.Alive && p.Tuner(batch.Rows[len(batch.Rows)/2:], len(batch.Ends), nil) >= 4*p.Knobs.Gamma0
+	if err != nil || !asked && (!batch.Alive || free || longer*float64(s.pilot.Cost) < implicitPays*float64(p.Cost)) {
 		return false, err
 	}
 	s.pilot, s.options, s.last = p, options, batch

@@ -31,7 +31,7 @@ type study struct {
 	reasons []string
 	// mixing is about how many of the pilot's steps a chain needs to forget where it was.
 	mixing float64
-	// sharp says that some feature is not smooth.
+	// sharp says that some feature is not smooth, or is in an observable too.
 	sharp bool
 	// filters says, by state, that it only smooths what it reads of the others.
 	filters []bool

@@ -74,9 +74,7 @@ func (s *study) stratify(ctx context.Context) error {
 	default:
 		return nil
 	}
-	if s.Network, s.Controls = net, nil; !s.Model.HasEvents() { // for which there is no method to name
-		s.Settings.Method = stratified
-	}
+	s.Network, s.Controls, s.Settings.Method = net, nil, stratified
 	s.Method.Name, s.Method.Title = stratified, strings.TrimSuffix(s.Method.Title, withControls)+", with splitting"
 	s.Method.Reason = reason + " The path on view is that of a plain run."
 	return nil
