@@ -20,7 +20,7 @@ const (
 // Scatter returns the scouts' starts, from 2 to 500 times the states' scales away. The cubic
 // spacing is a guess: it puts half of them within 70, where most second wells are.
 func (p *Pilot) Scatter(home Batch) [][]float64 {
-	signs, moves := p.keptSigns(home), p.possibleMoves(home)
+	signs, moves := p.KeptSigns(home), p.possibleMoves(home)
 	starts := make([][]float64, Scouts)
 	for k := range starts {
 		starts[k] = home.Ends[k%len(home.Ends)]
@@ -35,7 +35,7 @@ func (p *Pilot) Scatter(home Batch) [][]float64 {
 // coupled states change their phase together, where independent shifts would cancel.
 func (p *Pilot) Shifted(home Batch, reach float64) []float64 {
 	shift := slices.Repeat([]float64{math.Copysign(1, reach)}, p.Layout.States)
-	return p.scatter(home.Ends[0], shift, math.Abs(reach), p.keptSigns(home), p.possibleMoves(home))
+	return p.scatter(home.Ends[0], shift, math.Abs(reach), p.KeptSigns(home), p.possibleMoves(home))
 }
 
 // ScoutStride returns the steps between two samples of a scout, which is given four times what settling needed.
@@ -50,9 +50,9 @@ func (p *Pilot) Escaped(o Batch, scout int) bool {
 	return p.Lost(final, scout) && *final.At(scout, p.Layout.Sharpest)*p.Knobs.Gamma0 > 1e12
 }
 
-// keptSigns returns +1 or −1 for each state that cannot cross zero, and 0 for the others.
+// KeptSigns returns +1 or −1 for each state that cannot cross zero, and 0 for the others.
 // A scout on the wrong side would be in a part of the space that the model never visits.
-func (p *Pilot) keptSigns(home Batch) []float64 {
+func (p *Pilot) KeptSigns(home Batch) []float64 {
 	signs := make([]float64, p.Layout.States)
 	for i, s := range p.Model.States {
 		sign := math.Copysign(1, home.Ends[0][i])

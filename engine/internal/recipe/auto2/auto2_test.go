@@ -129,6 +129,23 @@ func TestAFreeStateSpoilsOnlyWhatDependsOnIt(t *testing.T) {
 	}
 }
 
+func TestWhatHasALawIsNotDoubted(t *testing.T) {
+	for name, c := range map[string]struct {
+		text  string
+		truth float64
+	}{
+		"a velocity":   {"dv = -1e4*v dt + 100 dW\ndx = v dt\nobserve m = v^2", 0.5},
+		"fast binding": {"f = 1e5*(a*b - c)\nda = (1 - a - f) dt + 0.1 dW\ndb = -f dt\ndc = f dt\na(0) = 1\nb(0) = 1\nobserve m = a", 1},
+		"a free polymer": {"N = 20\ndx[1] = (x[2] - x[1]) dt + sqrt(2) dW[1]\ndx[N] = (x[N-1] - x[N]) dt + sqrt(2) dW[N]\n" +
+			"dx[i] = (x[i+1] - 2*x[i] + x[i-1]) dt + sqrt(2) dW[i] for i in 2..N-1\nobserve m = (x[N] - x[1])^2", 19},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, s := run(t, engine.Experiment{Model: c.text, Tolerance: 0.05})
+			covers(t, s, c.truth)
+		})
+	}
+}
+
 func TestADriftThatIsSwitchedOffLeavesTheStepBounded(t *testing.T) {
 	_, s := run(t, engine.Experiment{Model: "a = 0\ndx = -a*x dt + dW\nobserve m = x", Steps: 2000})
 	if o := s.Observables[0]; o.Reliable || !(o.SD < 1e4) {

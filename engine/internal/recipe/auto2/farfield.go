@@ -33,9 +33,17 @@ type tail struct {
 
 // examineFarField doubts the observables whose means the tail leaves infinite or out of reach.
 func (s *study) examineFarField(batch pilot.Batch, scouts []int) {
+	if len(scouts) == 0 {
+		return
+	}
 	var tails []tail
+	signs := s.pilot.KeptSigns(s.last)
 	for _, k := range scouts {
-		if t, found := s.tailAt(batch, k); found {
+		astray := false // as where a concentration is negative
+		for i, x := range batch.Ends[k] {
+			astray = astray || x*signs[i] < 0 && !s.Model.States[i].Positive
+		}
+		if t, found := s.tailAt(batch, k); found && !astray {
 			tails = append(tails, t)
 		}
 	}
@@ -169,7 +177,7 @@ func (s *study) tailAt(batch pilot.Batch, scout int) (t tail, found bool) {
 func (s *study) growthAlong(batch pilot.Batch, t tail, k int) (power float64, differs bool) {
 	p := s.pilot
 	near := momentsOf(s.last, variable(p.Layout.Values+k))
-	far := pilot.Summarise(batch.Rows, t.scout, t.scout+1, p.Layout.Values+k)
+	far := pilot.Summarise(batch.Rows[len(batch.Rows)/2:], t.scout, t.scout+1, p.Layout.Values+k)
 	sd := math.Sqrt(near.variance)
 	differs = math.Abs(far.Mean-near.mean) > 2*sd || far.Spread < sd/8 || far.Spread > 8*sd
 

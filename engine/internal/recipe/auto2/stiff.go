@@ -28,6 +28,8 @@ const (
 	// implicitPays is how many times more time an operation must buy, to make up for a bias that is
 	// less well known than the explicit step's.
 	implicitPays = 6
+	// endless is how many explicit steps an implicit one grows to only if the slowest state is free. The others would freeze for its sake.
+	endless = 1e13
 	// dampedSteps, of backward Euler, bring a far start's fast modes down by at least 2⁻⁶⁴.
 	dampedSteps = 64
 )
@@ -50,9 +52,7 @@ func (s *study) tryImplicit(ctx context.Context, asked bool) (bool, error) {
 	p.Tuner = implicitTuner(p)
 	batch, err := p.Settle(ctx, s.last.Ends)
 	longer := p.Knobs.Gamma0 / s.pilot.Knobs.Gamma0
-	// If the step could grow for ever, the slowest state is free, and the others would freeze for its sake.
-	free := err == nil && batch.Alive && p.Tuner(batch.Rows[len(batch.Rows)/2:], len(batch.Ends), nil) >= 4*p.Knobs.Gamma0
-	if err != nil || !asked && (!batch.Alive || free || longer*float64(s.pilot.Cost) < implicitPays*float64(p.Cost)) {
+	if err != nil || !asked && (!batch.Alive || longer > endless || longer*float64(s.pilot.Cost) < implicitPays*float64(p.Cost)) {
 		return false, err
 	}
 	s.pilot, s.options, s.last = p, options, batch
