@@ -18,6 +18,8 @@ const (
 	shallowTail, deepTail = 1e-4, 1e-6
 	// The least α that each look accepts. A run undercounts the deep tail, which then looks lighter.
 	shallowIndex, deepIndex = 2, 2.7
+	// noMeanIndex is 1, and the error of measuring it.
+	noMeanIndex = 1.15
 	// tailSamples is the least number of samples beyond a level, and sampleStride the steps to each.
 	tailSamples, sampleStride = 10, 64
 )
@@ -47,12 +49,15 @@ func (q *Question) tailDoubt(k int) *result.Warning {
 		index := func(level float64) float64 {
 			return numeric.Log2(tailSpan) / numeric.Log2(distance(level)/distance(level*tailSpan))
 		}
+		// Slow excursions make the deep tail rest on one or two, and look cut off. A steep power law needs no second look.
+		middle := distance(shallowTail * math.Sqrt(tailSpan))
+		steep := index(shallowTail) < noMeanIndex && distance(shallowTail) > 3*middle && middle > 3*distance(shallowTail*tailSpan) && distance(shallowTail*tailSpan) > math.Abs(median)
 		// A tail that is small beside the median, or within a few of its cells, cannot move the mean.
-		if distance(deep) < 4*math.Abs(median) || !(index(shallowTail) < shallowIndex && index(deep) < deepIndex) {
+		if distance(deep) < 4*math.Abs(median) || !(steep || index(shallowTail) < shallowIndex && index(deep) < deepIndex) {
 			continue
 		}
 		name, alpha := q.Observables[k].Name, index(shallowTail)
-		if alpha < 1.15 {
+		if alpha < noMeanIndex {
 			return result.Warn("infinite-mean", "%s appears to have no finite mean: the chance that it is beyond r falls only like r^−%.2g. "+
 				"Its average will not settle, however long the run. Ask for a probability or a logarithm, or read its quantiles.", name, alpha)
 		}

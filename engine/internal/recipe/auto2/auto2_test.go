@@ -105,6 +105,7 @@ func TestWhatHasNoAnswerIsNamed(t *testing.T) {
 		"a bond on a logarithmic scale": {"X = asinh(s)\nds = (s - 20*X*exp(-X^2/2)*sqrt(1 + s^2)) dt + sqrt(2 + 2*s^2) dW\nobserve m = abs(X) < 1", "no-law"},
 		"a bond with inertia":           {"dx = v dt\ndv = (-15*x*exp(-x^2/2) - v) dt + sqrt(2) dW\nobserve m = abs(x) < 1", "no-law"},
 		"Student's law, ν = 3.5":        {"dx = -4.5*x/(3.5 + x^2) dt + sqrt(2) dW\nobserve m = x^2", "heavy-tails"},
+		"a power tail, filtered":        {"dx = -2.7*x/(1 + x^2) dt + sqrt(2) dW\ndy = 2*(x^2 - y) dt\nobserve m = y", "infinite-mean"},
 		"an inverse Gamma law":          {"dx = (2 - x) dt + 1.6*x dW\nx(0) = 1\nobserve m = x^2", "infinite-mean"},
 		"extinction":                    {"dn = n*(1 - n/4) dt + sqrt(2*n) dW\nn(0) = 1\npositive n\nobserve m = n", "absorbed"},
 		"noise that kills growth":       {"dx = x*(1 - x) dt + 2*x dW\nx(0) = 1\nobserve m = x", "absorbed"},

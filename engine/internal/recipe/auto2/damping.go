@@ -16,7 +16,11 @@ const lightDamping = 0.05
 // trySplitting takes BAOAB where the damping is so light that it holds Heun's step back.
 func (s *study) trySplitting(ctx context.Context, asked bool) (bool, error) {
 	position := scheme.Positions(s.Model)
-	if position == nil || len(s.options.Features)+len(s.options.Invariants) > 0 || !asked && !(s.dampingRatio(position) < lightDamping) {
+	if position == nil || len(s.options.Features)+len(s.options.Invariants) > 0 {
+		return false, nil
+	}
+	decay, frequency := s.oscillation(position)
+	if !asked && !(decay < lightDamping*frequency) {
 		return false, nil
 	}
 	options := s.options
@@ -35,13 +39,16 @@ func (s *study) trySplitting(ctx context.Context, asked bool) (bool, error) {
 		return false, err
 	}
 	s.pilot, s.options, s.last = p, options, batch
+	if decay > 0 {
+		s.cooling = 0.5 / decay
+	}
 	s.explain("The model has positions and momenta, and this step feeds no energy to their oscillations, however light the damping.")
 	return true, nil
 }
 
-// dampingRatio returns the mean rate at which the oscillations decay, over their root-mean-square
+// oscillation returns the mean rate at which the oscillations decay, and their root-mean-square
 // frequency. It looks at the positions and their momenta alone, since a filter's decay damps neither.
-func (s *study) dampingRatio(position []bool) float64 {
+func (s *study) oscillation(position []bool) (decay, frequency float64) {
 	const most = 16 // pairs, which stand for the rest
 	g, drift := s.Model.Graph, s.Model.Drift()
 	var slopes []*expr.Node
@@ -54,12 +61,12 @@ func (s *study) dampingRatio(position []bool) float64 {
 			slopes = append(slopes, g.Diff(force, g.Var(speed.Var)), g.Mul(speed.Value, g.Diff(force, g.Var(q))))
 		}
 	}
-	var decay, squares, count float64
+	var squares, count float64
 	tape := expr.NewTape(slopes...)
 	for _, x := range s.samples(32) {
 		for v := tape.Eval(s.pilot.Place(x)); len(v) > 0; v = v[2:] {
 			decay, squares, count = decay-float64(v[0]/2), squares+math.Abs(v[1]), count+1
 		}
 	}
-	return decay / math.Sqrt(squares*count)
+	return decay / count, math.Sqrt(squares / count)
 }

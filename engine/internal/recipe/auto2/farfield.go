@@ -130,6 +130,12 @@ func (s *study) tailAt(batch pilot.Batch, scout int) (t tail, found bool) {
 	for range 4 {
 		slow = slow.Times(slow)
 	}
+	for i, filter := range s.filters {
+		if filter { // it follows the others, along a curve that a straight way would leave
+			clear(slow[i])
+			way[i] = 0
+		}
+	}
 	z := slow.Apply(way)
 	if growth := numeric.Norm(z) / numeric.Norm(way); growth > 1 { // a drift that repels is magnified, and not just kept
 		slow = numeric.Mix(1/growth, slow, 0, slow)
@@ -181,10 +187,10 @@ func (s *study) growthAlong(batch pilot.Batch, t tail, k int) (power float64, di
 	sd := math.Sqrt(near.variance)
 	differs = math.Abs(far.Mean-near.mean) > 2*sd || far.Spread < sd/8 || far.Spread > 8*sd
 
-	x, tape := slices.Clone(batch.Ends[t.scout]), expr.NewTape(s.Observables[k].Value)
+	x, tape := s.relaxed(batch.Ends[t.scout]), expr.NewTape(s.Observables[k].Value)
 	here := tape.Eval(p.Place(x))[0] - near.mean
 	numeric.AddScaled(x, 1, t.away)
-	if power = numeric.Log2(math.Abs((tape.Eval(p.Place(x))[0] - near.mean) / here)); !(power > 0) {
+	if power = numeric.Log2(math.Abs((tape.Eval(p.Place(s.relaxed(x)))[0] - near.mean) / here)); !(power > 0) {
 		power = 0
 	}
 	return power, differs

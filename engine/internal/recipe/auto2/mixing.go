@@ -66,7 +66,10 @@ func (s *study) memory(ofStates bool) (share float64) {
 }
 
 // mixingOf turns the share of a round into steps. A mean over n steps has 2τ/n of the variance.
-func (s *study) mixingOf(share float64) float64 { return share * float64(s.last.Steps) * 0.75 / 2 }
+// A few chains can agree by chance, but not forget sooner than friction allows.
+func (s *study) mixingOf(share float64) float64 {
+	return max(share*float64(s.last.Steps)*0.75/2, s.cooling/s.pilot.Knobs.Gamma0)
+}
 
 // measureMixing lengthens the rounds until one outlasts the chains' memory, or the work runs out.
 // The first look stops once the model is known to be slow. The patient one goes by the observables

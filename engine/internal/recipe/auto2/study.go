@@ -31,6 +31,8 @@ type study struct {
 	reasons []string
 	// mixing is about how many of the pilot's steps a chain needs to forget where it was.
 	mixing float64
+	// cooling is the time in which friction renews the energy, if the method is BAOAB.
+	cooling float64
 	// sharp says that some feature is not smooth, or is in an observable too.
 	sharp bool
 	// filters says, by state, that it only smooths what it reads of the others.
