@@ -69,9 +69,11 @@ async function longestTask(site, page, what, most, act) {
   const main = new Set(traceEvents.filter(({ args }) => args?.name === "CrRendererMain").map(thread));
   const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
   if (tasks.length === 0) throw new Error("Chromium's trace holds no main-thread task.");
-  const longest = tasks.reduce((most, { dur }) => Math.max(most, dur / 1000), 0);
+  const times = tasks.map(({ dur }) => dur / 1000).sort((a, b) => b - a);
+  // A virtual machine may halt any program for a tenth of a second. The tenth longest tells that from a slow frame.
+  const ours = `${figure(times.length)} tasks, the tenth longest ${figure(times[9] ?? 0)} ms`;
   const measure = `the longest main-thread task in ${TRACED_SECONDS} s of ${what}`;
-  return [row({ measure, ours: `${figure(tasks.length)} tasks`, value: longest, unit: " ms", most })];
+  return [row({ measure, ours, value: times[0], unit: " ms", most })];
 }
 
 export async function drawing({ site }) {
