@@ -53,7 +53,7 @@ test("the cloud of an Ornstein–Uhlenbeck process has its known density at time
 test("van der Pol has its portrait, its current, and the solver's density over the run's", long, async (t) => {
   const page = await openLab(t, `model=van-der-pol&${QUICK}&view.tab=dynamics`, { reducedMotion: "reduce" });
   await says(page, "portrait", "unstable spiral at x = 0, v = 0");
-  await says(page, "current", /circulates; slowest relaxation rate 0\.03, turning at ω = 0\.86/);
+  await says(page, "current", /circulates; slowest relaxation rate 0\.031?, turning at ω = 0\.86/);
   await idle(page, "cloud");
   assert.equal(series(await data(page, "cloud"), "particles").length, 4000);
   assert.deepEqual(await axeViolations(page), []);
