@@ -16,6 +16,7 @@ func TestEventsGiveKnownMeans(t *testing.T) {
 		"a rest that holds a state":                  {"dv = dt + 0.5 dW\nwhen v > 1: v = 0, rest 0.5\nobserve m = v", 0.25},
 		"a kick over a threshold":                    {"at rate 1: v = v + 1\nwhen v > 2.5: v = 0\nobserve m = v", 1},
 		"a relay, which leaves the state alone":      {spring + "\nwhen x > 0: s = 1\nwhen x < 0: s = 0\nobserve m = x^2 + s", 1.5},
+		"a small threshold":                          {"dx = 2 dt + dW\nwhen abs(x - 0.5) < 0.001: x = 0\nobserve m = x + 1", 0.499/2 + 0.75},
 		"shot noise":                                 {"dx = -x dt\nat rate 3: x = x + exponential(0.5)\nobserve m = x^2", 3},
 		"a rate that depends on the state":           {"dx = dt\nat rate x^2: x = 0\nobserve m = x^2", 1 / (math.Cbrt(3) * math.Gamma(4.0/3))},
 		"a rate that depends on t":                   {"at rate 1 + sin(3*t): n = n + 1\nat rate 2*n: n = n - 1\nobserve m = n", 0.5},
@@ -61,6 +62,19 @@ func TestAFaultyEventNamesItsLine(t *testing.T) {
 		s := runToEnd(t, Experiment{Model: c.text, Scheme: c.scheme})
 		if s.Status != Failed || len(s.Warnings) == 0 || s.Warnings[0].Code != c.code || s.Warnings[0].Line != 2 || s.Observables[0].Reliable {
 			t.Errorf("%s:\ngot %s, with %+v", c.text, s.Status, s.Warnings)
+		}
+	}
+}
+
+func TestAnEventModelWithNoAnswerSaysSo(t *testing.T) {
+	long(t)
+	for text, code := range map[string]string{
+		"0 -> Q at rate 1\nQ -> 0 at rate Q > 0\nobserve m = Q < 5":          "drifting",
+		"dx = -x dt\nat rate 1: x = x + uniform(0, 1)^(-1.2)\nobserve m = x": "infinite-mean",
+	} {
+		s := runToEnd(t, Experiment{Model: text})
+		if warns(t, s, code); s.Observables[0].Reliable {
+			t.Errorf("%+v is marked reliable", s.Observables[0])
 		}
 	}
 }

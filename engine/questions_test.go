@@ -17,6 +17,8 @@ func TestQuestionsGiveKnownAnswers(t *testing.T) {
 	}{
 		"passage out of a disc":        {"dx = dW1\ndy = dW2\nobserve q = passage(x^2 + y^2 > 400)", 200},
 		"passage to a thin set":        {"dx = 2 dt + dW\nobserve q = passage(x > 0.5 and x < 0.501)", 0.25},
+		"passage to a narrow window":   {"dx = 2 dt + dW\nobserve q = passage(abs(x - 0.5) < 0.001)", 0.2495},
+		"before, a small ball":         {"dx = dW1\ndy = dW2\nx(0) = 0.5\nobserve q = before(x^2 + y^2 < 1e-6, x^2 + y^2 > 1)", math.Log(0.5) / math.Log(1e-3)},
 		"passage to a wall":            {"dx = dW\nreflect x in [0, 1]\nobserve q = passage(x >= 1)", 1},
 		"passage of a neuron":          {neuron + "\nobserve q = passage(v > 1)", 1 / 0.3715192},
 		"passage to extinction":        {"X -> 0 at rate X\nX(0) = 3\nobserve q = passage(X == 0)", 11.0 / 6},

@@ -5,7 +5,7 @@ import "math"
 const oscillator = "x'' = -0.5*x' - x + xi\n"
 
 // The double well and the pitchfork are by quadrature. The others have closed forms: the scale function
-// of a geometric Brownian motion, a sum of exponential times, and the laws of linear models.
+// of a geometric or a planar Brownian motion, a sum of exponential times, and the laws of linear models.
 func init() {
 	power, turn := func(x float64) float64 { return math.Pow(x, 0.2) }, math.Sqrt(15)/4
 	cases := []answer{
@@ -13,6 +13,7 @@ func init() {
 		{name: "passage, from a disc", truth: 0.5, text: "dx = dW1\ndy = dW2\nobserve q = passage(x^2 + y^2 > 1)"},
 		{name: "passage, to extinction", truth: 137.0 / 60, text: "X -> 0 at rate X\nX(0) = 5\nobserve q = passage(X == 0)"},
 		{name: "before", truth: (1 - power(0.5)) / (power(2) - power(0.5)), text: "ds = 0.1*s dt + 0.5*s dW\ns(0) = 1\nobserve q = before(s > 2, s < 0.5)"},
+		{name: "before, a small target", truth: math.Log(0.5) / math.Log(0.002), text: "dx = dW1\ndy = dW2\nx(0) = 0.5\nobserve q = before(x^2 + y^2 < 0.002^2, x^2 + y^2 > 1)"},
 		{name: "at", truth: 1 + 8/math.E, text: "dx = -x dt + sqrt(2) dW\nx(0) = 3\nobserve q = at(x^2, 0.5)"},
 		{name: "rate", truth: neuronRate, text: neuron + "\nobserve q = rate(spike)"},
 		{name: "autocorrelation", truth: math.Exp(-0.25) * (math.Cos(turn) + math.Sin(turn)/(4*turn)), text: oscillator + "observe q = autocorrelation(x, 1)"},

@@ -137,6 +137,17 @@ func New(m *sim.Machine, origin []float64) *Pilot {
 // unscaled is the spread of a state that has not moved yet. It lifts the cap for that state.
 const unscaled = 1e100
 
+// Scales returns the states' spreads. A state that has never moved has 1.
+func (p *Pilot) Scales() []float64 {
+	scales := slices.Clone(p.Knobs.Spread)
+	for i, v := range scales {
+		if !(v < unscaled/10) {
+			scales[i] = 1
+		}
+	}
+	return scales
+}
+
 // Batch is the samples of one round.
 type Batch struct {
 	Steps int64

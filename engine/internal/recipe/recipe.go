@@ -48,7 +48,9 @@ type Plan struct {
 	// OneSigned says, by observable, that a mean of zero is no symmetry, so that a tolerance is
 	// always a part of the mean. It may be empty.
 	OneSigned []bool
-	Controls  []Control
+	// Deviations holds the standard deviation of each observable in the pilot. It may be empty.
+	Deviations []float64
+	Controls   []Control
 	// Network, if not nil, gives the means by splitting, and the chains are only for show.
 	Network *split.Network
 	// Doubts holds what the model's form says against an observable, by its index.

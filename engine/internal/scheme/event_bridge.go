@@ -141,7 +141,7 @@ func (b *bridge) note(watches []watch, first *expr.Node) (all kernel.Statement) 
 }
 
 // watch follows a condition, or its opposite. A path may pass right through a narrow set within a
-// step, so `and` asks only that each part hold at some time. An equation is two inequalities.
+// step, so `and` asks only that each part hold at some time. An equation is two inequalities, and so is |u| < c.
 func (b *bridge) watch(n *expr.Node, holds, ofEvent bool) watch {
 	both := func(all bool, u, v watch) watch {
 		if all {
@@ -156,6 +156,9 @@ func (b *bridge) watch(n *expr.Node, holds, ofEvent bool) watch {
 		return both((n.Op == expr.And) == holds, b.watch(n.A, holds, ofEvent), b.watch(n.B, holds, ofEvent))
 	case expr.Eq:
 		return both(holds, b.watch(b.Le(n.A, n.B), holds, ofEvent), b.watch(b.Le(n.B, n.A), holds, ofEvent))
+	}
+	if n.A.Op == expr.Abs {
+		return both(holds, b.watch(b.Apply(n.Op, n.A.A, n.B, nil), holds, ofEvent), b.watch(b.Apply(n.Op, b.Neg(n.A.A), n.B, nil), holds, ofEvent))
 	}
 	key := comparison{n.A, n.B, n.Op == expr.Lt, ofEvent}
 	if !holds {

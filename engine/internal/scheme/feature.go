@@ -9,6 +9,10 @@ import (
 	"ergolab/engine/internal/numeric"
 )
 
+// CoarsestGrain is the most of a feature's squared room that the noise of a coarse step may use,
+// and of its room that the drift may. It then takes four standard deviations to skip one.
+const CoarsestGrain = 0.25
+
 // Feature is a place where the coefficients change over a distance far below the states'
 // spreads: a thin wall, a pole, a jump, or the edge of a root. Steps shrink as they come near
 // its argument's zero, so that none can skip it. The shrinking is a factor on γ_n, so the scheme
@@ -28,7 +32,8 @@ type Feature struct {
 
 // Rates returns how fast the noise and the drift use up the room that the argument has.
 func (f Feature) Rates(m *model.Model) (noise, drift *expr.Node) {
-	g := m.Graph
+	g, between := m.Graph, *m
+	between.Events = nil // which are no part of a step
 	// Half the distance leaves four standard deviations to spare at the coarsest grain. The least
 	// width keeps 0/0 away.
 	part := 0.5
@@ -37,7 +42,7 @@ func (f Feature) Rates(m *model.Model) (noise, drift *expr.Node) {
 	}
 	room := g.Add(g.Scale(part, g.Abs(f.Argument)), g.Const(max(f.Width, 1e-150)))
 	perRoom := g.Div(g.Const(1), room)
-	return g.Mul(g.Mul(variance(m, f.Argument), perRoom), perRoom), g.Mul(g.Abs(m.Generator(f.Argument)), perRoom)
+	return g.Mul(g.Mul(variance(m, f.Argument), perRoom), perRoom), g.Mul(g.Abs(between.Generator(f.Argument)), perRoom)
 }
 
 // variance returns |σᵀ∇f|², the rate at which the noise spreads f.

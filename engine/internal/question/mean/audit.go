@@ -87,7 +87,7 @@ func (q *Question) findLastDoubts(observables []result.Observable) []*result.War
 		if !trusted(o) || doubts[k] != nil {
 			continue
 		}
-		if w := cmp.Or(q.rarityDoubt(k, o), change); w != nil {
+		if w := cmp.Or(q.wanderedOff(k, o), q.rarityDoubt(k, o), change); w != nil {
 			doubts[k] = new(*w)
 			doubts[k].Observable = o.Name
 			continue

@@ -54,6 +54,32 @@ func (q *Question) stalledChain() *result.Warning {
 		"If the pole attracts, the solution falls into it and has no stationary law.", q.Run.First+chain, q.observableNames())
 }
 
+// wanderedOff doubts an observable that has all but stopped varying, since a state behind it has left the
+// pilot's range. The chance that a queue which grows without bound is short would pass every other test.
+func (q *Question) wanderedOff(k int, o result.Observable) *result.Warning {
+	// quieter is the fall in its standard deviation. Most chains must be farther, in the pilot's spreads, from its centre.
+	const quieter, farther = 4, 8
+	if k >= len(q.Deviations) || !(quieter*float64(o.SD) < q.Deviations[k]) {
+		return nil
+	}
+	knobs, gone := q.Chains.Knobs, make([]bool, len(q.Model.States))
+	for i := range gone {
+		count := 0
+		for chain := range q.Run.Chains {
+			if math.Abs(*q.Run.Records.At(chain, i)-knobs.Centre[i]) > farther*knobs.Spread[i] {
+				count++
+			}
+		}
+		gone[i] = 2*count > q.Run.Chains
+	}
+	driver := pilot.Driver(q.Model, q.Observables[k].Value, gone)
+	if driver < 0 {
+		return nil
+	}
+	return result.Warn("drifting", "%s depends on %s, which has gone ever further from where it was early on. "+
+		"Perhaps %[2]s has no stationary law, and then this mean describes this run alone.", o.Name, q.Run.NameOf(driver))
+}
+
 // laterChange points out equations that depend on t in a way that has not run its course.
 func (q *Question) laterChange() *result.Warning {
 	m := q.Model

@@ -79,6 +79,15 @@ func NewStepper(ctx context.Context, a *Asked, d Design) (*Stepper, error) {
 	case len(d.Stops) > 0: // a bridge has a bias of order 3/2
 		s.Allowance = max(s.Allowance, 1)
 	}
+	if s.Ratio > 0 {
+		small, err := a.SmallTargets(d.Stops, s.Knobs.Spread)
+		if err != nil {
+			return nil, err
+		}
+		if o.Features = slices.Concat(o.Features, small); len(small) > 0 {
+			s.Knobs.Grain = cmp.Or(s.Knobs.Grain, scheme.CoarsestGrain/s.Ratio)
+		}
+	}
 	if added := len(m.States) - len(a.Model.States); len(s.Knobs.Spread) > 0 {
 		s.Knobs.Centre = append(slices.Clone(s.Knobs.Centre), make([]float64, added)...)
 		s.Knobs.Spread = append(slices.Clone(s.Knobs.Spread), slices.Repeat([]float64{1}, added)...)

@@ -86,9 +86,10 @@ func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) 
 
 // studyEvents stands for all stages but the last, in a model with events.
 func (s *study) studyEvents(ctx context.Context) error {
-	studied, err := events.Plan(ctx, s.Setup, func(p *recipe.Plan) { s.Plan = p; s.setBudget() })
+	studied, err := events.Plan(ctx, s.Setup, s.sketched(), func(p *recipe.Plan) { s.Plan = p; s.setBudget() })
 	if err == nil {
 		s.pilot, s.last = studied.Pilot, studied.Last
+		s.setUnits()
 	}
 	return err
 }
@@ -181,11 +182,11 @@ func (s *study) rough() bool {
 	return pilot.Rough(s.pilot.Machine) || varying && s.options.Method != scheme.Weak2 && s.method != splitting || s.sharp
 }
 
-// setUnits gives each sketch the size of its variable, and notes the observables of one sign.
+// setUnits gives each sketch the size of its variable, and notes each observable's signs and scatter.
 func (s *study) setUnits() {
 	ranges, layout := slices.Concat(s.Chains.StateRanges, s.Chains.ValueRanges), s.pilot.Layout
 	s.Chains.Knobs.Units = nil
-	for _, variable := range s.options.Sketched {
+	for _, variable := range s.Machine.Options.Sketched {
 		_, exponent := math.Frexp(max(math.Abs(ranges[variable][0]), math.Abs(ranges[variable][1])))
 		s.Chains.Knobs.Units = append(s.Chains.Knobs.Units, math.Ldexp(1, exponent))
 	}
@@ -198,5 +199,6 @@ func (s *study) setUnits() {
 			}
 		}
 		s.OneSigned = append(s.OneSigned, !above || !below)
+		s.Deviations = append(s.Deviations, math.Sqrt(momentsOf(s.last, variable(layout.Values+k)).variance))
 	}
 }

@@ -159,6 +159,18 @@ func TestAWellBehindAFilterIsNotMissed(t *testing.T) {
 	warning(t, s, "not-mixed")
 }
 
+// Mixed with a wide state, the wells differ clearly only in the filter, whose samples are smooth.
+func TestAWellThatOnlyAFilterShowsIsNotMissed(t *testing.T) {
+	const model = "x = (a + b)/2\ny = (a - b)/2\nf = -64*x*(x^2 - 1) - 0.5\n" +
+		"da = 2*f dt + sqrt(2)*(dW1 + dW2)\ndb = 4*y dt + sqrt(2)*(dW1 - dW2)\ndz = 2.5*(x - z) dt\na(0) = 1\nb(0) = 1\nobserve m = z"
+	for seed := range int64(8) {
+		_, s := run(t, engine.Experiment{Model: model, Method: "explicit", Steps: 50_000, Seed: &seed})
+		if s.Observables[0].Reliable {
+			t.Errorf("seed %d: %+v is marked reliable", seed, s.Observables[0])
+		}
+	}
+}
+
 func TestControlsCutTheErrorAndStayHonest(t *testing.T) {
 	// The law is Gamma(7, 1/8).
 	e := engine.Experiment{Model: "dx = x*(1 - x) dt + 0.5*x dW\nx(0) = 1\nobserve m = x^2", Steps: 40_000}

@@ -66,7 +66,7 @@ func (s *study) examineFarField(batch pilot.Batch, scouts []int) {
 }
 
 func (s *study) tailWarning(observable string, t tail, growth float64) *result.Warning {
-	farthest, spread := 0, s.spread()
+	farthest, spread := 0, s.pilot.Scales()
 	for i, v := range t.away {
 		if math.Abs(v)/spread[i] > math.Abs(t.away[farthest])/spread[farthest] {
 			farthest = i
@@ -95,7 +95,7 @@ func (s *study) tailAt(batch pilot.Batch, scout int) (t tail, found bool) {
 		// The tail is also measured this many times further out, lest a wall or a slope end the plain.
 		further = 8
 	)
-	p, d, spread := s.pilot, len(s.Model.States), s.spread()
+	p, d, spread := s.pilot, len(s.Model.States), s.pilot.Scales()
 	if d > maxFarStates {
 		return t, false
 	}

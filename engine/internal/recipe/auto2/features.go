@@ -11,9 +11,6 @@ import (
 )
 
 const (
-	// coarsestGrain is the most of a feature's squared room that the noise of a coarse step may use,
-	// and of its room that the drift may. It then takes four standard deviations to skip one.
-	coarsestGrain = 0.25
 	// saturatingWidth is about the half-width of the slope of tanh, and of a Gaussian's peak.
 	saturatingWidth = 1.25
 	// maxFeatures bounds how many are examined. It allows for the pairs of 64 particles.

@@ -45,7 +45,7 @@ func filtersOf(m *model.Model) []bool {
 // relaxed returns a state with its filters where the other states would hold them.
 func (s *study) relaxed(x []float64) []float64 {
 	const deepest = 4 // filters in a row
-	x, spread := slices.Clone(x), s.spread()
+	x, spread := slices.Clone(x), s.pilot.Scales()
 	for range deepest {
 		for i, filter := range s.filters {
 			if !filter {

@@ -44,7 +44,7 @@ func (s *study) featureTuner() pilot.Tuner {
 			}
 		}
 		allowed := stable / (p.Knobs.Gamma0 * pilot.Quantile(near, 0.85))
-		p.Knobs.Grain = pilot.Round(min(max(p.Knobs.Grain*min(allowed, 2), coarsestGrain/8), coarsestGrain))
+		p.Knobs.Grain = pilot.Round(min(max(p.Knobs.Grain*min(allowed, 2), scheme.CoarsestGrain/8), scheme.CoarsestGrain))
 
 		// Samples beyond an edge have no rates to show.
 		inside := slices.DeleteFunc(slices.Clone(smooth), func(s sample) bool { return s.nearness == edgeKind.finest })

@@ -101,7 +101,7 @@ func (s *study) motions(functions []*expr.Node) *expr.Tape {
 }
 
 func (s *study) shaken(x []float64) []float64 {
-	y, spread := s.pilot.Normals(len(x)), s.spread()
+	y, spread := s.pilot.Normals(len(x)), s.pilot.Scales()
 	for i := range y {
 		y[i] = x[i] + float64(0.3*y[i]*spread[i])
 	}
@@ -196,7 +196,7 @@ func (s *study) keptSphere(group []int) []*expr.Node {
 // onSurface brings a point to where the invariants vanish, or returns nil.
 func (s *study) onSurface(x []float64) []float64 {
 	x = slices.Clone(x)
-	spread := s.spread()
+	spread := s.pilot.Scales()
 	var probes []*probe
 	for _, invariant := range s.options.Invariants {
 		probes = append(probes, s.newProbe(scheme.Feature{Argument: invariant}))

@@ -104,7 +104,7 @@ func (s *study) linear() (m linearModel, is bool) {
 		return m, false
 	}
 	zero := make([]float64, d)
-	m = linearModel{numeric.NewMatrix(d, 0), numeric.NewMatrix(d, 0), s.pilot.Drift(zero), s.spread()}
+	m = linearModel{numeric.NewMatrix(d, 0), numeric.NewMatrix(d, 0), s.pilot.Drift(zero), s.pilot.Scales()}
 	at := s.pilot.Place(zero)
 	for i, drift := range s.Model.Drift() {
 		m.c[i] /= m.spread[i]

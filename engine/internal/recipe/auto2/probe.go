@@ -42,7 +42,7 @@ func (p *probe) usage(x []float64) (noise, drift float64) {
 // least, until it is below goal or can shrink no more.
 func (p *probe) approach(x []float64, goal float64) (way [][]float64) {
 	const longest, retreats = 64, 8
-	spread := p.spread()
+	spread := p.pilot.Scales()
 	for way = [][]float64{x}; len(way) < longest; {
 		values := slices.Clone(p.tape.Eval(p.pilot.Place(x)))
 		u, slopes := values[0], values[1:]
@@ -122,7 +122,7 @@ func (p *probe) jump(points [][]float64) bool {
 	}
 	first := p.value(points[0])
 	noise, drift := p.usage(x)
-	return max(noise, drift) > coarsestGrain/16 || slices.ContainsFunc(points, func(x []float64) bool { return p.value(x)*first < 0 })
+	return max(noise, drift) > scheme.CoarsestGrain/16 || slices.ContainsFunc(points, func(x []float64) bool { return p.value(x)*first < 0 })
 }
 
 // reached reports whether steps go beyond the edge of a root.
@@ -154,7 +154,7 @@ func (p *probe) divisor(points [][]float64) (matters bool) {
 	}
 	speed := func(x []float64) float64 {
 		b := p.pilot.Drift(x)
-		for i, spread := range p.spread() {
+		for i, spread := range p.pilot.Scales() {
 			b[i] /= spread
 		}
 		return numeric.Norm(b)

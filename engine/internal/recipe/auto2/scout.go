@@ -14,7 +14,7 @@ type fate int
 const (
 	home       fate = iota
 	held            // in another well
-	partlyHeld      // some states are, and others are still moving
+	partlyHeld      // some states are or may be, and others are still moving
 	moving          // on its way, or wandering on a plain
 	useless         // lost, or somewhere that the model cannot go
 )
@@ -87,7 +87,8 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 			}
 		}
 		stride *= 4
-		spent := stride*pilot.ScoutSamples*int64(len(open)*p.Cost) > left
+		crowded := first && float64(stride) < 8*s.mixing // the samples were too close to be told from a journey
+		spent := !crowded && stride*pilot.ScoutSamples*int64(len(open)*p.Cost) > left
 		if !first || spent { // by when the fast states have followed the slow ones
 			away = append(away, open...)
 		}
@@ -142,7 +143,8 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 	}
 	steps := float64(int64(len(rows)-1) * stride)
 	capped := *last.At(scout, p.Layout.Capped)-*first.At(scout, p.Layout.Capped) > steps/2
-	var anyHeld, anyMoving, filterHeld bool
+	const tight, turning = 3, 0.02 // a steady creep has a jitter of 0.003
+	var anyHeld, anyMoving, anyLodged, anyLoose, filterHeld bool
 	for i, spread := range p.Knobs.Spread {
 		own := pilot.Summarise(rows, scout, scout+1, i)
 		offset := math.Abs(own.Mean - p.Knobs.Centre[i])
@@ -159,7 +161,9 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 		case resting && p.Noisy[i], orbit && capped: // a trap that the noise never reaches; an orbit that only the cap keeps up
 			return useless
 		case !resting && (jitter < numeric.Square(own.Spread) || orbit && (shrinking || steps < 4*s.mixing)):
-			anyMoving = true
+			// Samples of a smooth state are alike even in a well. It may be in one if it keeps as close as at home, and turns.
+			lodged := !orbit && len(s.Model.States[i].Noise) == 0 && own.Spread < tight*spread && jitter > turning*numeric.Square(own.Spread)
+			anyMoving, anyLodged, anyLoose = true, anyLodged || lodged, anyLoose || !lodged
 		case s.filters[i]: // it rests wherever the states that it reads hold it, which need not be a well
 			filterHeld = true
 		default:
@@ -167,7 +171,7 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 		}
 	}
 	switch {
-	case anyHeld && anyMoving:
+	case anyHeld && anyMoving, anyLodged && !anyLoose:
 		return partlyHeld
 	case anyMoving:
 		return moving

@@ -106,7 +106,7 @@ func (s *study) stiffEntries() (pattern [][]int) {
 	if scheme.EliminationWork(pattern, maxElimination) <= min(maxElimination, 4*s.pilot.Cost) {
 		return pattern
 	}
-	spread, at := s.spread(), s.pilot.Place(s.last.Ends[0])
+	spread, at := s.pilot.Scales(), s.pilot.Place(s.last.Ends[0])
 	for i, drift := range s.Model.Drift() {
 		pattern[i] = nil
 		for _, partial := range s.Model.Graph.Gradient(drift) {

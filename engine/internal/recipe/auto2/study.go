@@ -60,18 +60,24 @@ func (s *study) settle(ctx context.Context) error {
 	if s.Settings.Cap != "scaled" {
 		s.options.Caps = []scheme.Cap{scheme.Scaled}
 	}
-	d := len(s.Model.States)
-	for i := 0; d <= sim.MaxWatched && i < d; i++ {
-		s.options.Sketched = append(s.options.Sketched, i)
-	}
-	for k, f := range s.Observables[:min(len(s.Observables), sim.MaxValueHistograms)] {
-		if !pilot.IsIndicator(f.Value) {
-			s.options.Sketched = append(s.options.Sketched, d+k)
-		}
-	}
+	s.options.Sketched = s.sketched()
 	s.leaveSingularStart()
 	s.spreadPhases()
 	return s.start(ctx)
+}
+
+// sketched lists the variables that get sketches: the states, and then the observables.
+func (s *study) sketched() (variables []int) {
+	d := len(s.Model.States)
+	for i := 0; d <= sim.MaxWatched && i < d && !s.Model.HasEvents(); i++ {
+		variables = append(variables, i)
+	}
+	for k, f := range s.Observables[:min(len(s.Observables), sim.MaxValueHistograms)] {
+		if !pilot.IsIndicator(f.Value) {
+			variables = append(variables, d+k)
+		}
+	}
+	return variables
 }
 
 // start compiles the options, and settles afresh.
@@ -92,7 +98,7 @@ func (s *study) start(ctx context.Context) error {
 		s.pilot.Scaleless = len(expr.Vars(append(frozen.Drift(), frozen.Coefficients()...)...)) == 0
 	}
 	if len(s.options.Features) > 0 {
-		s.pilot.Knobs.Grain, s.pilot.Tuner = coarsestGrain, s.featureTuner()
+		s.pilot.Knobs.Grain, s.pilot.Tuner = scheme.CoarsestGrain, s.featureTuner()
 		s.pilot.ByTime = true
 		for range 3 { // most steps will be spent near the features
 			if 8*s.pilot.Length <= s.pilot.Affordable(pilot.HomeChains) {
@@ -116,6 +122,7 @@ func (s *study) respectStructure(ctx context.Context) error {
 	}
 	if strayed { // the rounds may have measured only the way to infinity
 		s.pilot = pilot.New(s.pilot.Machine, s.Chains.Origin)
+		s.pilot.Knobs.Gamma0 *= 16 // as one round can lengthen it
 	}
 	s.options.Features, s.options.Invariants = s.findFeatures(points), s.findInvariants(points)
 	s.pilot = settled
@@ -146,17 +153,6 @@ func (s *study) samples(count int) (points [][]float64) {
 		return [][]float64{s.Chains.Origin}
 	}
 	return points
-}
-
-// spread returns the states' scales. A state that has never moved has 1.
-func (s *study) spread() []float64 {
-	spread := slices.Clone(s.pilot.Knobs.Spread)
-	for i, v := range spread {
-		if !(v < 1e99) {
-			spread[i] = 1
-		}
-	}
-	return spread
 }
 
 // denseNoise reports whether the terms of order two in the noise would cost far more than the rest

@@ -93,7 +93,7 @@ func (s *study) seeds(ctx context.Context) ([][]float64, error) {
 			rounds = append(rounds, home)
 		}
 	}
-	return split.Seeds(s.pilot.Machine, s.spread(), rounds...), nil
+	return split.Seeds(s.pilot.Machine, s.pilot.Scales(), rounds...), nil
 }
 
 // steered reports whether the user has set the run's length, steps or method.

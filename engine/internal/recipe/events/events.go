@@ -42,10 +42,10 @@ type Studied struct {
 	Last  pilot.Batch
 }
 
-// Plan compiles a model with events, and runs its pilot. budget sets the length of the run.
-func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*Studied, error) {
+// Plan compiles a model with events, and runs its pilot. sketched is as in scheme.Options, and budget sets the length of the run.
+func Plan(ctx context.Context, s *recipe.Setup, sketched []int, budget func(*recipe.Plan)) (*Studied, error) {
 	o := s.Options(scheme.Weak2)
-	o.ByStep, o.Levels, o.Locate = true, true, true
+	o.ByStep, o.Levels, o.Locate, o.Sketched = true, true, true, sketched
 	if scheme.OnlyJumps(s.Model, o.Observables...) {
 		o.Method, o.Law, o.Caps, o.Levels = scheme.Exact, noise.Uniform, nil, false
 		s.Settings.Cap = "none"
@@ -55,7 +55,11 @@ func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*Stu
 		return nil, err
 	}
 	p := s.NewPlan(machine)
-	t, err := newTuner(pilot.New(machine, p.Chains.Origin), p.Chains.Origin)
+	study, err := newPilot(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	t, err := newTuner(study, p.Chains.Origin)
 	if err != nil {
 		return nil, recipe.SizeProblem(err)
 	}
@@ -67,6 +71,26 @@ func Plan(ctx context.Context, s *recipe.Setup, budget func(*recipe.Plan)) (*Stu
 	}
 	p.OverridePilot()
 	return &Studied{p, t.Pilot, last}, nil
+}
+
+// newPilot compiles the model again first, if its steps must shrink towards small thresholds.
+func newPilot(ctx context.Context, p *recipe.Plan) (_ *pilot.Pilot, err error) {
+	var thresholds []*model.Condition
+	for _, e := range p.Model.Events {
+		if e.Threshold != nil {
+			thresholds = append(thresholds, e.Threshold)
+		}
+	}
+	o, study := p.Machine.Options, pilot.New(p.Machine, p.Chains.Origin)
+	if o.Features, err = p.SmallTargets(thresholds, study.Scales()); len(o.Features) == 0 || o.Method == scheme.Exact {
+		return study, err
+	}
+	if p.Machine, err = p.Compile(ctx, o); err != nil {
+		return nil, err
+	}
+	study = pilot.New(p.Machine, p.Chains.Origin)
+	study.Knobs.Grain = scheme.CoarsestGrain
+	return study, nil
 }
 
 func (t *tuner) study(ctx context.Context, p *recipe.Plan) (pilot.Batch, error) {
@@ -99,6 +123,7 @@ func (t *tuner) study(ctx context.Context, p *recipe.Plan) (pilot.Batch, error) 
 		return home, recipe.SizeProblem(err)
 	}
 	t.Apply(plan, pace, home)
+	plan.Knobs.Grain /= pace.Ratio
 	plan.Burn = max(plan.Burn, int64(pilot.Round(min(pace.Ratio*t.slowestSteps(home), float64(plan.Steps/16)))))
 	if p.Method = method; t.exact() {
 		plan.Ratio = 0
@@ -117,6 +142,9 @@ func paceOf(p *recipe.Plan) (pilot.Pace, *result.Method) {
 	if slices.ContainsFunc(p.Model.Events, func(e model.Event) bool { return e.Threshold != nil }) {
 		pace, method.Reason = thresholdPace, "A Brownian bridge finds when a threshold is crossed, even if the path returns within the step."
 		sensitive = append(sensitive, p.Machine.Options.Observables...) // one may jump just where a reset lands
+	}
+	if len(p.Machine.Options.Features) > 0 {
+		method.Reason += " Steps shrink near a threshold that has a far side."
 	}
 	if pilot.Rough(p.Machine) || Jumpy(p.Model, sensitive, expr.OnVar|expr.OnTime) {
 		pace = pilot.FirstOrder
