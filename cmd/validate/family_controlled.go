@@ -1,8 +1,6 @@
 package main
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/mathext"
 
 	"ergolab/engine"
@@ -16,7 +14,7 @@ func init() {
 	register(family{name: "controlled", seeds: 20, cases: []answer{
 		{name: "bistable Duffing", truth: 0.8904888, settings: tight, text: "dx = v dt\ndv = (x - x^3 - 0.5*v) dt + 0.7 dW\nobserve m = x^2"},
 		{name: "an exponential tail", truth: -mathext.Digamma(1.0/3) / 3, settings: tight, text: "dx = (3*exp(-3*x) - 1) dt + sqrt(2) dW\nobserve m = x"},
-		{name: "logistic growth, E x³", truth: math.Pow(scale, 3) * shape * (shape + 1) * (shape + 2), settings: tight,
+		{name: "logistic growth, E x³", truth: scale * scale * scale * shape * (shape + 1) * (shape + 2), settings: tight,
 			text: "dx = x*(1 - x) dt + 0.9*x dW\nx(0) = 1\nobserve m = x^3"},
 	}})
 }

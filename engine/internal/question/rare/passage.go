@@ -52,7 +52,7 @@ type crossing struct{ *estimator }
 
 // Answer implements trial.Estimator.
 func (c crossing) Answer(o *result.Observable) (doubt, note *result.Warning) {
-	if doubt, note = c.report(c.measure()[0], o); doubt == nil && (note == nil || c.Pinned.Tolerance > 0) {
+	if doubt, note = c.report(c.measure()[0], o); (doubt == nil || !c.ended) && (note == nil || c.Pinned.Tolerance > 0) {
 		note = result.Warn("splitting", "%s is too rare to wait for, so it comes from splitting paths at %d levels on the way.", c.Name, c.net.Levels())
 	}
 	return doubt, note

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// cohortNumbers bounds the variables of a cohort, at 4 MB.
-	cohortNumbers = 1 << 19
+	// cohortNumbers bounds the variables of a cohort, at 1 MB.
+	cohortNumbers = 1 << 17
 	// A model with no scale of its own steps by its age over ageSteps, until its age is oldest first steps.
 	ageSteps = 256
 	oldest   = 1e12

@@ -158,13 +158,13 @@ func (s *study) batchLength(p *pilot.Pilot) int64 {
 // demanding reports whether the tolerance would take long enough to pay for the fit.
 func (s *study) demanding() bool {
 	worth := float64(8 * pilot.RoundWork)
-	if s.Settings.Tolerance == 0 { // the first frame should not wait, if a quick run would come close
-		worth = 2 * recipe.QuickWork
+	if s.Settings.Tolerance == 0 { // the first frame should not wait, if a quick run would do
+		worth = recipe.QuickWork
 	}
+	work := float64(s.last.Steps) * float64(len(s.last.Ends)*s.pilot.Cost)
 	for k := range s.Declared {
 		// Half-widths are about 3 errors of the plain mean, and fine steps are half of the pilot's.
-		m, goal := momentsOf(s.last, variable(s.pilot.Layout.Values+k)), s.goal(k)
-		if goal > 0 && 9*m.variance*4*max(s.mixing, 8)*float64(s.pilot.Cost) > worth*goal*goal {
+		if goal := s.goal(k); goal > 0 && 9*2*levelOf(s.last, s.pilot.Layout, k).between*work > worth*goal*goal {
 			return true
 		}
 	}

@@ -113,7 +113,7 @@ func (s *study) describe() *result.Method {
 	case s.method == plainNoise:
 		reasons = []string{"The noise is stepped to first order, which costs far less where it is dense, and two step sizes remove its bias."}
 	case s.method == explicit && len(s.reasons) == 0 && s.mixing <= slowMixing:
-		reasons = []string{"The model mixes quickly and has no stiffness, so the plain step of order two is the cheapest."}
+		reasons = []string{"The model has no stiffness, and chains settle quickly where they start, so the plain step of order two is the cheapest."}
 	case s.method == explicit && s.mixing > slowMixing:
 		reasons = []string{"The model mixes slowly, and no method with longer steps both fits it and pays."}
 	}
