@@ -79,7 +79,8 @@ func (s *study) measureMixing(ctx context.Context, patient bool) error {
 	for s.last.Alive {
 		share, before := s.memory(!patient), s.last.Steps
 		s.mixing = s.mixingOf(share)
-		if share < forgetful || !patient && s.mixing > slowMixing || 4*before > p.Affordable(len(s.last.Ends)) {
+		warm := float64(before)*p.Knobs.Gamma0 >= 4*s.cooling // or the step and the cap would suit colder chains than the run's
+		if share < forgetful && warm || !patient && s.mixing > slowMixing || 4*before > p.Affordable(len(s.last.Ends)) {
 			break
 		}
 		p.Length = 2 * before // a survey takes twice as many
