@@ -45,15 +45,20 @@ func fieldsOf(t *testing.T, text []byte) []string {
 }
 
 func TestTheCommandLineKeepsItsJSONFields(t *testing.T) {
+	keepsItsFields(t, "v1/fields.json")
+	keepsItsFields(t, "v2/fields.json")
+}
+
+func keepsItsFields(t *testing.T, file string) {
 	var shapes []shape
-	readJSON(t, "fields.json", &shapes)
+	readJSON(t, file, &shapes)
 	if *release != "" {
 		for i, s := range shapes {
 			if s.Fields == nil {
 				shapes[i].Fields = fieldsOf(t, released(t, s.Args...))
 			}
 		}
-		writeJSON(t, "fields.json", shapes)
+		writeJSON(t, file, shapes)
 	}
 	for _, s := range shapes {
 		now := fieldsOf(t, today(t, s.Args...))

@@ -18,9 +18,7 @@ import (
 
 var release = flag.String("release", "", "the binary of the release, from which to fill in what is not yet pinned")
 
-const folder = "testdata/v1"
-
-// pin is a version 1 link and what the release made of it.
+// pin is a link and what the release made of it.
 type pin struct {
 	Name string `json:"name"`
 	Link string `json:"link"`
@@ -83,7 +81,7 @@ func released(t *testing.T, args ...string) []byte {
 
 func readJSON(t *testing.T, name string, into any) {
 	t.Helper()
-	data, err := os.ReadFile(filepath.Join(folder, name))
+	data, err := os.ReadFile(filepath.Join("testdata", name))
 	must(t, err)
 	must(t, json.Unmarshal(data, into))
 }
@@ -95,19 +93,19 @@ func writeJSON(t *testing.T, name string, value any) {
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
 	must(t, encoder.Encode(value))
-	must(t, os.WriteFile(filepath.Join(folder, name), text.Bytes(), 0o666))
+	must(t, os.WriteFile(filepath.Join("testdata", name), text.Bytes(), 0o666))
 }
 
 // unpacked returns the path of a fresh copy of a result file, since resuming writes to it.
 func unpacked(t *testing.T, name string) string {
 	t.Helper()
-	packed, err := os.ReadFile(filepath.Join(folder, name))
+	packed, err := os.ReadFile(filepath.Join("testdata", name))
 	must(t, err)
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
 	must(t, err)
 	data, err := io.ReadAll(reader)
 	must(t, err)
-	path := filepath.Join(t.TempDir(), strings.TrimSuffix(name, ".gz"))
+	path := filepath.Join(t.TempDir(), strings.TrimSuffix(filepath.Base(name), ".gz"))
 	must(t, os.WriteFile(path, data, 0o666))
 	return path
 }
@@ -126,16 +124,19 @@ func (p pin) check(t *testing.T, what string, args ...string) {
 	}
 }
 
-func TestVersion1KeepsItsBits(t *testing.T) {
+func TestVersion1KeepsItsBits(t *testing.T) { keepsItsBits(t, "v1/") }
+func TestVersion2KeepsItsBits(t *testing.T) { keepsItsBits(t, "v2/") }
+
+func keepsItsBits(t *testing.T, folder string) {
 	var pins []pin
-	readJSON(t, "results.json", &pins)
+	readJSON(t, folder+"results.json", &pins)
 	if *release != "" {
 		for i, p := range pins {
 			if p.Result == nil {
 				must(t, json.Unmarshal(released(t, "run", "#"+p.Link, "--json"), &pins[i].Result))
 			}
 		}
-		writeJSON(t, "results.json", pins)
+		writeJSON(t, folder+"results.json", pins)
 	}
 	for _, p := range pins {
 		t.Run(p.Name, func(t *testing.T) {
@@ -144,13 +145,13 @@ func TestVersion1KeepsItsBits(t *testing.T) {
 			}
 			p.check(t, "The link", "run", "#"+p.Link)
 			if p.Checkpoint != "" {
-				p.check(t, "The checkpoint", "run", "--save", unpacked(t, p.Checkpoint))
-				p.check(t, "The checkpoint, named with its link,", "run", "#"+p.Link, "--save", unpacked(t, p.Checkpoint))
+				p.check(t, "The checkpoint", "run", "--save", unpacked(t, folder+p.Checkpoint))
+				p.check(t, "The checkpoint, named with its link,", "run", "#"+p.Link, "--save", unpacked(t, folder+p.Checkpoint))
 			}
 			if len(p.Parts) > 0 {
 				merge := []string{"merge"}
 				for _, name := range p.Parts {
-					merge = append(merge, unpacked(t, name))
+					merge = append(merge, unpacked(t, folder+name))
 				}
 				p.check(t, "The set of parts", merge...)
 				// A job array may finish on a newer binary than it began on.

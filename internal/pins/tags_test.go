@@ -47,7 +47,7 @@ func TestThePublicTypesKeepTheirJSONFields(t *testing.T) {
 		J models.Figure          `json:"Figure"`
 	}](), nil)
 	var then []string
-	readJSON(t, "types.json", &then)
+	readJSON(t, "v1/types.json", &then)
 	for _, path := range then {
 		if !slices.Contains(now, path) && !slices.Contains(now, strings.TrimSuffix(path, "?")) {
 			t.Errorf("%s is gone, or may now be left out", path)

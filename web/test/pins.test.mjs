@@ -1,42 +1,16 @@
 // What release 0.1.0 promised, in Chromium. internal/pins checks the same results on the command line.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
-import { LONG, openPage, ROOT, serve, waitForState } from "./harness.mjs";
+import { openPage, serve, waitForState } from "./harness.mjs";
+import { HOST, keepTheirBits, pinned } from "./pinned.mjs";
 
-const pinned = (name) => JSON.parse(readFileSync(join(ROOT, "internal/pins/testdata/v1", name), "utf8"));
-const site = await serve({
-  pages: { "host.html": '<!doctype html><title>Host</title><script src="build/ergo-lab.js"></script><body>' },
-});
+const site = await serve({ pages: { "host.html": HOST } });
 
-/** `value`, cut down to the fields that `pin` has. */
-function narrowed(value, pin) {
-  if (Array.isArray(pin)) return value?.map((item, k) => narrowed(item, pin[k]));
-  if (pin === null || typeof pin !== "object") return value;
-  return Object.fromEntries(Object.keys(pin).map((key) => [key, narrowed(value?.[key], pin[key])]));
-}
-
-test("version 1 links keep their bits", async (t) => {
-  const page = await openPage(t, `${site.url}host.html`);
-  for (const { name, link, long, result } of pinned("results.json")) {
-    await t.test(name, long ? LONG : {}, async () => {
-      await page.evaluate((link) => {
-        const lab = document.createElement("ergo-lab");
-        for (const [key, value] of Object.entries({ link, panels: "results", view: "speed=max" }))
-          lab.setAttribute(key, value);
-        document.body.replaceChildren(lab);
-      }, link);
-      const lab = page.locator("ergo-lab");
-      await page.waitForFunction(() => ["done", "error"].includes(document.querySelector("ergo-lab").state));
-      assert.deepEqual(narrowed(await lab.evaluate((element) => element.snapshot), result), result);
-    });
-  }
-});
+test("version 1 links keep their bits", (t) => keepTheirBits(t, `${site.url}host.html`, "v1"));
 
 /** The paths of the release's type `name` that are never left out. */
 function fieldsOf(name) {
-  const all = pinned("types.json");
+  const all = pinned("v1/types.json");
   const optional = all.filter((path) => path.endsWith("?")).map((path) => path.replace("?", "."));
   const always = all.filter((path) => !path.endsWith("?") && !optional.some((parent) => path.startsWith(parent)));
   return always.filter((path) => path.startsWith(`.${name}.`)).map((path) => path.split(".").slice(2));
