@@ -17,6 +17,8 @@ func TestEventsGiveKnownMeans(t *testing.T) {
 		"a kick over a threshold":                    {"at rate 1: v = v + 1\nwhen v > 2.5: v = 0\nobserve m = v", 1},
 		"a relay, which leaves the state alone":      {spring + "\nwhen x > 0: s = 1\nwhen x < 0: s = 0\nobserve m = x^2 + s", 1.5},
 		"a small threshold":                          {"dx = 2 dt + dW\nwhen abs(x - 0.5) < 0.001: x = 0\nobserve m = x + 1", 0.499/2 + 0.75},
+		"a steep wall beside a switch":               {"dx = (90*exp(-30*x) - 1) dt + sqrt(2) dW\nx(0) = 1\nat rate 1: s = 1 - s\nobserve m = x + 4*s", 3.05408},
+		"a slow season":                              {"dx = (3*sin(t/500) - x) dt + dW\nat rate 5: x = x + normal(0, 0.1)\nobserve m = x^2", 5.025},
 		"shot noise":                                 {"dx = -x dt\nat rate 3: x = x + exponential(0.5)\nobserve m = x^2", 3},
 		"a rate that depends on the state":           {"dx = dt\nat rate x^2: x = 0\nobserve m = x^2", 1 / (math.Cbrt(3) * math.Gamma(4.0/3))},
 		"a rate that depends on t":                   {"at rate 1 + sin(3*t): n = n + 1\nat rate 2*n: n = n - 1\nobserve m = n", 0.5},
@@ -69,8 +71,10 @@ func TestAFaultyEventNamesItsLine(t *testing.T) {
 func TestAnEventModelWithNoAnswerSaysSo(t *testing.T) {
 	long(t)
 	for text, code := range map[string]string{
-		"0 -> Q at rate 1\nQ -> 0 at rate Q > 0\nobserve m = Q < 5":          "drifting",
-		"dx = -x dt\nat rate 1: x = x + uniform(0, 1)^(-1.2)\nobserve m = x": "infinite-mean",
+		"0 -> Q at rate 1\nQ -> 0 at rate Q > 0\nobserve m = Q < 5":                    "drifting",
+		"dv = (v^2 - 1) dt + 0.35 dW\nv(0) = 2.2\nwhen v > 10: v = 2.2\nobserve m = v": "not-mixed",
+		"dx = -x dt + dW\nat rate 1e-9*(2 + sin(x)): x = x + 1e6\nobserve m = x^2":     "slow-event",
+		"dx = -x dt\nat rate 1: x = x + uniform(0, 1)^(-1.2)\nobserve m = x":           "infinite-mean",
 	} {
 		s := runToEnd(t, Experiment{Model: text})
 		if warns(t, s, code); s.Observables[0].Reliable {

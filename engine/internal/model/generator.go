@@ -14,6 +14,13 @@ func (m *Model) Generator(f *expr.Node) *expr.Node {
 	return generator
 }
 
+// Flow returns the model as it is between its events.
+func (m *Model) Flow() *Model {
+	flow := *m
+	flow.Events = nil
+	return &flow
+}
+
 // NoGenerator returns why Generator(f) is nil, as a clause, or "" if it is not.
 func (m *Model) NoGenerator(f *expr.Node) string {
 	_, obstacle := m.generator(f)

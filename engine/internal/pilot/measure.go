@@ -60,7 +60,7 @@ func (p *Pilot) measure(o Batch) (steady bool) {
 	}
 	tune := p.Tuner
 	if tune == nil {
-		tune = p.heunStep
+		tune = p.HeunStep
 	}
 	if step := tune(late, chains, within); numeric.Finite(step) && step > 0 && !p.free() {
 		p.Knobs.Gamma0 = min(step, 16*p.Knobs.Gamma0, p.ceiling, p.domainStep(late[len(late)-1]))
@@ -72,7 +72,8 @@ func (p *Pilot) measure(o Batch) (steady bool) {
 	return unsteady <= d/50
 }
 
-func (p *Pilot) heunStep(rows []kernel.Records, chains int, within []float64) float64 {
+// HeunStep is the Tuner that is used if none is set.
+func (p *Pilot) HeunStep(rows []kernel.Records, chains int, within []float64) float64 {
 	return p.Rates(rows, chains, within).HeunStep()
 }
 

@@ -32,8 +32,7 @@ type Feature struct {
 
 // Rates returns how fast the noise and the drift use up the room that the argument has.
 func (f Feature) Rates(m *model.Model) (noise, drift *expr.Node) {
-	g, between := m.Graph, *m
-	between.Events = nil // which are no part of a step
+	g := m.Graph
 	// Half the distance leaves four standard deviations to spare at the coarsest grain. The least
 	// width keeps 0/0 away.
 	part := 0.5
@@ -42,7 +41,7 @@ func (f Feature) Rates(m *model.Model) (noise, drift *expr.Node) {
 	}
 	room := g.Add(g.Scale(part, g.Abs(f.Argument)), g.Const(max(f.Width, 1e-150)))
 	perRoom := g.Div(g.Const(1), room)
-	return g.Mul(g.Mul(variance(m, f.Argument), perRoom), perRoom), g.Mul(g.Abs(between.Generator(f.Argument)), perRoom)
+	return g.Mul(g.Mul(variance(m, f.Argument), perRoom), perRoom), g.Mul(g.Abs(m.Flow().Generator(f.Argument)), perRoom)
 }
 
 // variance returns |σᵀ∇f|², the rate at which the noise spreads f.

@@ -76,6 +76,8 @@ func NewStepper(ctx context.Context, a *Asked, d Design) (*Stepper, error) {
 		s.Ratio, s.Allowance = pilot.SecondOrder.Ratio, 1
 	case o.Method.Mechanical && d.Model != nil:
 		o.Method, s.Level = scheme.Weak2, 1/s.Ratio
+	case len(d.Stops) > 0 && len(o.Features) > 0: // the flux through a feature has a bias of about order 1
+		s.Allowance = max(s.Allowance, pilot.FirstOrder.Allowance)
 	case len(d.Stops) > 0: // a bridge has a bias of order 3/2
 		s.Allowance = max(s.Allowance, 1)
 	}

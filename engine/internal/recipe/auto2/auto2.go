@@ -69,7 +69,7 @@ func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) 
 	s := &study{Plan: setup.NewPlan(nil)}
 	stages := []func(context.Context) error{s.settle, s.respectStructure, s.chooseMethod, s.explore, s.fitControls, s.conclude, s.stratify}
 	if setup.Model.HasEvents() {
-		stages = []func(context.Context) error{s.studyEvents, s.stratify}
+		stages = []func(context.Context) error{s.settleEvents, s.respectStructure, s.concludeEvents, s.stratify}
 	}
 	tooLarge := expr.Bounded(func() {
 		for _, stage := range stages {
@@ -82,16 +82,6 @@ func plan(ctx context.Context, setup *recipe.Setup) (p *recipe.Plan, err error) 
 		return nil, recipe.SizeProblem(tooLarge)
 	}
 	return s.Plan, err
-}
-
-// studyEvents stands for all stages but the last, in a model with events.
-func (s *study) studyEvents(ctx context.Context) error {
-	studied, err := events.Plan(ctx, s.Setup, s.sketched(), func(p *recipe.Plan) { s.Plan = p; s.setBudget() })
-	if err == nil {
-		s.pilot, s.last = studied.Pilot, studied.Last
-		s.setUnits()
-	}
-	return err
 }
 
 // conclude compiles the run's own program, and writes the study's findings into the plan.

@@ -171,6 +171,15 @@ func TestAWellThatOnlyAFilterShowsIsNotMissed(t *testing.T) {
 	}
 }
 
+func TestACycleAroundARestingStateIsNotMissed(t *testing.T) {
+	for _, turning := range []float64{0.3, 3, 30} {
+		const model = "w = 1\ns = x^2 + 2*y^2\nf = -1 + 2.5*s - s^2\ndx = (f*x - w*y) dt + 0.1 dW1\ndy = (f*y + w*x) dt + 0.05 dW2\nobserve m = s"
+		if _, s := run(t, engine.Experiment{Model: model, Set: map[string]float64{"w": turning}, Steps: 100_000}); s.Observables[0].Reliable {
+			t.Errorf("w = %g: %+v is marked reliable", turning, s.Observables[0])
+		}
+	}
+}
+
 func TestControlsCutTheErrorAndStayHonest(t *testing.T) {
 	// The law is Gamma(7, 1/8).
 	e := engine.Experiment{Model: "dx = x*(1 - x) dt + 0.5*x dW\nx(0) = 1\nobserve m = x^2", Steps: 40_000}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/expr"
+	"ergolab/engine/internal/model"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/result"
@@ -24,7 +25,7 @@ func (s *study) softWalls() []bool {
 	at := &expr.Point{Params: s.Model.Values(), Vars: slices.Clone(s.Chains.Origin)}
 	for i := range s.Model.States {
 		state := &s.Model.States[i]
-		if soft[i] = (state.Low != nil || state.High != nil) && len(state.Noise) > 0; !soft[i] {
+		if soft[i] = (state.Low != nil || state.High != nil) && len(state.Noise) > 0 && !s.changedByEvents(i); !soft[i] {
 			continue
 		}
 		low, high := state.Walls(at)
@@ -67,7 +68,7 @@ func (s *study) wallEdges() {
 		_, nearer := e.coefficients(origin, 1e-6*size/16)
 		_, beyond := e.coefficients(origin, -1e-6*size)
 		// If other states could turn the drift outwards, the model's own equations must hold beyond the edge.
-		own := !slices.ContainsFunc(expr.Vars(state.Drift), func(j int) bool { return j != e.state })
+		own := !s.changedByEvents(e.state) && !slices.ContainsFunc(expr.Vars(state.Drift), func(j int) bool { return j != e.state })
 		walled := (state.Low != nil || state.High != nil) && !s.options.Truncated[e.state]
 		if !(drift >= 0 && variance <= 1e-6*near && nearer >= near/64 && beyond >= 0) || !own || walled {
 			continue
@@ -78,6 +79,12 @@ func (s *study) wallEdges() {
 			state.High = cmp.Or(state.High, s.Model.Graph.Const(e.at))
 		}
 	}
+}
+
+func (s *study) changedByEvents(state int) bool {
+	return slices.ContainsFunc(s.Model.Events, func(e model.Event) bool {
+		return slices.ContainsFunc(e.Changes, func(c model.Change) bool { return c.State == state })
+	})
 }
 
 // examineEdges looks for states that are absorbed, and for observables that turn on what happens

@@ -2,10 +2,12 @@ package auto2
 
 import (
 	"math"
+	"slices"
 
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
+	"ergolab/engine/internal/recipe/events"
 )
 
 // spreadPhases starts the chains at different times, if the model is forced periodically. A run
@@ -27,7 +29,7 @@ func (s *study) spreadPhases() {
 // longestPeriod returns the longest period of the sines, cosines and remainders of t, or 0.
 func (s *study) longestPeriod() (period float64) {
 	m := s.Model
-	roots := append(m.Drift(), m.Coefficients()...)
+	roots := slices.Concat(m.Drift(), m.Coefficients(), events.Triggers(m))
 	for _, f := range s.Observables {
 		roots = append(roots, f.Value)
 	}

@@ -166,7 +166,7 @@ func (p *probe) divisor(points [][]float64) (matters bool) {
 	}
 	// u𝒜u/Γ(u) tends to (n − 1)/2 at the pole of a Bessel process of dimension n. Without noise it is infinite.
 	at := p.pilot.Place(end)
-	outward := p.value(end) * expr.Eval(p.Model.Generator(f.Argument), at)
+	outward := p.value(end) * expr.Eval(p.Model.Flow().Generator(f.Argument), at)
 	noise, drift = p.usage(end)
 	f.Pole, f.Repels = true, noise > 0 && outward > 0 && drift > noise/32
 	return true

@@ -16,6 +16,7 @@ const (
 	held            // in another well
 	partlyHeld      // some states are or may be, and others are still moving
 	moving          // on its way, or wandering on a plain
+	circling        // steadily, but with capped steps, whose error may be what keeps it up
 	useless         // lost, or somewhere that the model cannot go
 )
 
@@ -59,7 +60,8 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 	for k := range numbers {
 		numbers[k] = k
 	}
-	defer func() { p.Knobs.Damped = 0 }()
+	delta := p.Knobs.Delta
+	defer func() { p.Knobs.Damped, p.Knobs.Delta = 0, delta }()
 	stride, left := p.ScoutStride(), p.Work/4
 	for first := true; len(places) > 0; first = false {
 		length := stride * pilot.ScoutSamples
@@ -70,16 +72,20 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 		}
 		left -= length * int64(len(places)*p.Cost)
 		var open, away []int
+		gentle, unsure := p.Knobs.Delta < delta, first && float64(stride) < 2*s.mixing // samples so close cannot tell a well from a journey
 		for k, end := range batch.Ends {
 			s.Findings.Escapes = s.Findings.Escapes || p.Escaped(batch, k) && s.method != splitting
 			switch fate := s.fateOf(batch, k, stride); {
 			case fate == useless || fate == home && s.method == implicit: // whose fast modes were damped
 				starts[numbers[k]] = s.last.Ends[numbers[k]%len(s.last.Ends)]
+			case fate == circling && !gentle: // a quarter of the step feeds an orbit 64 times less
+				p.Knobs.Delta, unsure = delta/4, true
+				fallthrough
 			case fate == moving:
 				open, starts[numbers[k]] = append(open, k), s.towards(end)
 			case fate == partlyHeld:
 				open, starts[numbers[k]] = append(open, k), end
-			case fate == held:
+			case fate == held || fate == circling:
 				s.strays, away = s.strays+1, append(away, k) // on a logarithmic plain, a wanderer's peaks can pass for a well
 				fallthrough
 			default:
@@ -87,8 +93,7 @@ func (s *study) scout(ctx context.Context, starts [][]float64) error {
 			}
 		}
 		stride *= 4
-		crowded := first && float64(stride) < 8*s.mixing // the samples were too close to be told from a journey
-		spent := !crowded && stride*pilot.ScoutSamples*int64(len(open)*p.Cost) > left
+		spent := !unsure && stride*pilot.ScoutSamples*int64(len(open)*p.Cost) > left
 		if !first || spent { // by when the fast states have followed the slow ones
 			away = append(away, open...)
 		}
@@ -144,7 +149,8 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 	steps := float64(int64(len(rows)-1) * stride)
 	capped := *last.At(scout, p.Layout.Capped)-*first.At(scout, p.Layout.Capped) > steps/2
 	const tight, turning = 3, 0.02 // a steady creep has a jitter of 0.003
-	var anyHeld, anyMoving, anyLodged, anyLoose, filterHeld bool
+	lasting := *last.At(scout, p.Layout.Time)-*first.At(scout, p.Layout.Time) > 4*s.mixing*p.Knobs.Gamma0
+	var anyCircling, anyHeld, anyMoving, anyLodged, anyLoose, filterHeld bool
 	for i, spread := range p.Knobs.Spread {
 		own := pilot.Summarise(rows, scout, scout+1, i)
 		offset := math.Abs(own.Mean - p.Knobs.Centre[i])
@@ -156,10 +162,13 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 			jitter += numeric.Square(*rows[k+1].At(scout, i)-*rows[k].At(scout, i)) / float64(len(rows)-1)
 		}
 		orbit := offset < own.Spread
-		shrinking := pilot.Summarise(rows[len(rows)/2:], scout, scout+1, i).Spread < 0.85*own.Spread
+		late := pilot.Summarise(rows[len(rows)/2:], scout, scout+1, i).Spread
+		shrinking, growing := late < 0.85*own.Spread, 0.85*late > own.Spread
 		switch resting := own.Spread <= 1e-6*spread; {
-		case resting && p.Noisy[i], orbit && capped: // a trap that the noise never reaches; an orbit that only the cap keeps up
+		case resting && p.Noisy[i], orbit && capped && (shrinking || growing || !lasting): // a trap that the noise never reaches; an orbit that is no cycle
 			return useless
+		case orbit && capped:
+			anyCircling = true
 		case !resting && (jitter < numeric.Square(own.Spread) || orbit && (shrinking || steps < 4*s.mixing)):
 			// Samples of a smooth state are alike even in a well. It may be in one if it keeps as close as at home, and turns.
 			lodged := !orbit && len(s.Model.States[i].Noise) == 0 && own.Spread < tight*spread && jitter > turning*numeric.Square(own.Spread)
@@ -171,6 +180,8 @@ func (s *study) fateOf(batch pilot.Batch, scout int, stride int64) fate {
 		}
 	}
 	switch {
+	case anyCircling:
+		return circling
 	case anyHeld && anyMoving, anyLodged && !anyLoose:
 		return partlyHeld
 	case anyMoving:

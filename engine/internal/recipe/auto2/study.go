@@ -11,6 +11,7 @@ import (
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
 	"ergolab/engine/internal/recipe"
+	"ergolab/engine/internal/recipe/events"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/sim"
 )
@@ -22,6 +23,12 @@ type study struct {
 	// options are those of the pilot's program, and last is its latest round.
 	options scheme.Options
 	last    pilot.Batch
+
+	// tuner is the pilot's, if the model has events. smallThresholds are among its features, and were found with
+	// firstScales, the states' first moves.
+	tuner           *events.Tuner
+	smallThresholds []scheme.Feature
+	firstScales     []float64
 
 	// journey is what the first settling took.
 	journey pilot.Journey
@@ -93,7 +100,7 @@ func (s *study) start(ctx context.Context) error {
 			s.pilot.Driving = append(s.pilot.Driving, i)
 		}
 	}
-	if slices.Contains(s.Model.Values(), 0) { // a parameter may have switched the drift off
+	if slices.Contains(s.Model.Values(), 0) && !s.Model.HasEvents() { // a parameter may have switched the drift off
 		frozen := numeric.Freeze(s.Model)
 		s.pilot.Scaleless = len(expr.Vars(append(frozen.Drift(), frozen.Coefficients()...)...)) == 0
 	}
@@ -106,6 +113,9 @@ func (s *study) start(ctx context.Context) error {
 			}
 		}
 	}
+	if s.Model.HasEvents() {
+		s.tuner, s.firstScales = events.NewTuner(s.pilot, s.Chains.Origin), s.pilot.Scales()
+	}
 	s.last, err = s.pilot.Settle(ctx, slices.Repeat([][]float64{s.Chains.Origin}, pilot.HomeChains))
 	s.journey = s.pilot.Journey()
 	return err
@@ -113,6 +123,9 @@ func (s *study) start(ctx context.Context) error {
 
 // respectStructure starts again, if the steps must keep to features or invariants.
 func (s *study) respectStructure(ctx context.Context) error {
+	if s.options.Method == scheme.Exact {
+		return nil
+	}
 	points := append(s.samples(128), s.Chains.Origin)
 	settled, strayed := s.pilot, !s.last.Alive
 	for _, end := range s.last.Ends {
@@ -124,15 +137,19 @@ func (s *study) respectStructure(ctx context.Context) error {
 		s.pilot = pilot.New(s.pilot.Machine, s.Chains.Origin)
 		s.pilot.Knobs.Gamma0 *= 16 // as one round can lengthen it
 	}
-	s.options.Features, s.options.Invariants = s.findFeatures(points), s.findInvariants(points)
-	s.pilot = settled
-	if len(s.options.Features)+len(s.options.Invariants) > 0 {
+	found := s.findFeatures(points)
+	if s.options.Features = slices.Concat(s.smallThresholds, found); !s.Model.HasEvents() {
+		s.options.Invariants = s.findInvariants(points)
+	}
+	if s.pilot = settled; len(found)+len(s.options.Invariants) > 0 {
 		s.wallEdges()
 		if err := s.start(ctx); err != nil {
 			return err
 		}
 	}
-	s.examineEdges()
+	if !s.Model.HasEvents() { // an event may take a state off its edge
+		s.examineEdges()
+	}
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"ergolab/engine/internal/expr"
 	"ergolab/engine/internal/numeric"
 	"ergolab/engine/internal/pilot"
+	"ergolab/engine/internal/recipe/events"
 	"ergolab/engine/internal/scheme"
 	"ergolab/engine/internal/split"
 	"ergolab/internal/settings"
@@ -109,6 +110,8 @@ func (s *study) unfitForSplitting() string {
 		return "no stationary mean is asked for"
 	case !split.Suits(s.Model) || !numeric.Autonomous(s.Options(s.Machine.Options.Method).Observables...):
 		return "it depends on t"
+	case len(events.Thresholds(s.Model)) > 0: // a mean over cycles that resets cut was found to be off by some parts in a thousand
+		return "it has thresholds"
 	case !s.last.Alive || s.Findings.Escapes || len(s.Findings.Traps) > 0 || len(s.Doubts) > 0:
 		return "it may have no stationary law, or no finite means"
 	case s.method == linearFlow:

@@ -1,4 +1,4 @@
-// Package events is the part of auto that plans a model with events.
+// Package events is the part of auto that knows about events.
 //
 // A model that only jumps is simulated exactly. Any other takes second-order steps that end at its
 // events, at two step sizes, as a model without events does.
@@ -35,100 +35,62 @@ func Check(s *recipe.Setup, c *settings.Complaints) {
 	}
 }
 
-// Studied is a plan, with its pilot and that pilot's last round.
-type Studied struct {
-	*recipe.Plan
-	Pilot *pilot.Pilot
-	Last  pilot.Batch
-}
-
-// Plan compiles a model with events, and runs its pilot. sketched is as in scheme.Options, and budget sets the length of the run.
-func Plan(ctx context.Context, s *recipe.Setup, sketched []int, budget func(*recipe.Plan)) (*Studied, error) {
+// Options returns those of the program for a model with events.
+func Options(s *recipe.Setup) scheme.Options {
 	o := s.Options(scheme.Weak2)
-	o.ByStep, o.Levels, o.Locate, o.Sketched = true, true, true, sketched
+	o.ByStep, o.Levels, o.Locate = true, true, true
 	if scheme.OnlyJumps(s.Model, o.Observables...) {
 		o.Method, o.Law, o.Caps, o.Levels = scheme.Exact, noise.Uniform, nil, false
 		s.Settings.Cap = "none"
 	}
-	machine, err := s.Compile(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	p := s.NewPlan(machine)
-	study, err := newPilot(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	t, err := newTuner(study, p.Chains.Origin)
-	if err != nil {
-		return nil, recipe.SizeProblem(err)
-	}
-	p.Findings.Traps = t.traps
-	budget(p)
-	last, err := t.study(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	p.OverridePilot()
-	return &Studied{p, t.Pilot, last}, nil
+	return o
 }
 
-// newPilot compiles the model again first, if its steps must shrink towards small thresholds.
-func newPilot(ctx context.Context, p *recipe.Plan) (_ *pilot.Pilot, err error) {
-	var thresholds []*model.Condition
-	for _, e := range p.Model.Events {
+// Thresholds returns the conditions at which a model's events fire.
+func Thresholds(m *model.Model) (all []*model.Condition) {
+	for _, e := range m.Events {
 		if e.Threshold != nil {
-			thresholds = append(thresholds, e.Threshold)
+			all = append(all, e.Threshold)
 		}
 	}
-	o, study := p.Machine.Options, pilot.New(p.Machine, p.Chains.Origin)
-	if o.Features, err = p.SmallTargets(thresholds, study.Scales()); len(o.Features) == 0 || o.Method == scheme.Exact {
-		return study, err
-	}
-	if p.Machine, err = p.Compile(ctx, o); err != nil {
-		return nil, err
-	}
-	study = pilot.New(p.Machine, p.Chains.Origin)
-	study.Knobs.Grain = scheme.CoarsestGrain
-	return study, nil
+	return all
 }
 
-func (t *tuner) study(ctx context.Context, p *recipe.Plan) (pilot.Batch, error) {
-	plan := &p.Chains
-	home, err := t.Settle(ctx, slices.Repeat([][]float64{plan.Origin}, pilot.HomeChains))
-	if err != nil {
-		return home, err
+// Triggers returns the rates of a model's jumps, and the distances to its thresholds.
+func Triggers(m *model.Model) []*expr.Node { return append(rates(m), distances(m)...) }
+
+// Explore follows a round that has settled with the scouts and a survey, and returns the last round.
+func (t *Tuner) Explore(ctx context.Context, p *recipe.Plan, home pilot.Batch) (_ pilot.Batch, err error) {
+	if !home.Alive {
+		return home, nil
 	}
-	if p.Findings.Poles = t.Poles; home.Alive {
-		starts := home.Starts()
-		t.Length = max(t.Length, int64(min(t.slowestSteps(home), float64(t.Affordable(pilot.Scouts)))))
-		if p.Settings.Starts == "apart" {
-			if starts, err = t.scout(ctx, home); err != nil {
-				return home, err
-			}
-		}
-		if home, err = t.Survey(ctx, starts, home); err != nil {
+	starts := home.Starts()
+	t.Length = max(t.Length, int64(min(t.slowestSteps(home), float64(t.Affordable(pilot.Scouts)))))
+	if p.Settings.Starts == "apart" {
+		if starts, err = t.scout(ctx, home); err != nil {
 			return home, err
 		}
-		if p.Settings.Starts == "apart" {
-			plan.Elsewhere = home.Ends
-		}
 	}
+	if home, err = t.Survey(ctx, starts, home); p.Settings.Starts == "apart" {
+		p.Chains.Elsewhere = home.Ends
+	}
+	return home, err
+}
+
+// Conclude writes the steps, the burn-in and the method into a plan that has its budget. rough says that the
+// order is one for a reason other than the events.
+func (t *Tuner) Conclude(p *recipe.Plan, last pilot.Batch, rough bool) {
+	plan := &p.Chains
 	pace, method := paceOf(p)
-	if err = expr.Bounded(func() {
-		if slices.ContainsFunc(home.Ends[:2], t.lingers) {
-			pace = pilot.FirstOrder
-		}
-	}); err != nil {
-		return home, recipe.SizeProblem(err)
+	if rough || slices.ContainsFunc(last.Ends[:2], t.lingers) {
+		pace = pilot.FirstOrder
 	}
-	t.Apply(plan, pace, home)
+	t.Apply(plan, pace, last)
 	plan.Knobs.Grain /= pace.Ratio
-	plan.Burn = max(plan.Burn, int64(pilot.Round(min(pace.Ratio*t.slowestSteps(home), float64(plan.Steps/16)))))
+	plan.Burn = max(plan.Burn, int64(pilot.Round(min(pace.Ratio*t.slowestSteps(last), float64(plan.Steps/16)))))
 	if p.Method = method; t.exact() {
 		plan.Ratio = 0
 	}
-	return home, nil
 }
 
 func paceOf(p *recipe.Plan) (pilot.Pace, *result.Method) {
@@ -138,13 +100,10 @@ func paceOf(p *recipe.Plan) (pilot.Pace, *result.Method) {
 	}
 	pace, method := pilot.SecondOrder, &result.Method{Name: "jump-adapted", Title: "Second-order steps that end at events",
 		Reason: "Each step ends at the next jump, so that the jumps are timed to second order."}
-	sensitive := append(rates(p.Model), distances(p.Model)...)
-	if slices.ContainsFunc(p.Model.Events, func(e model.Event) bool { return e.Threshold != nil }) {
+	sensitive := Triggers(p.Model)
+	if len(Thresholds(p.Model)) > 0 {
 		pace, method.Reason = thresholdPace, "A Brownian bridge finds when a threshold is crossed, even if the path returns within the step."
 		sensitive = append(sensitive, p.Machine.Options.Observables...) // one may jump just where a reset lands
-	}
-	if len(p.Machine.Options.Features) > 0 {
-		method.Reason += " Steps shrink near a threshold that has a far side."
 	}
 	if pilot.Rough(p.Machine) || Jumpy(p.Model, sensitive, expr.OnVar|expr.OnTime) {
 		pace = pilot.FirstOrder

@@ -35,6 +35,6 @@ func traps(m *model.Model, origin []float64) (found []pilot.Trap) {
 	return found
 }
 
-func (t *tuner) trapped(x []float64) bool {
-	return slices.ContainsFunc(t.traps, func(trap pilot.Trap) bool { return x[trap.State] <= trap.At })
+func (t *Tuner) trapped(x []float64) bool {
+	return slices.ContainsFunc(t.Traps, func(trap pilot.Trap) bool { return x[trap.State] <= trap.At })
 }

@@ -24,36 +24,36 @@ const (
 	maxChange = 0.4
 )
 
-// tuner is a pilot whose step also suits the events.
-type tuner struct {
+// Tuner is a pilot whose step also suits the events.
+type Tuner struct {
 	*pilot.Pilot
-	traps []pilot.Trap
+	Traps []pilot.Trap
+	// flow is the rule for the step between events, or nil for Heun's.
+	flow pilot.Tuner
 	// watched is what a step must resolve, and forcing the first two derivatives of each in t.
 	rates, watched, forcing *expr.Tape
 	drifts                  int // where the drift begins in watched
 }
 
-func newTuner(p *pilot.Pilot, origin []float64) (t *tuner, err error) {
+// NewTuner makes a pilot's step suit the events too.
+func NewTuner(p *pilot.Pilot, origin []float64) *Tuner {
 	m := p.Model
-	watched := append(rates(m), distances(m)...)
+	watched := Triggers(m)
 	drifts := len(watched)
 	if Jumpy(m, m.Drift(), expr.OnVar|expr.OnTime) { // a jump has no slope by which the pilot could see it
 		watched = append(watched, m.Drift()...)
 	}
-	t = &tuner{Pilot: p, drifts: drifts, rates: expr.NewTape(rates(m)...), watched: expr.NewTape(watched...)}
-	p.Tuner = t.step
-	return t, expr.Bounded(func() {
-		t.traps = traps(m, origin)
-		var slopes []*expr.Node
-		for _, f := range watched {
-			first := m.Graph.Diff(f, m.Graph.Time())
-			slopes = append(slopes, first, m.Graph.Diff(first, m.Graph.Time()))
-		}
-		t.forcing = expr.NewTape(slopes...)
-	})
+	var slopes []*expr.Node
+	for _, f := range watched {
+		first := m.Graph.Diff(f, m.Graph.Time())
+		slopes = append(slopes, first, m.Graph.Diff(first, m.Graph.Time()))
+	}
+	t := &Tuner{Pilot: p, Traps: traps(m, origin), flow: p.Tuner, drifts: drifts}
+	t.rates, t.watched, t.forcing, p.Tuner = expr.NewTape(rates(m)...), expr.NewTape(watched...), expr.NewTape(slopes...), t.step
+	return t
 }
 
-func (t *tuner) exact() bool { return t.Options.Method == scheme.Exact }
+func (t *Tuner) exact() bool { return t.Options.Method == scheme.Exact }
 
 // sample is a state and its time.
 type sample struct {
@@ -61,7 +61,7 @@ type sample struct {
 	time float64
 }
 
-func (t *tuner) samples(rows []kernel.Records, chains int) []sample {
+func (t *Tuner) samples(rows []kernel.Records, chains int) []sample {
 	samples := make([]sample, max(min(192, 1<<15/t.Cost), 8))
 	for k := range samples {
 		r, chain := rows[k*len(rows)/len(samples)], k*5%chains
@@ -70,13 +70,13 @@ func (t *tuner) samples(rows []kernel.Records, chains int) []sample {
 	return samples
 }
 
-func (t *tuner) eval(tape *expr.Tape, s sample) []float64 {
+func (t *Tuner) eval(tape *expr.Tape, s sample) []float64 {
 	t.At.Time = s.time
 	return slices.Clone(tape.Eval(t.Place(s.x)))
 }
 
 // step implements pilot.Tuner.
-func (t *tuner) step(rows []kernel.Records, chains int, within []float64) float64 {
+func (t *Tuner) step(rows []kernel.Records, chains int, within []float64) float64 {
 	samples := t.samples(rows, chains)
 	var totals []float64
 	mean := 0.0
@@ -95,7 +95,11 @@ func (t *tuner) step(rows []kernel.Records, chains int, within []float64) float6
 		}
 		return realJumps / pilot.Quantile(totals, 0.1)
 	}
-	h := min(t.Rates(rows, chains, within).HeunStep(), jumpsInStep/mean, pilot.StepRate/t.frequency(samples))
+	flow := t.flow
+	if flow == nil {
+		flow = t.HeunStep
+	}
+	h := min(flow(rows, chains, within), jumpsInStep/mean, pilot.StepRate/t.frequency(samples))
 	if crossings := t.instants(rows, chains) - float64(mean*t.Knobs.Gamma0); len(distances(t.Model)) > 1 && crossings > 0 {
 		h = min(h, t.Knobs.Gamma0*crossingsInStep/crossings)
 	}
@@ -106,7 +110,7 @@ func (t *tuner) step(rows []kernel.Records, chains int, within []float64) float6
 }
 
 // instants returns how many steps of length 0 there were for each of the others.
-func (t *tuner) instants(rows []kernel.Records, chains int) float64 {
+func (t *Tuner) instants(rows []kernel.Records, chains int) float64 {
 	count := 0
 	for _, r := range rows {
 		for chain := range chains {
@@ -119,7 +123,7 @@ func (t *tuner) instants(rows []kernel.Records, chains int) float64 {
 }
 
 // frequency returns the highest angular frequency at which a rate or a threshold moves with t.
-func (t *tuner) frequency(samples []sample) (highest float64) {
+func (t *Tuner) frequency(samples []sample) (highest float64) {
 	squares := t.squares(samples, func(s sample) []float64 { return t.eval(t.forcing, s) })
 	for k := 0; k < len(squares); k += 2 {
 		if ratio := squares[k+1] / squares[k]; numeric.Finite(ratio) {
@@ -129,7 +133,7 @@ func (t *tuner) frequency(samples []sample) (highest float64) {
 	return highest
 }
 
-func (t *tuner) squares(samples []sample, of func(sample) []float64) (sums []float64) {
+func (t *Tuner) squares(samples []sample, of func(sample) []float64) (sums []float64) {
 	for _, s := range samples {
 		values := of(s)
 		if sums == nil {
@@ -143,7 +147,7 @@ func (t *tuner) squares(samples []sample, of func(sample) []float64) (sums []flo
 }
 
 // resolving halves a step until it changes little of what is watched. Of a large family it forgives a few.
-func (t *tuner) resolving(samples []sample, h float64) float64 {
+func (t *Tuner) resolving(samples []sample, h float64) float64 {
 	sizes := t.squares(samples, func(s sample) []float64 { return t.eval(t.watched, s) })
 	for range 8 {
 		changes := t.squares(samples, func(s sample) []float64 {
@@ -176,7 +180,7 @@ func (t *tuner) resolving(samples []sample, h float64) float64 {
 
 // lingers reports whether a threshold leaves a noisy state on it. That state crosses again within a few
 // steps, however short they are, and so many cut steps bring the order down to one.
-func (t *tuner) lingers(x []float64) (found bool) {
+func (t *Tuner) lingers(x []float64) (found bool) {
 	m, g := t.Model, t.Model.Graph
 	noisy := func(state int) bool { return len(m.States[state].Noise) > 0 }
 	for i := 0; i < len(m.Events) && !found; i++ {
@@ -203,7 +207,7 @@ func (t *tuner) lingers(x []float64) (found bool) {
 }
 
 // slowestSteps returns how many steps it takes for the slowest jump that is under way to happen a few times.
-func (t *tuner) slowestSteps(o pilot.Batch) float64 {
+func (t *Tuner) slowestSteps(o pilot.Batch) float64 {
 	samples := t.samples(o.Rows, len(o.Ends))
 	means, slowest, total := make([]float64, len(rates(t.Model))), math.Inf(1), 0.0
 	for _, s := range samples {
