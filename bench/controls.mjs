@@ -14,19 +14,17 @@ const MODELS = {
   "a chain of three": "dx = (y - x^3) dt + dW1; dy = (z - y - x) dt; dz = (-z - tanh(y)) dt + dW2; observe m = x^2",
 };
 
-/** auto-1 would take minutes. Its time for these steps is scaled by the square of the width that they leave, which is the least it could take. */
-const OLD_STEPS = 8e6;
-
 export async function controls({ scale }) {
   const tolerance = 0.0005 / Math.sqrt(scale);
   const timed = async (settings) => {
     const { seconds, mean, error } = await onCommandLine({ ...settings, tolerance, workers: availableParallelism() });
+    // A run that ends at its budget is scaled by the square of its width, which is the least that it could take.
     return seconds * Math.max((2 * error) / Math.abs(mean) / tolerance, 1) ** 2;
   };
   const rows = [];
   for (const [name, model] of Object.entries(MODELS)) {
     const ours = await timed({ model, scheme: "auto" });
-    const old = await timed({ model, scheme: "auto-1", steps: Math.round(OLD_STEPS * scale) });
+    const old = await timed({ model, scheme: "auto-1" });
     const measure = `command line, \`auto\` to 0.05% on ${name}: speed`;
     rows.push({
       measure,

@@ -45,13 +45,34 @@ func (s *study) fitControls(ctx context.Context) error {
 		return settings.Complaint("method", "Leave method out, and auto will choose.",
 			"The %s method does not fit this model. It needs at most %d states, and a smooth, unforced model that settles.", controlled, len(thorough.degrees)-1)
 	}
-	if !asked && (!fits || len(s.options.Features) > 0 || s.Settings.Method != "" || !s.demanding()) {
+	worth := float64(thoroughWork)
+	if s.Settings.Tolerance == 0 { // the first frame should not wait, if a quick run would do
+		worth = recipe.QuickWork
+	}
+	if !asked && (!fits || len(s.options.Features) > 0 || s.Settings.Method != "" || s.plainWork() < worth) {
 		return nil
 	}
+	plain := s.options.Observables
+	for _, s.effort = range s.efforts() {
+		s.Controls, s.options.Observables, s.shortening = nil, plain, 0
+		if left, err := s.fit(ctx); err != nil {
+			return err
+		} else if left < thoroughWork {
+			break
+		}
+	}
+	if len(s.Controls) > 0 {
+		s.explain("Subtracting a function whose mean Itô's formula makes zero cuts the variance.")
+	}
+	return nil
+}
+
+// fit adds the controls that pay, and returns about the work that the run would then take.
+func (s *study) fit(ctx context.Context) (work float64, err error) {
 	terms, degrees := s.controlTerms()
 	means, batch, err := s.batchMeans(ctx, terms)
 	if err != nil || !batch.Alive {
-		return err
+		return 0, err
 	}
 	degrees = degrees[:sort.SearchInts(degrees, s.safeDegree(batch)+1)]
 	for k := range min(s.Declared, maxControlled) {
@@ -61,9 +82,8 @@ func (s *study) fitControls(ctx context.Context) error {
 		}
 	}
 	if len(s.Controls) == 0 {
-		return nil
+		return s.plainWork(), nil
 	}
-	s.explain("Subtracting a function whose mean Itô's formula makes zero cuts the variance.")
 	return s.shortenForControls(ctx)
 }
 
@@ -82,16 +102,17 @@ func (s *study) goal(k int) float64 {
 
 // shortenForControls finds by how much the steps must be shortened for their bias to fit in the
 // tolerance. With so little variance left, waiting for the schedule to do that would take most of the run.
-func (s *study) shortenForControls(ctx context.Context) error {
+// It returns about the work that is then left.
+func (s *study) shortenForControls(ctx context.Context) (work float64, err error) {
 	p, err := s.succeed(ctx, s.options)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	var levels [2]pilot.Batch
 	for k, step := range []float64{p.Knobs.Gamma0 / 2, p.Knobs.Gamma0} {
 		p.Knobs.Gamma0 = step
 		if levels[k], err = p.Launch(ctx, s.last.Starts(), 4*s.batchLength(p), 4); err != nil {
-			return err
+			return 0, err
 		}
 	}
 	s.shortening = 1
@@ -105,8 +126,9 @@ func (s *study) shortenForControls(ctx context.Context) error {
 				break
 			}
 		}
+		work = max(work, workFor(levels[1], p, c.At, goal))
 	}
-	return nil
+	return work / s.shortening, nil
 }
 
 // levelOf returns the time average of one of a program's observables over all but the first part of a
@@ -141,32 +163,39 @@ var (
 	hasty = effort{[]int{0, 6, 4, 3, 2, 2, 2}, 12, 4, 256}
 )
 
-// effort is hasty if no tolerance was given for a model that mixes quickly, whose first frame is awaited.
-func (s *study) effort() effort {
-	if s.Settings.Tolerance == 0 && s.Settings.Method == "" && s.mixing <= slowMixing {
-		return hasty
+// thoroughWork is about what a thorough fit takes.
+const thoroughWork = 8 * pilot.RoundWork
+
+// efforts lists the fits to try in turn. With no tolerance given, the first frame is awaited, unless the model is slow.
+func (s *study) efforts() []effort {
+	switch {
+	case s.mixing > slowMixing:
+		return []effort{thorough}
+	case s.Settings.Tolerance == 0:
+		return []effort{hasty}
 	}
-	return thorough
+	return []effort{hasty, thorough}
 }
 
 // batchLength returns the steps of a batch, within what can be afforded.
 func (s *study) batchLength(p *pilot.Pilot) int64 {
-	e := s.effort()
+	e := s.effort
 	return max(int64(min(max(e.mixings*s.mixing, e.steps), float64(3*p.Work/int64(e.batches*pilot.Scouts*p.Cost)))), 16)
 }
 
-// demanding reports whether the tolerance would take long enough to pay for the fit.
-func (s *study) demanding() bool {
-	worth := float64(8 * pilot.RoundWork)
-	if s.Settings.Tolerance == 0 { // the first frame should not wait, if a quick run would do
-		worth = recipe.QuickWork
-	}
-	work := float64(s.last.Steps) * float64(len(s.last.Ends)*s.pilot.Cost)
+// plainWork returns about the work that the tolerance would take with no controls.
+func (s *study) plainWork() (work float64) {
 	for k := range s.Declared {
-		// Half-widths are about 3 errors of the plain mean, and fine steps are half of the pilot's.
-		if goal := s.goal(k); goal > 0 && 9*2*levelOf(s.last, s.pilot.Layout, k).between*work > worth*goal*goal {
-			return true
-		}
+		work = max(work, workFor(s.last, s.pilot, k, s.goal(k)))
 	}
-	return false
+	return work
+}
+
+// workFor scales the work of a round to that in which an observable would reach a half-width, or 0 if there is no goal.
+func workFor(b pilot.Batch, p *pilot.Pilot, k int, goal float64) float64 {
+	if !(goal > 0) {
+		return 0
+	}
+	// Half-widths are about 3 errors of the mean, and fine steps are half of the pilot's.
+	return 9 * 2 * levelOf(b, p.Layout, k).between / (goal * goal) * float64(b.Steps) * float64(len(b.Ends)*p.Cost)
 }

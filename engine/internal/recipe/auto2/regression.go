@@ -28,7 +28,7 @@ func (s *study) controlTerms() (terms []*expr.Node, degrees []int) {
 		if state.Angle {
 			x = g.Call("cos", g.Var(i))
 		}
-		for degree := 1; degree <= s.effort().degrees[d]; degree++ {
+		for degree := 1; degree <= s.effort.degrees[d]; degree++ {
 			if state.Angle {
 				factors = append(factors, term{g.Mul(power, sine), degree})
 			}
@@ -37,7 +37,7 @@ func (s *study) controlTerms() (terms []*expr.Node, degrees []int) {
 		}
 		for _, earlier := range products {
 			for _, f := range factors {
-				if earlier.degree+f.degree <= s.effort().degrees[d] {
+				if earlier.degree+f.degree <= s.effort.degrees[d] {
 					products = append(products, term{g.Mul(earlier.value, f.value), earlier.degree + f.degree})
 				}
 			}
@@ -65,7 +65,7 @@ func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]f
 	}
 	p.ByTime = false
 	p.Knobs.Gamma0, p.Knobs.Grain = p.Knobs.Gamma0/2, p.Knobs.Grain/2 // as the fine chains have them
-	samples := s.effort().batches + 1
+	samples := s.effort.batches + 1
 	batch, err = p.Launch(ctx, s.last.Starts(), s.batchLength(p)*int64(samples), samples)
 	if err != nil || !batch.Alive {
 		return nil, batch, err
@@ -89,7 +89,7 @@ func (s *study) batchMeans(ctx context.Context, terms []*expr.Node) (means [][]f
 func (s *study) safeDegree(b pilot.Batch) int {
 	// The farthest hundredth of the samples hold this share of the tenth moment of a normal law, or the fifth of an exponential one.
 	const share = 0.87
-	degree := s.effort().degrees[len(s.Model.States)]
+	degree := s.effort.degrees[len(s.Model.States)]
 	for i, state := range s.Model.States {
 		var distances []float64
 		centre := pilot.Summarise(b.Rows, 0, len(b.Ends), i)

@@ -46,6 +46,8 @@ type study struct {
 	filters []bool
 	// strays counts the scouts that did not come home.
 	strays int
+	// effort is that of the fit of controls in hand.
+	effort effort
 	// shortening is the part of the pilot's step that the run takes, or 0 for all of it.
 	shortening float64
 	// stiffest is the fastest rate in the model, which the method may not resolve.
