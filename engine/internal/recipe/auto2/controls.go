@@ -166,10 +166,11 @@ var (
 // thoroughWork is about what a thorough fit takes.
 const thoroughWork = 8 * pilot.RoundWork
 
-// efforts lists the fits to try in turn. With no tolerance given, the first frame is awaited, unless the model is slow.
+// efforts lists the fits to try in turn. With no tolerance given, the first frame is awaited, unless the model is slow
+// or controls were asked for.
 func (s *study) efforts() []effort {
 	switch {
-	case s.mixing > slowMixing:
+	case s.mixing > slowMixing || s.Settings.Method == controlled && s.Settings.Tolerance == 0:
 		return []effort{thorough}
 	case s.Settings.Tolerance == 0:
 		return []effort{hasty}
