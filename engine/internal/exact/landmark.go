@@ -32,7 +32,7 @@ func (l *line) landmarks(c chart) (marks []float64) {
 		return places
 	}
 	examine := func(argument *expr.Node, levels ...float64) {
-		if argument.Depends&expr.OnVar == 0 || len(marks) > maxLandmarks {
+		if argument.Depends&expr.OnVar == 0 || len(marks) > maxLandmarks || l.work < 0 {
 			return
 		}
 		turns := crossings(g.Diff(argument, g.Var(l.state)), 0, grid)

@@ -102,7 +102,7 @@ func (l *line) interval(domain numeric.Interval, truncated bool) *grid {
 		return nil
 	}
 	c := newChart(l.state, in, l.sizes[l.state], !l.regular(in.Low) || !l.regular(in.High))
-	c.marks = l.landmarks(c)
+	l.sparing(max(l.work-budget/8, 0), func() { c.marks = l.landmarks(c) })
 	table := l.tabulate(field{
 		direct: func(x []float64) float64 {
 			if variance := l.variance(x[l.state]); variance > 0 {
