@@ -61,7 +61,11 @@ export async function openPage(t, url, { before, ...options } = {}) {
  */
 export async function waitForState(target, state) {
   const element = "goto" in target ? target.locator("html") : target;
-  await element.locator(`xpath=self::*[@data-state="${state}" or @data-state="error"]`).waitFor({ state: "attached" });
+  const arrived = element.locator(`xpath=self::*[@data-state="${state}" or @data-state="error"]`);
+  await arrived.waitFor({ state: "attached" }).catch(async (cause) => {
+    const now = await element.getAttribute("data-state", { timeout: 1000 }).catch(() => "not there");
+    throw new Error(`the lab is ${now}, and never became ${state}`, { cause });
+  });
   if (state !== "error" && (await element.getAttribute("data-state")) === "error") {
     assert.fail(`the lab failed: ${(await element.getByRole("alert").allInnerTexts()).join(" ")}`);
   }
