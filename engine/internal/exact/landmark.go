@@ -25,7 +25,7 @@ func (l *line) landmarks(c chart) (marks []float64) {
 		at := func(u float64) float64 { x, _ := c.at(u); return curve(x) - level }
 		for i, high := range grid[1:] {
 			if low, a, b := grid[i], at(grid[i]), at(high); (a > 0) != (b > 0) && numeric.Finite(a+b) {
-				_, high = bisect(low, high, func(u float64) bool { return (at(u) > 0) == (a > 0) })
+				_, high = numeric.Bisect(low, high, func(u float64) bool { return (at(u) > 0) == (a > 0) })
 				places = append(places, high)
 			}
 		}
@@ -37,8 +37,9 @@ func (l *line) landmarks(c chart) (marks []float64) {
 		}
 		turns := crossings(g.Diff(argument, g.Var(l.state)), 0, grid)
 		marks = append(marks, turns...)
+		monotone := slices.Sorted(slices.Values(slices.Concat(grid, turns)))
 		for _, level := range levels {
-			marks = append(marks, crossings(argument, level, slices.Sorted(slices.Values(slices.Concat(grid, turns))))...)
+			marks = append(marks, crossings(argument, level, monotone)...)
 		}
 	}
 	expr.Walk(l.coefficients, nil, func(n *expr.Node) {
@@ -52,16 +53,4 @@ func (l *line) landmarks(c chart) (marks []float64) {
 		}
 	})
 	return marks[:min(len(marks), maxLandmarks)]
-}
-
-// bisect narrows an interval to where a condition, which holds at its low end, stops holding.
-func bisect(low, high float64, holds func(float64) bool) (float64, float64) {
-	for range 60 {
-		if middle := (low + high) / 2; holds(middle) {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return low, high
 }

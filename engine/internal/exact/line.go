@@ -191,7 +191,7 @@ func (l *line) stillPlaces(domain numeric.Interval) (places []float64) {
 		high, _ := c.at(span.at(2*float64(i+1)/steps - 1))
 		if scale, before := max(-low, high), kind(low); before != kind(high) {
 			usual := min(math.Abs(l.drift(low)), math.Abs(l.drift(high)))
-			low, high = bisect(low, high, func(x float64) bool { return kind(x) == before })
+			low, high = numeric.Bisect(low, high, func(x float64) bool { return kind(x) == before })
 			if math.Abs(l.drift(high)) > 1e9*usual && math.Abs(l.drift(low)) > 1e9*usual && usual > 0 {
 				l.poles = append(l.poles, high)
 			}

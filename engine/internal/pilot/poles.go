@@ -90,13 +90,7 @@ func (p *Poles) Crossed(x []float64) *Crossing {
 		for far < 1 && short(far) { // outwards, to find the nearest of several
 			near, far = far, 2*far
 		}
-		for range 60 {
-			if middle := (near + far) / 2; short(middle) {
-				near = middle
-			} else {
-				far = middle
-			}
-		}
+		near, far = numeric.Bisect(near, far, short)
 		// At a pole, coming a thousand times closer makes the drift much larger.
 		closer, farther := p.Drift(along(float64(near*(1-1e-9)))), p.Drift(along(float64(near*(1-1e-6))))
 		for i, b := range closer {

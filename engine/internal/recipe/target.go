@@ -41,11 +41,8 @@ type target struct {
 }
 
 func newTarget(p *Plan, distance *expr.Node, scales []float64) *target {
-	t, nodes := &target{Plan: p, scales: scales}, []*expr.Node{distance}
-	for _, partial := range p.Model.Graph.Gradient(distance) {
-		t.vars, nodes = append(t.vars, partial.Var), append(nodes, partial.Value)
-	}
-	t.tape = expr.NewTape(nodes...)
+	t := &target{Plan: p, scales: scales}
+	t.tape, t.vars = numeric.SlopeTape(p.Model.Graph, distance)
 	return t
 }
 

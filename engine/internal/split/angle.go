@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ergolab/engine/internal/model"
+	"ergolab/engine/internal/numeric"
 )
 
 // A well has its own copy of each angle, which runs from half a turn before its centre to half a turn after.
@@ -27,9 +28,7 @@ func turns(m *model.Model, x, to []float64) []float64 {
 
 func shifted(x, by []float64) []float64 {
 	y := slices.Clone(x)
-	for i := range y {
-		y[i] += by[i]
-	}
+	numeric.AddScaled(y, 1, by)
 	return y
 }
 

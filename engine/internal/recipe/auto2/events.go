@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"ergolab/engine/internal/recipe/events"
+	"ergolab/engine/internal/scheme"
 )
 
 // A model with events has the same features, edges and phases as any other. Its steps and its scouts are package events'.
@@ -18,7 +19,7 @@ func (s *study) settleEvents(ctx context.Context) error {
 		return err
 	}
 	var err error
-	if s.smallThresholds, err = s.SmallTargets(events.Thresholds(s.Model), s.firstScales); len(s.smallThresholds) > 0 && s.options.Levels {
+	if s.smallThresholds, err = s.SmallTargets(events.Thresholds(s.Model), s.firstScales); len(s.smallThresholds) > 0 && s.options.Method != scheme.Exact {
 		s.explain("Steps shrink near a threshold that has a far side.")
 		s.options.Features = s.smallThresholds
 		return s.start(ctx)

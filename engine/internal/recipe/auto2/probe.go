@@ -19,11 +19,8 @@ type probe struct {
 }
 
 func (s *study) newProbe(f scheme.Feature) *probe {
-	p, nodes := &probe{study: s, feature: f}, []*expr.Node{f.Argument}
-	for _, partial := range s.Model.Graph.Gradient(f.Argument) {
-		p.vars, nodes = append(p.vars, partial.Var), append(nodes, partial.Value)
-	}
-	p.tape = expr.NewTape(nodes...)
+	p := &probe{study: s, feature: f}
+	p.tape, p.vars = numeric.SlopeTape(s.Model.Graph, f.Argument)
 	return p
 }
 

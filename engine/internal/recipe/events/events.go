@@ -134,9 +134,9 @@ func rates(m *model.Model) (all []*expr.Node) {
 }
 
 func distances(m *model.Model) (all []*expr.Node) {
-	for _, e := range m.Events {
-		if e.Threshold != nil && e.Threshold.Distance != nil {
-			all = append(all, e.Threshold.Distance)
+	for _, c := range Thresholds(m) {
+		if c.Distance != nil {
+			all = append(all, c.Distance)
 		}
 	}
 	return all
